@@ -1,0 +1,45 @@
+cmake_minimum_required(VERSION 3.16)
+project(stackdist VERSION 0.1.0 LANGUAGES C
+        DESCRIPTION "Exact LRU hit ratios for every cache size from one pass over a trace")
+
+option(STACKDIST_TESTS "Build the tests (needs cmocka)" OFF)
+
+include(cmake/Compiler.cmake)
+include(cmake/Core.cmake)
+include(cmake/Kernels.cmake)
+
+find_package(PkgConfig REQUIRED)
+find_package(OpenCL REQUIRED)
+pkg_check_modules(JANSSON REQUIRED IMPORTED_TARGET jansson)
+pkg_check_modules(XXHASH REQUIRED libxxhash)
+set(dependencies OpenCL::OpenCL PkgConfig::JANSSON Threads::Threads m)
+
+stackdist_glob(library_sources host/analysis host/engine host/engine/device host/opencl
+               host/report host/trace host/trace/formats)
+list(REMOVE_ITEM library_sources ${core_sources})
+stackdist_embed_kernels(kernel_sources)
+add_library(stackdist_objects OBJECT ${core_sources} ${library_sources} ${kernel_sources})
+stackdist_compile_as_source(stackdist_objects)
+target_include_directories(stackdist_objects SYSTEM PRIVATE ${XXHASH_INCLUDE_DIRS})
+target_link_libraries(stackdist_objects PRIVATE ${dependencies})
+
+foreach(kind IN ITEMS static shared)
+  string(TOUPPER ${kind} library_type)
+  add_library(stackdist_${kind} ${library_type} $<TARGET_OBJECTS:stackdist_objects>)
+  add_library(stackdist::${kind} ALIAS stackdist_${kind})
+  set_target_properties(stackdist_${kind} PROPERTIES OUTPUT_NAME stackdist)
+  target_include_directories(stackdist_${kind} PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
+  target_link_libraries(stackdist_${kind} PRIVATE ${dependencies})
+endforeach()
+set_target_properties(stackdist_shared PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION 0)
+
+stackdist_glob(program_sources host/cli host/cli/commands)
+add_library(stackdist_program OBJECT ${program_sources})
+stackdist_compile_as_source(stackdist_program)
+add_executable(stackdist $<TARGET_OBJECTS:stackdist_program>)
+target_link_libraries(stackdist PRIVATE stackdist_static m)
+
+if(STACKDIST_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

@@ -1,0 +1,21 @@
+# Sets core_sources: the processor engines, which need no library and so cross-compile on their own.
+# Only an instruction set's own file gets its flags, so one binary runs on any processor.
+set(cpu "${STACKDIST_ROOT}/host/engine/cpu")
+stackdist_glob(core_sources host/base host/engine/cpu)
+list(REMOVE_ITEM core_sources ${cpu}/avx2.c ${cpu}/avx512.c ${cpu}/neon.c)
+foreach(name IN ITEMS engine histogram reference)
+  list(APPEND core_sources "${STACKDIST_ROOT}/host/engine/${name}.c")
+endforeach()
+
+include(CheckSymbolExists)
+check_symbol_exists(__x86_64__ "" STACKDIST_X86_64)
+check_symbol_exists(__aarch64__ "" STACKDIST_AARCH64)
+if(STACKDIST_X86_64)
+  list(APPEND core_sources ${cpu}/avx2.c ${cpu}/avx512.c)
+  set(avx2_flags -mavx2 -mbmi -mbmi2 -mpopcnt)
+  set(avx512_flags ${avx2_flags} -mavx512f -mavx512bw -mavx512dq -mavx512vl)
+  set_source_files_properties(${cpu}/avx2.c PROPERTIES COMPILE_OPTIONS "${avx2_flags}")
+  set_source_files_properties(${cpu}/avx512.c PROPERTIES COMPILE_OPTIONS "${avx512_flags}")
+elseif(STACKDIST_AARCH64)
+  list(APPEND core_sources ${cpu}/neon.c)
+endif()

@@ -1,0 +1,144 @@
+#include "stackdist/verifier.h"
+
+#include <inttypes.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+#include "base/memory.h"
+#include "base/util.h"
+
+typedef struct contestant_state {
+    stackdist_profiler *profiler;
+    stackdist_error failure;
+} contestant_state;
+
+struct stackdist_verifier {
+    stackdist_profiler *reference;
+    contestant_state *contestants;
+    size_t contestant_count;
+    size_t contestant_capacity;
+    uint64_t *distances; /* a batch of the reference's, then a batch of a contestant's */
+    size_t distance_capacity;
+    uint64_t references;
+};
+
+stackdist_status stackdist_verifier_create(uint64_t max_size, stackdist_verifier **verifier,
+                                           stackdist_error *error) {
+    SD_TRY(SD_ALLOCATE(*verifier, 1, error));
+    stackdist_profiler_options options = STACKDIST_PROFILER_OPTIONS_INIT;
+    options.engine = "reference";
+    options.max_size = max_size;
+    stackdist_status status = stackdist_profiler_create(&options, &(*verifier)->reference, error);
+    if (status != STACKDIST_OK) {
+        free(*verifier);
+        *verifier = NULL;
+    }
+    return status;
+}
+
+static uint64_t reach_of(const stackdist_profiler *profiler) {
+    uint64_t max_size = stackdist_profiler_max_size(profiler);
+    return max_size ? max_size : UINT64_MAX;
+}
+
+stackdist_status stackdist_verifier_add(stackdist_verifier *verifier,
+                                        stackdist_profiler *contestant, stackdist_error *error) {
+    if (verifier->references > 0 || reach_of(contestant) > reach_of(verifier->reference))
+        return SD_FAIL(error, STACKDIST_ERROR_USAGE,
+                       "a contestant must join before the first push, with a max_size no larger "
+                       "than the verifier's");
+    SD_TRY(SD_RESERVE(verifier->contestants, verifier->contestant_capacity,
+                      verifier->contestant_count + 1, error));
+    verifier->contestants[verifier->contestant_count++] =
+        (contestant_state){.profiler = contestant};
+    return STACKDIST_OK;
+}
+
+static const char *spelled(uint64_t distance, char text[static 24]) {
+    snprintf(text, 24, "%" PRIu64, distance);
+    return distance == STACKDIST_INFINITE ? "inf" : text;
+}
+
+static stackdist_status compare_batch(const stackdist_verifier *verifier,
+                                      stackdist_profiler *contestant, const uint64_t *keys,
+                                      size_t count, stackdist_error *error) {
+    const uint64_t *expected = verifier->distances;
+    uint64_t *got = verifier->distances + count;
+    SD_TRY(stackdist_profiler_push(contestant, keys, count, got, error));
+    uint64_t reach = reach_of(contestant);
+    for (size_t i = 0; i < count; i++) {
+        uint64_t wanted = expected[i] <= reach ? expected[i] : STACKDIST_INFINITE;
+        if (got[i] == wanted)
+            continue;
+        char got_text[24];
+        char wanted_text[24];
+        return SD_FAIL(error, STACKDIST_ERROR_MISMATCH,
+                       "at reference %" PRIu64 " (counted from 1), %s gives the distance %s and "
+                       "the reference engine gives %s",
+                       verifier->references + i + 1, stackdist_profiler_engine(contestant),
+                       spelled(got[i], got_text), spelled(wanted, wanted_text));
+    }
+    return STACKDIST_OK;
+}
+
+stackdist_status stackdist_verifier_push(stackdist_verifier *verifier, const uint64_t *keys,
+                                         size_t count, stackdist_error *error) {
+    SD_TRY(SD_RESERVE(verifier->distances, verifier->distance_capacity, 2 * count + 1, error));
+    SD_TRY(stackdist_profiler_push(verifier->reference, keys, count, verifier->distances, error));
+    for (size_t i = 0; i < verifier->contestant_count; i++) {
+        contestant_state *contestant = &verifier->contestants[i];
+        if (contestant->failure.status == STACKDIST_OK)
+            compare_batch(verifier, contestant->profiler, keys, count, &contestant->failure);
+    }
+    verifier->references += count;
+    return STACKDIST_OK;
+}
+
+stackdist_status stackdist_curve_compare(const stackdist_curve *curve,
+                                         const stackdist_curve *expected, stackdist_error *error) {
+    uint64_t references = stackdist_curve_references(curve);
+    if (references != stackdist_curve_references(expected))
+        return SD_FAIL(error, STACKDIST_ERROR_MISMATCH,
+                       "the curve has %" PRIu64 " references, not %" PRIu64, references,
+                       stackdist_curve_references(expected));
+    /* A first difference is at a step of one curve or the other. */
+    uint64_t size = 0;
+    for (;;) {
+        uint64_t step = stackdist_curve_next_step(curve, size) - 1;
+        uint64_t expected_step = stackdist_curve_next_step(expected, size) - 1;
+        size = SD_MIN(step, expected_step) + 1;
+        uint64_t hits = stackdist_curve_hits(curve, size);
+        uint64_t wanted = stackdist_curve_hits(expected, size);
+        if (size == 0 || hits == STACKDIST_UNKNOWN || wanted == STACKDIST_UNKNOWN)
+            return STACKDIST_OK;
+        if (hits != wanted)
+            return SD_FAIL(error, STACKDIST_ERROR_MISMATCH,
+                           "at size %" PRIu64 " the curve has %" PRIu64 " hits, not %" PRIu64, size,
+                           hits, wanted);
+    }
+}
+
+stackdist_status stackdist_verifier_verdict(stackdist_verifier *verifier, size_t contestant,
+                                            stackdist_error *error) {
+    if (contestant >= verifier->contestant_count)
+        return SD_FAIL(error, STACKDIST_ERROR_USAGE, "there is no contestant %zu", contestant);
+    SD_TRY(sd_pass_error(&verifier->contestants[contestant].failure, error));
+    stackdist_curve *curve = NULL;
+    stackdist_curve *expected = NULL;
+    SD_TRY(stackdist_profiler_curve(verifier->contestants[contestant].profiler, &curve, error));
+    stackdist_status status = stackdist_profiler_curve(verifier->reference, &expected, error);
+    if (status == STACKDIST_OK)
+        status = stackdist_curve_compare(curve, expected, error);
+    stackdist_curve_destroy(curve);
+    stackdist_curve_destroy(expected);
+    return status;
+}
+
+void stackdist_verifier_destroy(stackdist_verifier *verifier) {
+    if (!verifier)
+        return;
+    stackdist_profiler_destroy(verifier->reference);
+    free(verifier->contestants);
+    free(verifier->distances);
+    free(verifier);
+}

@@ -1,0 +1,48 @@
+#include "base/error.h"
+
+#include <stdarg.h>
+#include <stdio.h>
+#include <string.h>
+#include <strings.h>
+
+void sd_set_error(stackdist_error *error, stackdist_status status, const char *format, ...) {
+    if (!error)
+        return;
+    /* Formatted aside, because an argument may be the message that this one replaces. */
+    stackdist_error made = {.status = status};
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(made.message, sizeof made.message, format, arguments);
+    va_end(arguments);
+    *error = made;
+}
+
+stackdist_status sd_pass_error(const stackdist_error *stored, stackdist_error *error) {
+    if (error && stored->status != STACKDIST_OK)
+        *error = *stored;
+    return stored->status;
+}
+
+void sd_note(const stackdist_notes *notes, const char *format, ...) {
+    if (!notes->receive)
+        return;
+    char sentence[sizeof(stackdist_error) + 256];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(sentence, sizeof sentence, format, arguments);
+    va_end(arguments);
+    notes->receive(notes->context, sentence);
+}
+
+stackdist_status sd_find_name(const char *what, const char *name, const char *(*name_at)(size_t),
+                              size_t *index, stackdist_error *error) {
+    char choices[512] = "";
+    for (*index = 0; name_at(*index); ++*index) {
+        if (strcasecmp(name, name_at(*index)) == 0)
+            return STACKDIST_OK;
+        size_t used = strlen(choices);
+        snprintf(choices + used, sizeof choices - used, "%s%s", used ? ", " : "", name_at(*index));
+    }
+    return SD_FAIL(error, STACKDIST_ERROR_USAGE, "unknown %s '%s'; choose from %s", what, name,
+                   choices);
+}

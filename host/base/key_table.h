@@ -1,0 +1,47 @@
+/* A hash table from 64-bit keys to non-zero 32-bit values.
+ *
+ * A bucket is one cache line of five keys, so that a look-up is one memory access and one vector
+ * comparison. A full bucket overflows into the next. Growth happens in place.
+ */
+#ifndef SD_BASE_KEY_TABLE_H
+#define SD_BASE_KEY_TABLE_H
+
+#include "base/hash.h"
+#include "base/pages.h"
+
+enum { SD_BUCKET_SLOTS = 5 };
+
+/* Slots fill from 0. The value of an unused slot is 0. */
+typedef struct sd_bucket {
+    uint64_t keys[SD_BUCKET_SLOTS];
+    uint32_t values[SD_BUCKET_SLOTS];
+    uint32_t used;
+} sd_bucket;
+
+typedef struct sd_key_table {
+    sd_pages buckets;
+    uint32_t bucket_count;
+    size_t key_count;
+    size_t key_capacity;
+    uint64_t seed;
+} sd_key_table;
+
+void sd_key_table_init(sd_key_table *table);
+void sd_key_table_release(sd_key_table *table);
+
+/* Makes room for `extra` more keys. Buckets may move. After a failure, only release the table. */
+stackdist_status sd_key_table_reserve(sd_key_table *table, size_t extra, stackdist_error *error);
+
+/* Removes the keys whose value is at most `threshold`, and subtracts it from the other values. */
+stackdist_status sd_key_table_drop_up_to(sd_key_table *table, uint32_t threshold,
+                                         stackdist_error *error);
+
+/* Where the value of `key` is. A new key is added, in room already reserved, with the value 0,
+ * which the caller replaces. */
+uint32_t *sd_key_table_value(sd_key_table *table, uint64_t key);
+
+static inline uint32_t sd_key_table_home(const sd_key_table *table, uint64_t key) {
+    return sd_hash_to_range(sd_hash(key, table->seed), table->bucket_count);
+}
+
+#endif

@@ -1,0 +1,64 @@
+#include "base/pages.h"
+
+#include <string.h>
+#include <sys/mman.h>
+
+#include "base/memory.h"
+#include "base/util.h"
+
+enum {
+    /* A multiple of every base page size in use. */
+    SMALL_UNIT = 64 << 10,
+    HUGE_PAGE = 2 << 20,
+    /* From here on, misses in the first-level TLB cost more than clearing a huge page. */
+    WORTH_A_HUGE_PAGE = 256 << 10,
+};
+
+static char *map_aligned(size_t bytes, size_t alignment) {
+    char *start =
+        mmap(NULL, bytes + alignment, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    if (start == MAP_FAILED)
+        return NULL;
+    size_t lead = -(uintptr_t)start & (alignment - 1);
+    if (lead)
+        munmap(start, lead);
+    munmap(start + lead + bytes, alignment - lead);
+    return start + lead;
+}
+
+/* Returns false if the contents are lost: a failed mremap may have unmapped its target. */
+static bool move_contents(const sd_pages *from, char *to, size_t bytes) {
+#ifdef MREMAP_FIXED
+    if (from->bytes >= HUGE_PAGE)
+        return mremap(from->data, from->bytes, bytes, MREMAP_MAYMOVE | MREMAP_FIXED, to) == to;
+#else
+    (void)bytes;
+#endif
+    memcpy(to, from->data, from->bytes);
+    munmap(from->data, from->bytes);
+    return true;
+}
+
+stackdist_status sd_pages_reserve(sd_pages *pages, size_t bytes, stackdist_error *error) {
+    if (bytes <= pages->bytes)
+        return STACKDIST_OK;
+    size_t unit = bytes >= WORTH_A_HUGE_PAGE ? HUGE_PAGE : SMALL_UNIT;
+    size_t rounded = sd_round_up(bytes, unit);
+    char *data = bytes < SIZE_MAX / 2 ? map_aligned(rounded, unit) : NULL;
+#ifdef MADV_HUGEPAGE
+    if (data && unit == HUGE_PAGE)
+        madvise(data, rounded, MADV_HUGEPAGE);
+#endif
+    if (!data || (pages->data && !move_contents(pages, data, rounded))) {
+        sd_set_out_of_memory(error, (double)bytes);
+        return STACKDIST_ERROR_MEMORY;
+    }
+    *pages = (sd_pages){data, rounded};
+    return STACKDIST_OK;
+}
+
+void sd_pages_release(sd_pages *pages) {
+    if (pages->data)
+        munmap(pages->data, pages->bytes);
+    *pages = (sd_pages){0};
+}

@@ -1,0 +1,17 @@
+/* Large zeroed arrays, straight from the kernel: on huge pages where it has them, and grown by
+ * moving page tables, so that the old and the new array never both take memory. */
+#ifndef SD_BASE_PAGES_H
+#define SD_BASE_PAGES_H
+
+#include "base/error.h"
+
+typedef struct sd_pages {
+    void *data;
+    size_t bytes;
+} sd_pages;
+
+/* Makes room for `bytes`. Contents are kept, new bytes are zero, and `data` may move. */
+stackdist_status sd_pages_reserve(sd_pages *pages, size_t bytes, stackdist_error *error);
+void sd_pages_release(sd_pages *pages);
+
+#endif

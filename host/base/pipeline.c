@@ -1,0 +1,59 @@
+#include "base/pipeline.h"
+
+/* The consumer holds one slot, the one it took last. */
+static uint64_t backlog(const sd_pipeline *pipeline) {
+    return pipeline->produced - pipeline->taken + 1;
+}
+
+static void *run_producer(void *argument) {
+    sd_pipeline *pipeline = argument;
+    for (bool more = true; more;) {
+        more = pipeline->produce(pipeline->context, pipeline->produced % SD_PIPELINE_SLOTS);
+        pthread_mutex_lock(&pipeline->lock);
+        pipeline->produced++;
+        pthread_cond_signal(&pipeline->changed);
+        while (more && !pipeline->stopping && backlog(pipeline) >= SD_PIPELINE_SLOTS)
+            pthread_cond_wait(&pipeline->changed, &pipeline->lock);
+        more = more && !pipeline->stopping;
+        pthread_mutex_unlock(&pipeline->lock);
+    }
+    return NULL;
+}
+
+void sd_pipeline_start(sd_pipeline *pipeline, sd_produce *produce, void *context, bool threaded) {
+    *pipeline = (sd_pipeline){.produce = produce,
+                              .context = context,
+                              .lock = PTHREAD_MUTEX_INITIALIZER,
+                              .changed = PTHREAD_COND_INITIALIZER};
+    pipeline->threaded =
+        threaded && pthread_create(&pipeline->thread, NULL, run_producer, pipeline) == 0;
+}
+
+size_t sd_pipeline_next(sd_pipeline *pipeline) {
+    if (!pipeline->threaded) {
+        pipeline->produce(pipeline->context, 0);
+        return 0;
+    }
+    pthread_mutex_lock(&pipeline->lock);
+    while (pipeline->taken == pipeline->produced)
+        pthread_cond_wait(&pipeline->changed, &pipeline->lock);
+    size_t slot = pipeline->taken++ % SD_PIPELINE_SLOTS;
+    /* Waking a thread costs a system call: let the ring half empty first. */
+    if (backlog(pipeline) <= SD_PIPELINE_SLOTS / 2)
+        pthread_cond_signal(&pipeline->changed);
+    pthread_mutex_unlock(&pipeline->lock);
+    return slot;
+}
+
+void sd_pipeline_stop(sd_pipeline *pipeline) {
+    if (!pipeline->threaded)
+        return;
+    pthread_mutex_lock(&pipeline->lock);
+    pipeline->stopping = true;
+    pthread_cond_signal(&pipeline->changed);
+    pthread_mutex_unlock(&pipeline->lock);
+    pthread_join(pipeline->thread, NULL);
+    pthread_cond_destroy(&pipeline->changed);
+    pthread_mutex_destroy(&pipeline->lock);
+    pipeline->threaded = false;
+}

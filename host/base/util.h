@@ -1,0 +1,27 @@
+/* Arithmetic and compiler hints used everywhere. */
+#ifndef SD_BASE_UTIL_H
+#define SD_BASE_UTIL_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+#define SD_COUNT_OF(array) (sizeof(array) / sizeof((array)[0]))
+#define SD_MIN(a, b) ((a) < (b) ? (a) : (b))
+#define SD_MAX(a, b) ((a) > (b) ? (a) : (b))
+#define SD_UNLIKELY(condition) __builtin_expect(!!(condition), 0)
+#define SD_INLINE static inline __attribute__((always_inline))
+
+static inline size_t sd_divide_up(size_t value, size_t unit) {
+    return value / unit + (value % unit != 0);
+}
+
+static inline size_t sd_round_up(size_t value, size_t unit) {
+    return sd_divide_up(value, unit) * unit;
+}
+
+/* The least b with 2^b >= value. */
+static inline unsigned sd_log2_up(uint64_t value) {
+    return value <= 1 ? 0 : 64 - (unsigned)__builtin_clzll(value - 1);
+}
+
+#endif

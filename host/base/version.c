@@ -1,0 +1,5 @@
+#include "stackdist/status.h"
+
+const char *stackdist_version(void) {
+    return SD_VERSION;
+}

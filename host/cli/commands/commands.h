@@ -1,0 +1,9 @@
+#ifndef CLI_COMMANDS_COMMANDS_H
+#define CLI_COMMANDS_COMMANDS_H
+
+#include "cli/arguments.h"
+
+extern const command curve_command, distances_command, verify_command, devices_command;
+extern const command generate_command;
+
+#endif

@@ -1,0 +1,67 @@
+#include "cli/output.h"
+
+#include <string.h>
+
+#include "cli/files.h"
+
+void declare_output_file(arguments *line, output *out) {
+    option_heading(line, "Output");
+    option_text(line, "-o, --output FILE", &out->path, "write there, not to standard output");
+}
+
+void declare_output_options(arguments *line, output *out) {
+    declare_output_file(line, out);
+    option_flag(line, "--csv", &out->csv, "write CSV, not an aligned table");
+    option_flag(line, "--json", &out->json, "write JSON");
+}
+
+void open_output(const arguments *line, output *out) {
+    refuse_together(line, "--csv", "--json");
+    out->style = STACKDIST_STYLE_TEXT;
+    if (out->csv || out->json)
+        out->style = out->csv ? STACKDIST_STYLE_CSV : STACKDIST_STYLE_JSON;
+    out->file = create_file(out->path);
+}
+
+stackdist_table *new_table(void) {
+    stackdist_table *table = NULL;
+    check(stackdist_table_create(&table, &failure));
+    return table;
+}
+
+void write_tables(const output *out, stackdist_table *const *tables, size_t count) {
+    check(stackdist_tables_write(tables, count, out->style, out->file, &failure));
+    check_written(out->file);
+    for (size_t i = 0; i < count; i++)
+        stackdist_table_destroy(tables[i]);
+}
+
+static char *prepend(char *at, const char *text) {
+    for (size_t i = strlen(text); i > 0; i--)
+        *--at = text[i - 1];
+    return at;
+}
+
+/* By hand, because printf would take ten times as long as finding the distances. */
+void write_numbers(FILE *file, const uint64_t *numbers, size_t count, const char *infinite,
+                   const char *ending) {
+    enum { PIECE = 2048, LONGEST_LINE = 22 };
+    char text[PIECE * LONGEST_LINE];
+    for (size_t first = 0; first < count; first += PIECE) {
+        char *at = text + sizeof text;
+        for (size_t i = count - first < PIECE ? count : first + PIECE; i-- > first;) {
+            uint64_t number = numbers[i];
+            at = prepend(at, ending);
+            if (infinite && number == STACKDIST_INFINITE) {
+                at = prepend(at, infinite);
+                continue;
+            }
+            do {
+                *--at = (char)('0' + number % 10);
+                number /= 10;
+            } while (number > 0);
+        }
+        fwrite(at, 1, (size_t)(text + sizeof text - at), file);
+        check_written(file);
+    }
+}

@@ -1,0 +1,77 @@
+#include "cli/summary.h"
+
+#include <langinfo.h>
+#include <locale.h>
+#include <math.h>
+#include <string.h>
+
+enum { CHART_ROWS = 8, CHART_COLUMNS = 60, EIGHTHS = 8 };
+
+static bool terminal_takes_utf8(void) {
+    locale_t locale = newlocale(LC_CTYPE_MASK, "", (locale_t)0);
+    if (!locale)
+        return false;
+    bool utf8 = strcmp(nl_langinfo_l(CODESET, locale), "UTF-8") == 0;
+    freelocale(locale);
+    return utf8;
+}
+
+static uint64_t size_at_column(uint64_t extent, int column) {
+    double size = round(pow((double)extent, (double)column / (CHART_COLUMNS - 1)));
+    return size < (double)extent ? (uint64_t)size : extent;
+}
+
+static void print_bars(FILE *file, const stackdist_curve *curve) {
+    static const char *const blocks[] = {" ", "▁", "▂", "▃", "▄", "▅", "▆", "▇", "█"};
+    static const char *const plain[] = {" ", ".", ".", ".", ":", ":", ":", "#", "#"};
+    const char *const *bars = terminal_takes_utf8() ? blocks : plain;
+    for (int row = CHART_ROWS; row > 0; row--) {
+        char text[4 * CHART_COLUMNS] = "";
+        size_t length = 0;
+        size_t inked = 0;
+        for (int column = 0; column < CHART_COLUMNS; column++) {
+            uint64_t hits =
+                stackdist_curve_hits(curve, size_at_column(stackdist_curve_extent(curve), column));
+            double ratio = (double)hits / (double)stackdist_curve_references(curve);
+            double height = fmin(fmax(round((ratio * CHART_ROWS - row + 1) * EIGHTHS), 0), EIGHTHS);
+            length +=
+                (size_t)snprintf(text + length, sizeof text - length, "%s", bars[(int)height]);
+            inked = height > 0 ? length : inked;
+        }
+        if (row % 2 == 0)
+            fprintf(file, "%4d%% |%.*s\n", 100 * row / CHART_ROWS, (int)inked, text);
+        else
+            fprintf(file, "      |%.*s\n", (int)inked, text);
+    }
+}
+
+static void print_axis(FILE *file, uint64_t extent) {
+    fputs("   0% +", file);
+    for (int column = 0; column < CHART_COLUMNS; column++)
+        putc('-', file);
+    fprintf(file, "\n       %-*s%-*s%*s\n", CHART_COLUMNS / 2 - 1, "1", CHART_COLUMNS / 4,
+            extent > 2 ? grouped(size_at_column(extent, CHART_COLUMNS / 2 - 1)).text : "",
+            CHART_COLUMNS / 4 + 1, grouped(extent).text);
+    fputs("       hit ratio by cache size (logarithmic)\n\n", file);
+}
+
+void print_summary(FILE *file, const measurement *measured) {
+    const stackdist_curve *curve = measured->curve;
+    uint64_t references = stackdist_curve_references(curve);
+    uint64_t distinct = stackdist_curve_distinct_keys(curve);
+    uint64_t extent = stackdist_curve_extent(curve);
+    fprintf(file, "trace            %s\n", measured->path);
+    fprintf(file, "references       %s\n", grouped(references).text);
+    if (distinct == STACKDIST_UNKNOWN) {
+        fprintf(file, "distinct keys    more than the maximum size, %s\n", grouped(extent).text);
+    } else {
+        uint64_t cold = references - stackdist_curve_hits(curve, extent);
+        fprintf(file, "distinct keys    %s\n", grouped(distinct).text);
+        fprintf(file, "cold-miss floor  %.4g%% (no cache misses less)\n",
+                100 * (double)cold / (double)references);
+    }
+    fprintf(file, "engine           %s%s%s, %.3f s\n\n", measured->engine,
+            measured->hardware[0] ? " on " : "", measured->hardware, measured->seconds);
+    print_bars(file, curve);
+    print_axis(file, extent);
+}

@@ -1,0 +1,9 @@
+#ifndef CLI_SUMMARY_H
+#define CLI_SUMMARY_H
+
+#include "cli/engine.h"
+
+/* A curve at a glance, for a terminal: its totals and a small chart. */
+void print_summary(FILE *file, const measurement *measured);
+
+#endif

@@ -1,0 +1,27 @@
+/* The cpu engine's loops in plain C, for any processor. */
+#include <string.h>
+
+#include "base/util.h"
+#include "engine/cpu/steps.h"
+
+SD_INLINE unsigned matching_slots(const sd_bucket *bucket, uint64_t key) {
+    unsigned matches = 0;
+    for (unsigned slot = 0; slot < SD_BUCKET_SLOTS; slot++)
+        matches |= (unsigned)(bucket->keys[slot] == key) << slot;
+    return matches;
+}
+
+/* Four lanes to a word: no lane overflows, so none carries into the next. */
+SD_INLINE void add_lanes(uint16_t *restrict node, const uint16_t *restrict addend) {
+    for (unsigned lane = 0; lane < SD_NODE_LANES; lane += 4) {
+        uint64_t sum = 0;
+        uint64_t more = 0;
+        memcpy(&sum, node + lane, sizeof sum);
+        memcpy(&more, addend + lane, sizeof more);
+        sum += more;
+        memcpy(node + lane, &sum, sizeof sum);
+    }
+}
+
+#define STEPS sd_scalar_steps
+#include "engine/cpu/steps_body.h"

@@ -1,0 +1,48 @@
+#include "engine/device/shape.h"
+
+#include <stdio.h>
+#include <string.h>
+
+#include "base/util.h"
+
+enum { GPU, CPU };
+
+static const struct {
+    const char *name;
+    sd_shape shape;
+    uint64_t local_memory; /* what the shape needs, with slack for the driver */
+} shapes[] = {
+    /* Within every device's guaranteed limits. Odd runs spread items over local memory's banks. */
+    [GPU] = {"gpu",
+             {.group = 256, .run = 7, .merge_run = 5, .bitonic_run = 8, .chunk = 1 << 24},
+             0},
+    [CPU] = {"cpu",
+             {.group = 1, .run = 4096, .merge_run = 4096, .bitonic_run = 2048, .chunk = 1 << 20},
+             128 << 10},
+};
+
+static const char *shape_name(size_t index) {
+    return index < SD_COUNT_OF(shapes) ? shapes[index].name : NULL;
+}
+
+stackdist_status sd_choose_shape(const char *name, const stackdist_device *device, sd_shape *shape,
+                                 stackdist_error *error) {
+    size_t index = strcmp(device->type, "cpu") == 0 ? CPU : GPU;
+    if (name)
+        SD_TRY(sd_find_name("device shape", name, shape_name, &index, error));
+    *shape = shapes[index].shape;
+    while (shape->group > SD_MAX(device->max_group_size, 1))
+        shape->group /= 2;
+    for (uint64_t need = shapes[index].local_memory; need > device->local_memory && shape->run > 64;
+         need /= 2) {
+        shape->run /= 2;
+        shape->merge_run /= 2;
+        shape->bitonic_run /= 2;
+    }
+    return STACKDIST_OK;
+}
+
+void sd_define_shape(const sd_shape *shape, char *definitions, size_t capacity) {
+    snprintf(definitions, capacity, "-DRUN=%zu -DMERGE_RUN=%zu -DBITONIC_RUN=%zu", shape->run,
+             shape->merge_run, shape->bitonic_run);
+}

@@ -1,0 +1,8 @@
+/* The files of kernels/, embedded at build time. */
+#ifndef SD_ENGINE_DEVICE_SOURCES_H
+#define SD_ENGINE_DEVICE_SOURCES_H
+
+extern const char sd_common_cl[], sd_scan_cl[], sd_rank_cl[], sd_histogram_cl[], sd_phase_cl[];
+extern const char sd_bitonic_cl[], sd_geometric_cl[];
+
+#endif

@@ -1,0 +1,42 @@
+#include "engine/engine.h"
+
+#include <stdlib.h>
+
+#include "base/memory.h"
+
+enum { DEFAULT_BATCH_SIZE = 1 << 15 };
+
+stackdist_status sd_engine_create(const sd_engine_kind *kind,
+                                  const stackdist_profiler_options *options, sd_engine **engine,
+                                  stackdist_error *error) {
+    *engine = sd_allocate(1, kind->state_size, error);
+    if (!*engine)
+        return STACKDIST_ERROR_MEMORY;
+    bool bounded = options->max_size != 0 && options->max_size < UINT32_MAX;
+    **engine = (sd_engine){.kind = kind,
+                           .hardware = "",
+                           .max_size = bounded ? (uint32_t)options->max_size : UINT32_MAX,
+                           .batch_size = DEFAULT_BATCH_SIZE};
+    stackdist_status status = kind->start(*engine, options, error);
+    if (status != STACKDIST_OK) {
+        sd_engine_destroy(*engine);
+        *engine = NULL;
+    }
+    return status;
+}
+
+void sd_engine_destroy(sd_engine *engine) {
+    if (!engine)
+        return;
+    engine->kind->stop(engine);
+    sd_histogram_release(&engine->histogram);
+    free(engine);
+}
+
+stackdist_status sd_check_key_count(size_t key_count, stackdist_error *error) {
+    if (key_count <= STACKDIST_MAX_KEYS)
+        return STACKDIST_OK;
+    return SD_FAIL(error, STACKDIST_ERROR_LIMIT,
+                   "the trace has more than %u distinct keys; set a maximum size (--max-size)",
+                   STACKDIST_MAX_KEYS);
+}

@@ -1,0 +1,50 @@
+/* The one interface behind which every engine sits. */
+#ifndef SD_ENGINE_ENGINE_H
+#define SD_ENGINE_ENGINE_H
+
+#include "engine/histogram.h"
+#include "stackdist/profiler.h"
+
+typedef struct sd_engine_kind sd_engine_kind;
+
+/* The first member of every engine's state. */
+typedef struct sd_engine {
+    const sd_engine_kind *kind;
+    const char *hardware;
+    uint32_t max_size; /* UINT32_MAX for no bound */
+    size_t batch_size;
+    sd_histogram histogram;
+} sd_engine;
+
+struct sd_engine_kind {
+    const char *name;
+    bool uses_opencl;
+    size_t state_size;
+    /* Receives zeroed state with the sd_engine filled in. `stop` follows even if this fails. */
+    stackdist_status (*start)(sd_engine *engine, const stackdist_profiler_options *options,
+                              stackdist_error *error);
+    stackdist_status (*push)(sd_engine *engine, const uint64_t *keys, size_t count,
+                             uint64_t *distances, stackdist_error *error);
+    /* Brings the histogram up to date. NULL if every push does. */
+    stackdist_status (*flush)(sd_engine *engine, stackdist_error *error);
+    void (*stop)(sd_engine *engine);
+};
+
+extern const sd_engine_kind sd_reference_engine;
+extern const sd_engine_kind sd_cpu_engine;
+extern const sd_engine_kind sd_geometric_engine;
+
+stackdist_status sd_engine_create(const sd_engine_kind *kind,
+                                  const stackdist_profiler_options *options, sd_engine **engine,
+                                  stackdist_error *error);
+void sd_engine_destroy(sd_engine *engine);
+
+/* Fails if an engine that holds `key_count` keys is past STACKDIST_MAX_KEYS. */
+stackdist_status sd_check_key_count(size_t key_count, stackdist_error *error);
+
+/* Inside engines a distance has 32 bits, and 0 is infinite. */
+static inline uint64_t sd_public_distance(uint32_t distance) {
+    return distance ? distance : STACKDIST_INFINITE;
+}
+
+#endif

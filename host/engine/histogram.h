@@ -1,0 +1,36 @@
+/* How many references had each distance; bin 0 counts the infinite ones.
+ *
+ * Bins are 32 bits wide, which halves their cache misses. Before any could wrap, those past 2^31
+ * give that much up to a list of carries, which stays tiny: one entry for 2^31 references.
+ */
+#ifndef SD_ENGINE_HISTOGRAM_H
+#define SD_ENGINE_HISTOGRAM_H
+
+#include "base/pages.h"
+
+#define SD_HISTOGRAM_CARRY 0x80000000U
+
+typedef struct sd_histogram {
+    sd_pages bins;
+    size_t bin_count;
+    uint64_t references;
+    uint32_t headroom; /* no bin wraps within this many more references */
+    uint32_t *carries; /* each entry is a distance with SD_HISTOGRAM_CARRY further references */
+    size_t carry_count;
+    size_t carry_capacity;
+} sd_histogram;
+
+/* Accounts for `references` (below 2^31) that the caller then adds to bins 0 .. max_distance. */
+stackdist_status sd_histogram_open(sd_histogram *histogram, size_t references, size_t max_distance,
+                                   stackdist_error *error);
+
+/* Writes the full count of each of the bin_count bins. */
+void sd_histogram_read(const sd_histogram *histogram, uint64_t *counts);
+
+void sd_histogram_release(sd_histogram *histogram);
+
+static inline uint32_t *sd_histogram_bins(const sd_histogram *histogram) {
+    return histogram->bins.data;
+}
+
+#endif

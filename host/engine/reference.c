@@ -1,0 +1,180 @@
+/* The `reference` engine: Olken's algorithm, written to be read.
+ *
+ * Each key has one node. A chained hash table finds the node by key. A search tree orders the
+ * nodes by the time of their last reference and knows the size of every subtree, so it can count
+ * the keys referenced since: that count plus one is the distance. The tree is a treap, balanced by
+ * random priorities.
+ */
+#include <stdlib.h>
+
+#include "base/hash.h"
+#include "base/memory.h"
+#include "base/util.h"
+#include "engine/engine.h"
+
+typedef struct node {
+    uint64_t key;
+    uint64_t time;
+    struct node *next_in_chain;
+    struct node *older;
+    struct node *newer;
+    uint32_t subtree_size;
+    uint32_t priority;
+} node;
+
+typedef struct chain {
+    node *first;
+} chain;
+
+typedef struct reference_engine {
+    sd_engine base;
+    chain *chains;
+    uint32_t chain_count;
+    node *root;
+    uint64_t now;
+    uint64_t hash_seed;
+    uint64_t random_state;
+} reference_engine;
+
+static uint32_t size_of(const node *tree) {
+    return tree ? tree->subtree_size : 0;
+}
+
+static node *recounted(node *tree) {
+    tree->subtree_size = size_of(tree->older) + 1 + size_of(tree->newer);
+    return tree;
+}
+
+/* One tree from two, where every node of `older` is older than every node of `newer`. */
+static node *join(node *older, node *newer) {
+    if (!older || !newer)
+        return older ? older : newer;
+    if (older->priority > newer->priority) {
+        older->newer = join(older->newer, newer);
+        return recounted(older);
+    }
+    newer->older = join(older, newer->older);
+    return recounted(newer);
+}
+
+static node *without(node *tree, const node *unwanted) {
+    if (tree == unwanted)
+        return join(tree->older, tree->newer);
+    if (unwanted->time < tree->time)
+        tree->older = without(tree->older, unwanted);
+    else
+        tree->newer = without(tree->newer, unwanted);
+    return recounted(tree);
+}
+
+static uint32_t count_newer(const node *tree, uint64_t time) {
+    if (!tree)
+        return 0;
+    if (tree->time <= time)
+        return count_newer(tree->newer, time);
+    return count_newer(tree->older, time) + 1 + size_of(tree->newer);
+}
+
+/* The link that points to the key's node, or the NULL that ends its chain. */
+static node **find(const reference_engine *engine, uint64_t key) {
+    uint32_t index = sd_hash_to_range(sd_hash(key, engine->hash_seed), engine->chain_count);
+    node **link = &engine->chains[index].first;
+    while (*link && (*link)->key != key)
+        link = &(*link)->next_in_chain;
+    return link;
+}
+
+static void chain_all(reference_engine *engine, node *tree) {
+    if (!tree)
+        return;
+    tree->next_in_chain = NULL;
+    *find(engine, tree->key) = tree;
+    chain_all(engine, tree->older);
+    chain_all(engine, tree->newer);
+}
+
+static stackdist_status rechain(reference_engine *engine, uint32_t count, stackdist_error *error) {
+    free(engine->chains);
+    SD_TRY(SD_ALLOCATE(engine->chains, count, error));
+    engine->chain_count = count;
+    chain_all(engine, engine->root);
+    return STACKDIST_OK;
+}
+
+static void evict_oldest(reference_engine *engine) {
+    node *oldest = engine->root;
+    while (oldest->older)
+        oldest = oldest->older;
+    engine->root = without(engine->root, oldest);
+    *find(engine, oldest->key) = oldest->next_in_chain;
+    free(oldest);
+}
+
+static stackdist_status refer(reference_engine *engine, uint64_t key, uint32_t *distance,
+                              stackdist_error *error) {
+    node **link = find(engine, key);
+    if (*link) {
+        *distance = count_newer(engine->root, (*link)->time) + 1;
+        engine->root = without(engine->root, *link);
+    } else {
+        *distance = 0;
+        SD_TRY(SD_ALLOCATE(*link, 1, error));
+    }
+    **link = (node){.key = key,
+                    .time = ++engine->now,
+                    .next_in_chain = (*link)->next_in_chain,
+                    .subtree_size = 1,
+                    .priority = (uint32_t)sd_random(&engine->random_state)};
+    engine->root = join(engine->root, *link);
+
+    if (size_of(engine->root) > engine->base.max_size)
+        evict_oldest(engine);
+    SD_TRY(sd_check_key_count(size_of(engine->root), error));
+    if (size_of(engine->root) > engine->chain_count)
+        SD_TRY(rechain(engine, engine->chain_count * 2, error));
+    return STACKDIST_OK;
+}
+
+static stackdist_status push(sd_engine *base, const uint64_t *keys, size_t count,
+                             uint64_t *distances, stackdist_error *error) {
+    for (size_t i = 0; i < count; i++) {
+        uint32_t distance = 0;
+        SD_TRY(refer((reference_engine *)base, keys[i], &distance, error));
+        SD_TRY(sd_histogram_open(&base->histogram, 1, distance, error));
+        sd_histogram_bins(&base->histogram)[distance]++;
+        if (distances)
+            distances[i] = sd_public_distance(distance);
+    }
+    return STACKDIST_OK;
+}
+
+static stackdist_status start(sd_engine *base, const stackdist_profiler_options *options,
+                              stackdist_error *error) {
+    (void)options;
+    reference_engine *engine = (reference_engine *)base;
+    engine->hash_seed = sd_unpredictable_seed();
+    engine->random_state = sd_unpredictable_seed();
+    return rechain(engine, 64, error);
+}
+
+static void free_tree(node *tree) {
+    if (!tree)
+        return;
+    free_tree(tree->older);
+    free_tree(tree->newer);
+    free(tree);
+}
+
+static void stop(sd_engine *base) {
+    reference_engine *engine = (reference_engine *)base;
+    free_tree(engine->root);
+    free(engine->chains);
+}
+
+const sd_engine_kind sd_reference_engine = {
+    .name = "reference",
+    .state_size = sizeof(reference_engine),
+    .start = start,
+    .push = push,
+    .stop = stop,
+};

@@ -1,0 +1,59 @@
+/* The OpenCL 1.2 API, and this folder's private view of a device. Not for other folders. */
+#ifndef SD_OPENCL_API_H
+#define SD_OPENCL_API_H
+
+#define CL_TARGET_OPENCL_VERSION 120
+#ifdef __APPLE__
+#include <OpenCL/cl.h>
+#else
+#include <CL/cl.h>
+#endif
+#include <sys/types.h>
+
+#include "opencl/opencl.h"
+
+enum { SD_CL_TEXT = 256, SD_CL_MAX_KERNELS = 48 };
+
+typedef struct sd_cl_identity {
+    cl_device_id id;
+    stackdist_device facts;
+    char name[SD_CL_TEXT];
+    char platform[SD_CL_TEXT];
+    char platform_version[SD_CL_TEXT];
+    char driver[SD_CL_TEXT];
+} sd_cl_identity;
+
+typedef struct sd_cl_kernel {
+    cl_kernel handle;
+    char name[48];
+} sd_cl_kernel;
+
+struct sd_cl {
+    sd_cl_identity device;
+    cl_context context;
+    cl_command_queue compute;
+    cl_command_queue upload;
+    cl_program program;
+    sd_cl_kernel kernels[SD_CL_MAX_KERNELS];
+    size_t kernel_count;
+    size_t group_size;
+    uint64_t memory_limit;
+    uint64_t memory_used;
+    pid_t owner;
+    stackdist_error failure;
+};
+
+/* Finds the device that `selector` picks. */
+stackdist_status sd_cl_identify(const char *selector, sd_cl_identity *identity,
+                                stackdist_error *error);
+
+/* Whether nothing has failed yet. */
+bool sd_cl_healthy(sd_cl *cl);
+
+/* Records a failure unless `code` is CL_SUCCESS, and returns whether it is. */
+bool sd_cl_check(sd_cl *cl, cl_int code, const char *action, const char *subject);
+
+const char *sd_cl_code_name(cl_int code);
+void sd_cl_release_program(sd_cl *cl);
+
+#endif

@@ -1,0 +1,123 @@
+#include "report/table.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/memory.h"
+#include "report/spelling.h"
+
+stackdist_value stackdist_count(uint64_t count) {
+    return (stackdist_value){
+        count == UINT64_MAX ? STACKDIST_VALUE_NONE : STACKDIST_VALUE_COUNT, 0, {.count = count}};
+}
+
+stackdist_value stackdist_real(double real, int decimals) {
+    return (stackdist_value){
+        isfinite(real) ? STACKDIST_VALUE_REAL : STACKDIST_VALUE_NONE, decimals, {.real = real}};
+}
+
+stackdist_value stackdist_text(const char *text) {
+    return (stackdist_value){text ? STACKDIST_VALUE_TEXT : STACKDIST_VALUE_NONE, 0, {.text = text}};
+}
+
+stackdist_status stackdist_table_create(stackdist_table **table, stackdist_error *error) {
+    return SD_ALLOCATE(*table, 1, error);
+}
+
+/* Points `*text` at the table's own copy, which is valid UTF-8. */
+static stackdist_status keep_text(stackdist_table *table, const char **text) {
+    char *copy = NULL;
+    SD_TRY(SD_RESERVE(table->texts, table->text_capacity, table->text_count + 1, &table->failure));
+    SD_TRY(sd_copy_as_utf8(*text, &copy, &table->failure));
+    /* A column often repeats one text. */
+    if (table->text_count > 0 && strcmp(table->texts[table->text_count - 1], copy) == 0)
+        free(copy);
+    else
+        table->texts[table->text_count++] = copy;
+    *text = table->texts[table->text_count - 1];
+    return STACKDIST_OK;
+}
+
+static stackdist_status keep_value(stackdist_table *table, stackdist_value *value) {
+    return value->kind == STACKDIST_VALUE_TEXT ? keep_text(table, &value->as.text) : STACKDIST_OK;
+}
+
+static stackdist_status fail_uneven(stackdist_table *table) {
+    return SD_FAIL(&table->failure, STACKDIST_ERROR_USAGE,
+                   "row %zu of the table does not have the first row's columns",
+                   table->row_count + 1);
+}
+
+static stackdist_status put(stackdist_table *table, const char *column, stackdist_value value) {
+    size_t index = table->cell_count - table->row_count * table->column_count;
+    if (!table->columns_fixed) {
+        SD_TRY(SD_RESERVE(table->columns, table->column_capacity, index + 1, &table->failure));
+        SD_TRY(keep_text(table, &column));
+        table->columns[table->column_count++] = column;
+    } else if (index >= table->column_count || strcmp(table->columns[index], column) != 0) {
+        return fail_uneven(table);
+    }
+    SD_TRY(SD_RESERVE(table->cells, table->cell_capacity, table->cell_count + 1, &table->failure));
+    SD_TRY(keep_value(table, &value));
+    table->cells[table->cell_count++] = value;
+    return STACKDIST_OK;
+}
+
+void stackdist_table_put(stackdist_table *table, const char *column, stackdist_value value) {
+    if (table->failure.status == STACKDIST_OK)
+        put(table, column, value);
+}
+
+void stackdist_table_end_row(stackdist_table *table) {
+    if (table->failure.status == STACKDIST_OK &&
+        table->cell_count != (table->row_count + 1) * table->column_count)
+        fail_uneven(table);
+    table->columns_fixed = true;
+    table->row_count++;
+}
+
+void stackdist_table_clear_rows(stackdist_table *table) {
+    table->cell_count = 0;
+    table->row_count = 0;
+}
+
+static stackdist_status add_fact(stackdist_table *table, sd_fact fact) {
+    SD_TRY(SD_RESERVE(table->facts, table->fact_capacity, table->fact_count + 1, &table->failure));
+    SD_TRY(keep_text(table, &fact.name));
+    SD_TRY(keep_value(table, &fact.value));
+    table->facts[table->fact_count++] = fact;
+    return STACKDIST_OK;
+}
+
+void stackdist_table_fact(stackdist_table *table, const char *name, stackdist_value value) {
+    if (table->failure.status == STACKDIST_OK)
+        add_fact(table, (sd_fact){name, value});
+}
+
+stackdist_status stackdist_tables_write(stackdist_table *const *tables, size_t count,
+                                        stackdist_style style, FILE *file, stackdist_error *error) {
+    for (size_t i = 0; i < count; i++)
+        SD_TRY(sd_pass_error(&tables[i]->failure, error));
+    switch (style) {
+    case STACKDIST_STYLE_TEXT:
+        return sd_write_text(tables, count, file, error);
+    case STACKDIST_STYLE_CSV:
+        return sd_write_csv(tables, count, file, error);
+    case STACKDIST_STYLE_JSON:
+        return sd_write_json(tables, count, file, error);
+    }
+    return SD_FAIL(error, STACKDIST_ERROR_USAGE, "unknown table style %d", (int)style);
+}
+
+void stackdist_table_destroy(stackdist_table *table) {
+    if (!table)
+        return;
+    for (size_t i = 0; i < table->text_count; i++)
+        free(table->texts[i]);
+    free(table->texts);
+    free(table->facts);
+    free(table->cells);
+    free(table->columns);
+    free(table);
+}

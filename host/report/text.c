@@ -1,0 +1,67 @@
+/* Tables as aligned text: numbers to the right, text to the left. */
+#include <stdlib.h>
+
+#include "base/memory.h"
+#include "base/util.h"
+#include "report/spelling.h"
+#include "report/table.h"
+
+typedef struct layout {
+    size_t width;
+    bool to_the_left;
+} layout;
+
+static const char *spelled(stackdist_value value, char number[static SD_NUMBER_TEXT]) {
+    if (value.kind == STACKDIST_VALUE_NONE)
+        return "-";
+    return value.kind == STACKDIST_VALUE_TEXT ? value.as.text
+                                              : sd_spell_number(value, true, number);
+}
+
+static void write_cell(const char *text, layout column, bool last, FILE *file) {
+    int padding = (int)(column.width - sd_text_width(text));
+    if (!column.to_the_left)
+        fprintf(file, "%*s", padding, "");
+    for (; *text; text++)
+        putc(sd_is_control(*text) ? '?' : *text, file);
+    if (last)
+        putc('\n', file);
+    else
+        fprintf(file, "%*s", 2 + (column.to_the_left ? padding : 0), "");
+}
+
+static stackdist_status write_table(const stackdist_table *table, FILE *file,
+                                    stackdist_error *error) {
+    size_t count = table->column_count;
+    char number[SD_NUMBER_TEXT];
+    layout *columns = NULL;
+    SD_TRY(SD_ALLOCATE(columns, count, error));
+    for (size_t column = 0; column < count; column++) {
+        columns[column].width = sd_text_width(table->columns[column]);
+        for (size_t row = 0; row < table->row_count; row++) {
+            stackdist_value value = sd_table_row(table, row)[column];
+            size_t width = sd_text_width(spelled(value, number));
+            columns[column].width = SD_MAX(columns[column].width, width);
+            if (row == 0)
+                columns[column].to_the_left = value.kind == STACKDIST_VALUE_TEXT;
+        }
+    }
+    for (size_t column = 0; column < count; column++)
+        write_cell(table->columns[column], columns[column], column + 1 == count, file);
+    for (size_t row = 0; row < table->row_count; row++)
+        for (size_t column = 0; column < count; column++)
+            write_cell(spelled(sd_table_row(table, row)[column], number), columns[column],
+                       column + 1 == count, file);
+    free(columns);
+    return STACKDIST_OK;
+}
+
+stackdist_status sd_write_text(stackdist_table *const *tables, size_t count, FILE *file,
+                               stackdist_error *error) {
+    for (size_t i = 0; i < count; i++) {
+        if (i > 0)
+            putc('\n', file);
+        SD_TRY(write_table(tables[i], file, error));
+    }
+    return STACKDIST_OK;
+}

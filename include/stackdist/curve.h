@@ -1,0 +1,36 @@
+/* A hit curve: how many references hit an LRU cache of each size, starting empty. */
+#ifndef STACKDIST_CURVE_H
+#define STACKDIST_CURVE_H
+
+#include "stackdist/status.h"
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+/* A count that the profiler's max_size kept it from finding. */
+#define STACKDIST_UNKNOWN UINT64_MAX
+
+/* A curve never changes, so any number of threads may read it. */
+typedef struct stackdist_curve stackdist_curve;
+
+STACKDIST_API uint64_t stackdist_curve_references(const stackdist_curve *curve);
+
+/* STACKDIST_UNKNOWN if there are more than max_size. */
+STACKDIST_API uint64_t stackdist_curve_distinct_keys(const stackdist_curve *curve);
+
+/* The size that holds every key; or max_size, if that does not. */
+STACKDIST_API uint64_t stackdist_curve_extent(const stackdist_curve *curve);
+
+/* STACKDIST_UNKNOWN for a size past max_size, unless max_size held every key. */
+STACKDIST_API uint64_t stackdist_curve_hits(const stackdist_curve *curve, uint64_t size);
+
+/* The smallest size above `size` that has more hits, or 0 if there is none. */
+STACKDIST_API uint64_t stackdist_curve_next_step(const stackdist_curve *curve, uint64_t size);
+
+STACKDIST_API void stackdist_curve_destroy(stackdist_curve *curve);
+
+#ifdef __cplusplus
+}
+#endif
+#endif

@@ -1,0 +1,80 @@
+/* The streaming core: push keys, read the curve at any time, push more.
+ *
+ * A reference's stack distance is the smallest LRU cache that it hits: 1 for an immediate repeat.
+ * Every 64-bit value is a legal key. All engines give the same distances.
+ */
+#ifndef STACKDIST_PROFILER_H
+#define STACKDIST_PROFILER_H
+
+#include "stackdist/curve.h"
+#include "stackdist/status.h"
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+/* The distance of a first reference, or of one past max_size. */
+#define STACKDIST_INFINITE UINT64_MAX
+
+/* The most distinct keys that a profiler holds at once. References are not limited. */
+#define STACKDIST_MAX_KEYS 2000000000U
+
+typedef struct stackdist_profiler stackdist_profiler;
+
+typedef struct stackdist_profiler_options {
+    size_t struct_size;
+    /* "auto" (the default) or a name from stackdist_engine_name. A named engine runs or fails. */
+    const char *engine;
+    /* For the cpu engine, a name from stackdist_isa_name. The default is the best one here. */
+    const char *isa;
+    /* Resolves distances up to this size only, in memory that follows it. 0 means no bound. */
+    uint64_t max_size;
+    /* For OpenCL engines: an index from stackdist_devices_list, "gpu", "cpu", "accelerator", or
+     * part of a device's name. The default is the first GPU, or else the first device. */
+    const char *device;
+    /* The most device memory to use, in bytes. The default is three quarters of it. */
+    uint64_t device_memory;
+    /* "gpu" or "cpu": the tile shapes of the kernels. The default follows the device's type. */
+    const char *device_shape;
+    stackdist_notes notes;
+} stackdist_profiler_options;
+
+#define STACKDIST_PROFILER_OPTIONS_INIT                                                            \
+    { .struct_size = sizeof(stackdist_profiler_options) }
+
+STACKDIST_API stackdist_status stackdist_profiler_create(const stackdist_profiler_options *options,
+                                                         stackdist_profiler **profiler,
+                                                         stackdist_error *error);
+
+/* Simulates the next `count` references. `distances` is NULL, or receives one value a key.
+ * After a failure the profiler repeats that error for every push and every curve. */
+STACKDIST_API stackdist_status stackdist_profiler_push(stackdist_profiler *profiler,
+                                                       const uint64_t *keys, size_t count,
+                                                       uint64_t *distances, stackdist_error *error);
+
+/* A snapshot of the curve so far. It is independent of the profiler; the caller destroys it. */
+STACKDIST_API stackdist_status stackdist_profiler_curve(stackdist_profiler *profiler,
+                                                        stackdist_curve **curve,
+                                                        stackdist_error *error);
+
+/* How many keys to push at once, for full speed, when receiving distances: an OpenCL engine makes
+ * a round trip to its device for each such push. Any count is correct. */
+STACKDIST_API size_t stackdist_profiler_batch_size(const stackdist_profiler *profiler);
+
+/* The engine that runs, never "auto"; and its instruction set or device ("" if it has neither). */
+STACKDIST_API const char *stackdist_profiler_engine(const stackdist_profiler *profiler);
+STACKDIST_API const char *stackdist_profiler_hardware(const stackdist_profiler *profiler);
+
+/* The max_size in force; 0 if there is none. */
+STACKDIST_API uint64_t stackdist_profiler_max_size(const stackdist_profiler *profiler);
+
+STACKDIST_API void stackdist_profiler_destroy(stackdist_profiler *profiler);
+
+/* The engines, counted from 0; NULL past the last. */
+STACKDIST_API const char *stackdist_engine_name(size_t index);
+STACKDIST_API bool stackdist_engine_uses_opencl(const char *engine);
+
+#ifdef __cplusplus
+}
+#endif
+#endif

@@ -1,0 +1,17 @@
+/* libstackdist: exact LRU hit ratios for every cache size from one pass over a trace.
+ * Start with profiler.h; status.h has the conventions. */
+#ifndef STACKDIST_STACKDIST_H
+#define STACKDIST_STACKDIST_H
+
+#include "stackdist/curve.h"
+#include "stackdist/devices.h"
+#include "stackdist/generator.h"
+#include "stackdist/machine.h"
+#include "stackdist/profiler.h"
+#include "stackdist/sizes.h"
+#include "stackdist/status.h"
+#include "stackdist/table.h"
+#include "stackdist/trace.h"
+#include "stackdist/verifier.h"
+
+#endif

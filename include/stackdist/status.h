@@ -1,0 +1,53 @@
+/* Errors, notes, and the conventions that the whole API follows.
+ *
+ * - A function that can fail returns a stackdist_status and takes a stackdist_error last. The
+ *   error may be NULL, and is written only on failure.
+ * - A function that creates a handle sets it to NULL on failure. Destroying NULL does nothing.
+ * - One handle serves one thread at a time. Different handles are independent.
+ * - An options struct starts with its own size, so that it can grow. Initialise it with its _INIT
+ *   macro; every zero field means the default, and a NULL pointer means all the defaults.
+ *   Strings in it need not outlive the call.
+ * - The library never prints and never exits.
+ */
+#ifndef STACKDIST_STATUS_H
+#define STACKDIST_STATUS_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#define STACKDIST_API __attribute__((visibility("default")))
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+typedef enum stackdist_status {
+    STACKDIST_OK = 0,
+    STACKDIST_ERROR_USAGE = 1,   /* an argument or option makes no sense */
+    STACKDIST_ERROR_INPUT = 2,   /* the trace is malformed */
+    STACKDIST_ERROR_IO = 3,      /* a file could not be opened, read or written */
+    STACKDIST_ERROR_MEMORY = 4,  /* the host ran out of memory or threads */
+    STACKDIST_ERROR_DEVICE = 5,  /* a device or instruction set is missing, or failed */
+    STACKDIST_ERROR_LIMIT = 6,   /* the work is past a stated limit */
+    STACKDIST_ERROR_MISMATCH = 7 /* two engines disagree */
+} stackdist_status;
+
+typedef struct stackdist_error {
+    stackdist_status status;
+    char message[2044]; /* one sentence for the user, without a final full stop */
+} stackdist_error;
+
+/* Receives remarks that are not errors, such as which engine `auto` picked. */
+typedef struct stackdist_notes {
+    void (*receive)(void *context, const char *sentence);
+    void *context;
+} stackdist_notes;
+
+/* The library's version, as "MAJOR.MINOR.PATCH". */
+STACKDIST_API const char *stackdist_version(void);
+
+#ifdef __cplusplus
+}
+#endif
+#endif

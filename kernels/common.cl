@@ -1,0 +1,112 @@
+/* What every kernel shares. This file comes first in each program.
+ *
+ * A work-group of GROUP items handles a tile of GROUP * RUN elements. The host picks these shapes
+ * (host/engine/device/shape.c): on a GPU, many items with short runs, whose accesses coalesce; on
+ * a CPU, one item with a long run. Groups never wait for one another.
+ *
+ * A position is an index into the phase's keys, plus one; position 0 means "none".
+ */
+#define KERNEL __kernel __attribute__((reqd_work_group_size(GROUP, 1, 1))) void
+#define ITEM ((uint)get_local_id(0))
+#define TILE_INDEX ((uint)get_group_id(0))
+#define TILE (GROUP * RUN)
+
+#define LOCAL_BARRIER() barrier(CLK_LOCAL_MEM_FENCE)
+
+/* Deals 0 .. count - 1 out to the group's items in turn. */
+#define FOR_GROUP(i, count) for (uint i = ITEM, i##_end = (count); i < i##_end; i += GROUP)
+
+/* Deals out this group's tile of an array of `count` elements. */
+#define FOR_TILE(i, count)                                                                         \
+    for (uint i = TILE_INDEX * TILE + ITEM, i##_end = min((uint)(count), (TILE_INDEX + 1) * TILE); \
+         i < i##_end; i += GROUP)
+
+/* The positions of the same key's previous and next occurrence. */
+typedef uint2 Link;
+#define PREVIOUS x
+#define NEXT y
+
+/* Two numbers in one word. Pairs sort and merge by the high one. */
+typedef ulong Pair;
+
+Pair make_pair(uint high, uint low) {
+    return upsample(high, low);
+}
+
+uint high_of(Pair pair) {
+    return (uint)(pair >> 32);
+}
+
+uint low_of(Pair pair) {
+    return (uint)pair;
+}
+
+/* The two scan operators, both with the identity 0. A sum adds. A segmented copy-scan carries a
+ * value along until the next one that is not 0, which starts a new segment. */
+#define SUM 0
+#define COPY 1
+
+uint combine(uint operation, uint earlier, uint later) {
+    return (operation == COPY && later != 0 ? 0 : earlier) + later;
+}
+
+/* An exclusive scan of one value an item (Hillis and Steele). The whole group must call it.
+ * `scratch` has GROUP elements. */
+uint group_scan(uint operation, uint value, __local uint *scratch, uint *total) {
+#if GROUP == 1
+    *total = value;
+    return 0;
+#else
+    scratch[ITEM] = value;
+    for (uint step = 1; step < GROUP; step *= 2) {
+        LOCAL_BARRIER();
+        if (ITEM >= step)
+            value = combine(operation, scratch[ITEM - step], value);
+        LOCAL_BARRIER();
+        scratch[ITEM] = value;
+    }
+    LOCAL_BARRIER();
+    uint before = ITEM > 0 ? scratch[ITEM - 1] : 0;
+    *total = scratch[GROUP - 1];
+    LOCAL_BARRIER();
+    return before;
+#endif
+}
+
+/* The first element of this item's run, and the end of it, in a tile of `length` elements. */
+uint run_begin(uint run, uint length) {
+    return min(ITEM * run, length);
+}
+
+uint run_end(uint run, uint length) {
+    return min((ITEM + 1) * run, length);
+}
+
+/* Reduces `length` (at most TILE) values. Returns what precedes this item's run. */
+uint tile_reduce(uint operation, __local const uint *tile, uint length, __local uint *scratch,
+                 uint *total) {
+    LOCAL_BARRIER();
+    uint value = 0;
+    for (uint i = run_begin(RUN, length); i < run_end(RUN, length); i++)
+        value = combine(operation, value, tile[i]);
+    return group_scan(operation, value, scratch, total);
+}
+
+/* An exclusive scan of `length` (at most TILE) values in place, starting from `carry`. */
+void tile_scan(uint operation, __local uint *tile, uint length, uint carry, __local uint *scratch) {
+#if GROUP > 1
+    uint total;
+    carry = combine(operation, carry, tile_reduce(operation, tile, length, scratch, &total));
+#endif
+    for (uint i = run_begin(RUN, length); i < run_end(RUN, length); i++) {
+        uint value = tile[i];
+        tile[i] = carry;
+        carry = combine(operation, carry, value);
+    }
+    LOCAL_BARRIER();
+}
+
+KERNEL clear(__global uint *values, uint count) {
+    FOR_TILE (i, count)
+        values[i] = 0;
+}

@@ -1,0 +1,58 @@
+/* Counting the finite distances of ranked points (rank.cl) into `bin_count` bins.
+ *
+ * A few groups share the points. On a GPU they count short distances, which are the common ones,
+ * in local memory, and the rest with global atomics. Where a group is a single item, as on a CPU,
+ * atomics would bounce cache lines between cores; each group then has its own copy of the bins.
+ */
+#define LOCAL_BINS 4096
+
+/* 0, for infinite, if this is a first reference or the distance is past `deepest`. */
+uint distance_of(Pair point, uint deepest) {
+    return (high_of(point) != 0) & (low_of(point) <= deepest) ? low_of(point) : 0;
+}
+
+KERNEL count_distances(__global const Pair *points, uint count, uint deepest, __global uint *bins,
+                       uint bin_count) {
+    uint share = (count - 1) / (uint)get_num_groups(0) + 1;
+    uint first = min(TILE_INDEX * share, count);
+    uint length = min(share, count - first);
+#if GROUP == 1
+    bins += (size_t)TILE_INDEX * bin_count;
+    FOR_GROUP (i, length)
+        bins[distance_of(points[first + i], deepest)]++;
+#else
+    __local uint near[LOCAL_BINS];
+    FOR_GROUP (bin, LOCAL_BINS)
+        near[bin] = 0;
+    LOCAL_BARRIER();
+    /* A loop over many keys gives one long distance again and again: add it once. */
+    uint far = 0;
+    uint repeats = 0;
+    FOR_GROUP (i, length) {
+        uint distance = distance_of(points[first + i], deepest);
+        if (distance >= LOCAL_BINS) {
+            if (distance != far && repeats > 0) {
+                atomic_add(&bins[far], repeats);
+                repeats = 0;
+            }
+            far = distance;
+            repeats++;
+        } else if (distance > 0) {
+            atomic_inc(&near[distance]);
+        }
+    }
+    if (repeats > 0)
+        atomic_add(&bins[far], repeats);
+    LOCAL_BARRIER();
+    FOR_GROUP (bin, LOCAL_BINS)
+        if (near[bin] > 0)
+            atomic_add(&bins[bin], near[bin]);
+#endif
+}
+
+/* Adds every copy of the bins into the first. */
+KERNEL fold_bins(__global uint *bins, uint bin_count, uint copies) {
+    for (uint copy = 1; copy < copies; copy++)
+        FOR_TILE (bin, bin_count)
+            bins[bin] += bins[(size_t)copy * bin_count + bin];
+}

@@ -1,0 +1,53 @@
+/* What ends a phase: picking out the keys that carry on, and sending distances home. */
+
+/* Without a next occurrence, a reference is its key's last; without a previous one, its first. */
+bool is_end(Link link, uint last) {
+    return (last ? link.NEXT : link.PREVIOUS) == 0;
+}
+
+uint flag_ends(__global const Link *links, uint count, uint last, __local uint *flags) {
+    uint first = TILE_INDEX * TILE;
+    uint length = min(count - first, (uint)TILE);
+    FOR_GROUP (i, length)
+        flags[i] = is_end(links[first + i], last);
+    return length;
+}
+
+/* Counts each tile's ends. One more total, 0, becomes the grand total when these are scanned. */
+KERNEL count_ends(__global const Link *links, uint count, uint last, __global uint *totals) {
+    __local uint flags[TILE];
+    __local uint scratch[GROUP];
+    uint total;
+    tile_reduce(SUM, flags, flag_ends(links, count, last, flags), scratch, &total);
+    if (ITEM == 0) {
+        totals[TILE_INDEX] = total;
+        if (TILE_INDEX == 0)
+            totals[get_num_groups(0)] = 0;
+    }
+}
+
+/* Gathers the ends' keys in order, leaving out the first `skip`. */
+KERNEL gather_ends(__global const Link *links, __global const ulong *keys, uint count, uint last,
+                   __global const uint *offsets, uint skip, __global ulong *gathered) {
+    __local uint places[TILE];
+    __local uint scratch[GROUP];
+    uint length = flag_ends(links, count, last, places);
+    tile_scan(SUM, places, length, offsets[TILE_INDEX], scratch);
+    uint first = TILE_INDEX * TILE;
+    FOR_GROUP (i, length)
+        if (is_end(links[first + i], last) && places[i] >= skip)
+            gathered[places[i] - skip] = keys[first + i];
+}
+
+/* Puts the distances in trace order, with UINT_MAX for a reference that has no previous
+ * occurrence in this phase. A point belongs to the next occurrence of its previous one. */
+KERNEL deliver_distances(__global const Pair *points, __global const Link *links, uint live,
+                         uint count, uint deepest, __global uint *distances) {
+    FOR_TILE (i, count) {
+        if (links[live + i].PREVIOUS == 0)
+            distances[i] = UINT_MAX;
+        uint previous = high_of(points[i]);
+        if (previous != 0)
+            distances[links[previous - 1].NEXT - 1 - live] = distance_of(points[i], deepest);
+    }
+}

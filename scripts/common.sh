@@ -1,0 +1,45 @@
+# shellcheck shell=bash
+# Shared by the scripts here: goes to the checkout, and defines how to install and build.
+set -euo pipefail
+cd "$(dirname "${BASH_SOURCE[0]}")/.."
+
+# Installs those of the named Debian or Ubuntu packages that are missing.
+need_packages() {
+    if ! command -v apt-get >/dev/null; then
+        echo "There is no apt-get here; going on as if these were installed: $*" >&2
+        return
+    fi
+    local package missing=() as_root=()
+    for package in "$@"; do
+        dpkg-query -W -f '${Status}\n' "$package" 2>/dev/null | grep -q 'ok installed' ||
+            missing+=("$package")
+    done
+    [ ${#missing[@]} -gt 0 ] || return 0
+    echo "Installing missing packages: ${missing[*]}" >&2
+    [ "$(id -u)" -eq 0 ] || as_root=(sudo)
+    "${as_root[@]}" apt-get update -qq
+    "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive \
+        apt-get install -y -qq --no-install-recommends "${missing[@]}" >/dev/null
+}
+
+need_build_packages() {
+    need_packages gcc libc6-dev make cmake pkg-config ocl-icd-opencl-dev pocl-opencl-icd \
+        libjansson-dev libxxhash-dev "$@"
+}
+
+# build FOLDER [CMAKE OPTION...]
+build() {
+    local folder=$1
+    shift
+    echo "Building in $folder/" >&2
+    cmake -B "$folder" --log-level=WARNING -DCMAKE_RULE_MESSAGES=OFF -DCMAKE_TARGET_MESSAGES=OFF \
+        "$@" >/dev/null
+    cmake --build "$folder" --parallel "$(nproc)"
+}
+
+# test_in FOLDER [CMAKE OPTION...]
+test_in() {
+    need_build_packages libcmocka-dev bsdutils
+    build "$@" -DSTACKDIST_TESTS=ON
+    (cd "$1" && ctest --output-on-failure --no-tests=error --parallel "$(nproc)")
+}

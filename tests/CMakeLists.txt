@@ -1,0 +1,31 @@
+pkg_check_modules(CMOCKA REQUIRED IMPORTED_TARGET cmocka)
+
+stackdist_glob(support_sources tests/support)
+add_library(test_support STATIC ${support_sources})
+stackdist_use_internals(test_support)
+target_include_directories(test_support PUBLIC .)
+target_link_libraries(test_support PUBLIC stackdist_static PkgConfig::CMOCKA ${dependencies})
+target_compile_definitions(test_support PRIVATE BUILD_FOLDER="${PROJECT_BINARY_DIR}"
+                           SOURCE_FOLDER="${PROJECT_SOURCE_DIR}")
+
+add_library(faulty_opencl MODULE shims/faulty_opencl.c)
+stackdist_use_internals(faulty_opencl)
+target_link_libraries(faulty_opencl PRIVATE OpenCL::OpenCL ${CMAKE_DL_LIBS})
+
+file(GLOB test_sources CONFIGURE_DEPENDS test_*.c)
+foreach(source IN LISTS test_sources)
+  get_filename_component(name ${source} NAME_WE)
+  add_executable(${name} ${source})
+  stackdist_use_internals(${name})
+  target_link_libraries(${name} PRIVATE test_support)
+  add_dependencies(${name} stackdist faulty_opencl)
+  add_test(NAME ${name} COMMAND ${name})
+  set_tests_properties(${name} PROPERTIES TIMEOUT 900)
+endforeach()
+
+# The sample sees only the public headers and the shared library.
+add_executable(sample_curve ../samples/curve.c)
+target_link_libraries(sample_curve PRIVATE stackdist::shared)
+add_test(NAME sample_curve COMMAND sample_curve)
+set_tests_properties(sample_curve PROPERTIES
+                     PASS_REGULAR_EXPRESSION "inf 1 inf inf 1 3 1 2 2 3 \n.*size 3: 7 hits of 10")

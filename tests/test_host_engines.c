@@ -1,0 +1,137 @@
+/* The reference engine against the definition, and every instruction set against both. */
+#include "engine/cpu/isa.h"
+#include "engine/histogram.h"
+#include "support/agreement.h"
+
+static stackdist_profiler_options options_for(const char *engine, const char *isa,
+                                              uint64_t max_size) {
+    stackdist_profiler_options options = STACKDIST_PROFILER_OPTIONS_INIT;
+    options.engine = engine;
+    options.isa = isa;
+    options.max_size = max_size;
+    return options;
+}
+
+TEST(reference_follows_the_definition) {
+    static const uint64_t max_sizes[] = {0, 1, 37};
+    for (workload kind = 0; kind < WORKLOAD_COUNT; kind++)
+        for (size_t i = 0; i < SD_COUNT_OF(max_sizes); i++) {
+            stackdist_profiler_options options = options_for("reference", NULL, max_sizes[i]);
+            assert_engine_agrees(&options, (trial){kind, 20000, 700, i, 900});
+        }
+}
+
+TEST(every_instruction_set_agrees_on_short_traces) {
+    uint64_t random = 1;
+    for (size_t isa = 0; stackdist_isa_name(isa); isa++)
+        for (uint64_t seed = 0; seed < 100; seed++) {
+            stackdist_profiler_options options =
+                options_for("cpu", stackdist_isa_name(isa), seed % 3 ? 0 : 1 + draw(&random, 50));
+            assert_engine_agrees(&options, (trial){seed % WORKLOAD_COUNT, 1 + draw(&random, 3000),
+                                                   1 + draw(&random, 200), seed, 1 + seed * 30});
+        }
+}
+
+TEST(every_instruction_set_agrees_across_renumbering) {
+    static const uint64_t ranges[] = {3, 5000, 40000};
+    for (size_t isa = 0; stackdist_isa_name(isa); isa++)
+        for (workload kind = 0; kind < WORKLOAD_COUNT; kind++) {
+            uint64_t range = ranges[(kind + isa) % SD_COUNT_OF(ranges)];
+            stackdist_profiler_options options =
+                options_for("cpu", stackdist_isa_name(isa), kind % 2 ? 0 : range / 2);
+            assert_engine_agrees(&options, (trial){kind, 400000, range, isa, 50000});
+        }
+}
+
+TEST(a_memory_sized_key_set_agrees) {
+    stackdist_profiler_options options = options_for("cpu", NULL, 0);
+    assert_engine_agrees(&options, (trial){LOOP, 5500000, 2000000, 1, 1000000});
+}
+
+/* A window that tall would need gigabytes of keys, so the rank step is driven directly. */
+static void assert_tall_window_ranks(const sd_cpu_steps *steps, uint32_t live, unsigned levels) {
+    enum { BATCHES = 70, STRIDE = 389 };
+    sd_window window = {0};
+    assert_ok(sd_window_restart(&window, live, UINT32_MAX, &why));
+    assert_int_equal(window.level_count, levels);
+    /* Times are superseded in descending order, so all earlier marks lie in each one's gap. */
+    uint32_t times[SD_STEP_BATCH + SD_LOOK_AHEAD] = {0};
+    uint32_t step = live / (BATCHES * SD_STEP_BATCH + STRIDE);
+    for (uint32_t done = 0; done < BATCHES * SD_STEP_BATCH; done += SD_STEP_BATCH) {
+        for (uint32_t i = 0; i < SD_STEP_BATCH; i++)
+            times[i] = live - (done + i) * step;
+        sd_window_expect(&window, SD_STEP_BATCH);
+        steps->rank(&window, times, SD_STEP_BATCH);
+        for (uint32_t i = 0; i < SD_STEP_BATCH; i++)
+            assert_int_equal(times[i], (done + i) * step + 1);
+    }
+    sd_window_release(&window);
+}
+
+TEST(the_tallest_trees_rank_correctly) {
+    for (size_t i = 0; stackdist_isa_name(i); i++) {
+        const sd_isa *isa = NULL;
+        assert_ok(sd_choose_isa(stackdist_isa_name(i), &isa, &why));
+        assert_tall_window_ranks(isa->steps, 30000000, 5);
+        assert_tall_window_ranks(isa->steps, STACKDIST_MAX_KEYS, 6);
+    }
+}
+
+TEST(a_bin_counts_past_32_bits) {
+    sd_histogram histogram = {0};
+    for (int round = 0; round < 10; round++) {
+        assert_ok(sd_histogram_open(&histogram, 2000000001, 2, &why));
+        sd_histogram_bins(&histogram)[2] += 2000000000;
+        sd_histogram_bins(&histogram)[0] += 1;
+    }
+    uint64_t counts[3];
+    sd_histogram_read(&histogram, counts);
+    assert_int_equal(counts[0], 10);
+    assert_int_equal(counts[1], 0);
+    assert_int_equal(counts[2], 20000000000);
+    assert_int_equal(histogram.references, 20000000010);
+    sd_histogram_release(&histogram);
+}
+
+TEST(an_empty_profiler_has_an_empty_curve) {
+    stackdist_curve *curve = curve_of(NULL, 0, 0);
+    assert_int_equal(stackdist_curve_references(curve), 0);
+    assert_int_equal(stackdist_curve_hits(curve, 10), 0);
+    assert_int_equal(stackdist_curve_next_step(curve, 0), 0);
+    stackdist_curve_destroy(curve);
+}
+
+TEST(options_may_be_older_but_not_newer) {
+    struct {
+        stackdist_profiler_options known;
+        uint64_t future;
+    } options = {options_for("reference", NULL, 5), 1};
+    stackdist_profiler *profiler = NULL;
+    options.known.struct_size = offsetof(stackdist_profiler_options, max_size);
+    assert_ok(stackdist_profiler_create(&options.known, &profiler, &why));
+    assert_string_equal(stackdist_profiler_engine(profiler), "reference");
+    assert_int_equal(stackdist_profiler_max_size(profiler), 0);
+    stackdist_profiler_destroy(profiler);
+
+    options.known.struct_size = sizeof options;
+    assert_fails(stackdist_profiler_create(&options.known, &profiler, &why), STACKDIST_ERROR_USAGE,
+                 "newer");
+    assert_null(profiler);
+    options.known.struct_size = 0;
+    assert_int_equal(stackdist_profiler_create(&options.known, &profiler, NULL),
+                     STACKDIST_ERROR_USAGE);
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(reference_follows_the_definition),
+        cmocka_unit_test(every_instruction_set_agrees_on_short_traces),
+        cmocka_unit_test(every_instruction_set_agrees_across_renumbering),
+        cmocka_unit_test(a_memory_sized_key_set_agrees),
+        cmocka_unit_test(the_tallest_trees_rank_correctly),
+        cmocka_unit_test(a_bin_counts_past_32_bits),
+        cmocka_unit_test(an_empty_profiler_has_an_empty_curve),
+        cmocka_unit_test(options_may_be_older_but_not_newer),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
