@@ -33,7 +33,7 @@ foreach(kind IN ITEMS static shared)
 endforeach()
 set_target_properties(stackdist_shared PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION 0)
 
-stackdist_glob(program_sources host/cli host/cli/commands)
+stackdist_glob(program_sources host/cli host/cli/bench host/cli/commands)
 add_library(stackdist_program OBJECT ${program_sources})
 stackdist_compile_as_source(stackdist_program)
 add_executable(stackdist $<TARGET_OBJECTS:stackdist_program>)

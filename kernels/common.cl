@@ -41,6 +41,12 @@ uint low_of(Pair pair) {
     return (uint)pair;
 }
 
+uint hash_key(ulong key, uint seed) {
+    ulong x = key + seed * 0x9e3779b97f4a7c15UL;
+    x = (x ^ x >> 32) * 0xd6e8feb86659fd93UL;
+    return high_of((x ^ x >> 32) * 0xd6e8feb86659fd93UL);
+}
+
 /* The two scan operators, both with the identity 0. A sum adds. A segmented copy-scan carries a
  * value along until the next one that is not 0, which starts a new segment. */
 #define SUM 0

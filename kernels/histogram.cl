@@ -8,7 +8,7 @@
 
 /* 0, for infinite, if this is a first reference or the distance is past `deepest`. */
 uint distance_of(Pair point, uint deepest) {
-    return (high_of(point) != 0) & (low_of(point) <= deepest) ? low_of(point) : 0;
+    return low_of(point) & -(uint)(high_of(point) != 0) & -(uint)(low_of(point) <= deepest);
 }
 
 KERNEL count_distances(__global const Pair *points, uint count, uint deepest, __global uint *bins,
@@ -21,6 +21,7 @@ KERNEL count_distances(__global const Pair *points, uint count, uint deepest, __
     FOR_GROUP (i, length)
         bins[distance_of(points[first + i], deepest)]++;
 #else
+    (void)bin_count;
     __local uint near[LOCAL_BINS];
     FOR_GROUP (bin, LOCAL_BINS)
         near[bin] = 0;

@@ -1,4 +1,10 @@
-/* What ends a phase: picking out the keys that carry on, and sending distances home. */
+/* What begins and ends a phase: loading keys, picking out those that carry on, and sending
+ * distances home. */
+
+KERNEL copy_keys(__global const ulong *from, uint count, __global ulong *to, uint offset) {
+    FOR_TILE (i, count)
+        to[offset + i] = from[i];
+}
 
 /* Without a next occurrence, a reference is its key's last; without a previous one, its first. */
 bool is_end(Link link, uint last) {

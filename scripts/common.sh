@@ -32,14 +32,14 @@ build() {
     local folder=$1
     shift
     echo "Building in $folder/" >&2
-    cmake -B "$folder" --log-level=WARNING -DCMAKE_RULE_MESSAGES=OFF -DCMAKE_TARGET_MESSAGES=OFF \
+    cmake -B "$folder" --no-warn-unused-cli -DCMAKE_RULE_MESSAGES=OFF -DCMAKE_TARGET_MESSAGES=OFF \
         "$@" >/dev/null
     cmake --build "$folder" --parallel "$(nproc)"
 }
 
 # test_in FOLDER [CMAKE OPTION...]
 test_in() {
-    need_build_packages libcmocka-dev bsdutils
+    need_build_packages libcmocka-dev bsdutils libxml2-utils
     build "$@" -DSTACKDIST_TESTS=ON
     (cd "$1" && ctest --output-on-failure --no-tests=error --parallel "$(nproc)")
 }

@@ -12,6 +12,12 @@ add_library(faulty_opencl MODULE shims/faulty_opencl.c)
 stackdist_use_internals(faulty_opencl)
 target_link_libraries(faulty_opencl PRIVATE OpenCL::OpenCL ${CMAKE_DL_LIBS})
 
+foreach(name IN ITEMS print_shape racy_kernel)
+  add_executable(${name} shims/${name}.c)
+  stackdist_use_internals(${name})
+  target_link_libraries(${name} PRIVATE stackdist_static)
+endforeach()
+
 file(GLOB test_sources CONFIGURE_DEPENDS test_*.c)
 foreach(source IN LISTS test_sources)
   get_filename_component(name ${source} NAME_WE)

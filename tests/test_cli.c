@@ -2,9 +2,6 @@
 #include "base/cores.h"
 #include "support/shell.h"
 
-#define FAULTY "LD_PRELOAD=$BUILD/tests/libfaulty_opencl.so "
-#define NO_OPENCL "mkdir -p none; OCL_ICD_VENDORS=$PWD/none "
-
 TEST(the_worked_example_in_every_style) {
     assert_string_equal(output_of("stackdist distances example | xargs"),
                         "inf 1 inf inf 1 3 1 2 2 3\n");

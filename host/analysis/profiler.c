@@ -66,6 +66,11 @@ uint64_t stackdist_profiler_max_size(const stackdist_profiler *profiler) {
     return profiler->max_size;
 }
 
+const stackdist_device_stats *stackdist_profiler_device_stats(stackdist_profiler *profiler) {
+    sd_engine *engine = profiler->engine;
+    return engine->kind->device_stats ? engine->kind->device_stats(engine) : NULL;
+}
+
 void stackdist_profiler_destroy(stackdist_profiler *profiler) {
     if (!profiler)
         return;

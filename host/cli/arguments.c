@@ -68,10 +68,6 @@ static void store(const option *chosen, const char *name, const char *value) {
     stackdist_status status = STACKDIST_OK;
     char *end = NULL;
     switch (chosen->kind) {
-    case OPTION_HEADING:
-    case OPTION_FLAG:
-        *(bool *)chosen->target = true;
-        return;
     case OPTION_TEXT:
         *(const char **)chosen->target = value;
         return;
@@ -83,8 +79,7 @@ static void store(const option *chosen, const char *name, const char *value) {
     case OPTION_BYTES:
         status = stackdist_parse_bytes(value, chosen->target, &failure);
         break;
-    case OPTION_NUMBER:
-    case OPTION_POSITIVE:
+    default:
         status = stackdist_parse_count(value, chosen->target, &failure);
     }
     if (status != STACKDIST_OK)
@@ -107,11 +102,15 @@ static char **parse_option(arguments *line, char **word) {
     const char *value = (*word)[length] != '\0' ? *word + length + is_long : NULL;
     if (chosen->kind == OPTION_FLAG && value)
         fail(EXIT_USAGE, "%s takes no value", name);
-    if (chosen->kind != OPTION_FLAG && !value)
-        value = *++word;
-    if (chosen->kind != OPTION_FLAG && (!value || *value == '\0'))
-        fail(EXIT_USAGE, "%s needs a value: %s", name, chosen->form);
     chosen->given = true;
+    if (chosen->kind == OPTION_FLAG) {
+        *(bool *)chosen->target = true;
+        return word;
+    }
+    if (!value)
+        value = *++word;
+    if (!value || *value == '\0')
+        fail(EXIT_USAGE, "%s needs a value: %s", name, chosen->form);
     store(chosen, name, value);
     return word;
 }
@@ -163,4 +162,13 @@ void split_list(const char *name, const char *text, word_list *list) {
             fail(EXIT_USAGE, "%s takes at most %d items", name, MAX_LIST_ITEMS);
         list->items[list->count++] = item;
     }
+}
+
+number_list split_numbers(const char *name, const char *text, option_kind kind) {
+    word_list words;
+    split_list(name, text, &words);
+    number_list list = {.count = words.count};
+    for (size_t i = 0; i < words.count; i++)
+        store(&(option){.kind = kind, .target = &list.items[i]}, name, words.items[i]);
+    return list;
 }

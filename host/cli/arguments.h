@@ -70,4 +70,12 @@ typedef struct word_list {
 
 void split_list(const char *name, const char *text, word_list *list);
 
+typedef struct number_list {
+    uint64_t items[MAX_LIST_ITEMS];
+    size_t count;
+} number_list;
+
+/* `kind` is OPTION_NUMBER, OPTION_POSITIVE or OPTION_BYTES. */
+number_list split_numbers(const char *name, const char *text, option_kind kind);
+
 #endif

@@ -2,10 +2,11 @@
 
 #include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
 
 #include "cli/help.h"
 
-void declare_input_options(arguments *line, stackdist_trace_options *options) {
+void declare_reading_options(arguments *line, stackdist_trace_options *options) {
     static char formats[512];
     *options = (stackdist_trace_options)STACKDIST_TRACE_OPTIONS_INIT;
     options->notes = library_notes;
@@ -13,8 +14,17 @@ void declare_input_options(arguments *line, stackdist_trace_options *options) {
     option_text(line, "-f, --format NAME", &options->format,
                 with_names(formats, sizeof formats, "auto (default), ", stackdist_format_name));
     option_positive(line, "--limit N", &options->limit, "read only the first N references");
+}
+
+void declare_input_options(arguments *line, stackdist_trace_options *options) {
+    declare_reading_options(line, options);
     option_positive(line, "--threads N", &options->threads,
                     "use at most N threads (default: the usable cores)");
+}
+
+bool can_be_read_again(const char *path) {
+    struct stat facts;
+    return strcmp(path, "-") != 0 && stat(path, &facts) == 0 && S_ISREG(facts.st_mode);
 }
 
 input open_input(const char *path, const stackdist_trace_options *options) {

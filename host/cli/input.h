@@ -4,7 +4,11 @@
 
 #include "cli/arguments.h"
 
+void declare_reading_options(arguments *line, stackdist_trace_options *options);
+/* Declares those, and --threads. */
 void declare_input_options(arguments *line, stackdist_trace_options *options);
+
+bool can_be_read_again(const char *path);
 
 typedef struct input {
     stackdist_trace *trace;

@@ -5,7 +5,8 @@
 #include "cli/help.h"
 
 static const command *const commands[] = {
-    &curve_command, &distances_command, &verify_command, &devices_command, &generate_command,
+    &curve_command,   &distances_command, &verify_command,
+    &devices_command, &generate_command,  &bench_command,
 };
 
 static void print_overview(FILE *file) {
@@ -24,6 +25,7 @@ static void run_command(const char *name, char **words) {
     for (size_t i = 0; i < COUNT_OF(commands); i++) {
         if (strcmp(name, commands[i]->name) == 0) {
             arguments line = {.command = commands[i], .words = words};
+            stackdist_devices_prepare_environment();
             commands[i]->run(&line);
             return;
         }

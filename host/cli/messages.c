@@ -55,6 +55,13 @@ void *allocate(size_t count, size_t size) {
     return memory;
 }
 
+void *reallocate(void *memory, size_t count, size_t size) {
+    memory = count > 0 && count <= SIZE_MAX / size ? realloc(memory, count * size) : NULL;
+    if (!memory)
+        fail(EXIT_FAILED, "out of memory");
+    return memory;
+}
+
 void note(const char *format, ...) {
     if (quiet)
         return;
@@ -86,14 +93,20 @@ void show_progress(uint64_t references, double share) {
     if (now < progress.next)
         return;
     progress.next = now + PROGRESS_SECONDS;
+    double elapsed = now - progress.start;
+    char text[160];
+    int length = snprintf(text, sizeof text, "%s references, %.1f million a second",
+                          grouped(references).text, (double)references / elapsed / 1e6);
+    if (share > 0)
+        snprintf(text + length, sizeof text - (size_t)length, ", %.0f%%, %.0f s left", 100 * share,
+                 elapsed * (1 - share) / share);
+    show_activity(text);
+}
+
+void show_activity(const char *text) {
     if (quiet || !isatty(STDERR_FILENO))
         return;
-    double elapsed = now - progress.start;
-    fprintf(stderr, "\r%s references, %.1f million a second", grouped(references).text,
-            (double)references / elapsed / 1e6);
-    if (share > 0)
-        fprintf(stderr, ", %.0f%%, %.0f s left", 100 * share, elapsed * (1 - share) / share);
-    fputs("\033[K", stderr);
+    fprintf(stderr, "\r%s\033[K", text);
     progress.showing = true;
 }
 

@@ -30,6 +30,8 @@ __attribute__((format(printf, 2, 3))) noreturn void fail(exit_code code, const c
 
 /* Zeroed memory, or the end of the program. */
 void *allocate(size_t count, size_t size);
+/* The same, keeping the contents and not zeroing the rest. */
+void *reallocate(void *memory, size_t count, size_t size);
 
 /* Set by --quiet: no notes and no progress. */
 extern bool quiet;
@@ -39,6 +41,7 @@ extern const stackdist_notes library_notes;
 
 /* Once a run has proved long, and only on a terminal. `share` is negative if unknown. */
 void show_progress(uint64_t references, double share);
+void show_activity(const char *text);
 void clear_progress(void);
 
 double seconds_now(void);

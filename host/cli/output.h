@@ -8,7 +8,9 @@ typedef struct output {
     const char *path;
     bool csv;
     bool json;
+    const char *plot_path;
     FILE *file;
+    FILE *plot_file; /* NULL without --plot */
     stackdist_style style;
 } output;
 
@@ -17,6 +19,9 @@ void declare_output_file(arguments *line, output *out);
 /* Declares -o, --csv and --json. */
 void declare_output_options(arguments *line, output *out);
 
+/* Declares those, and --plot. */
+void declare_plot_options(arguments *line, output *out);
+
 /* After parsing, and before the work. */
 void open_output(const arguments *line, output *out);
 
@@ -24,6 +29,12 @@ stackdist_table *new_table(void);
 
 /* Writes the tables and destroys them. */
 void write_tables(const output *out, stackdist_table *const *tables, size_t count);
+
+stackdist_plot *new_plot(stackdist_plot_options options);
+
+/* Writes the plots, if --plot was given, and destroys them. Call it before write_tables, so that a
+ * failure prints no result. */
+void write_plots(const output *out, stackdist_plot *const *plots, size_t count);
 
 /* Writes each number, then `ending`. STACKDIST_INFINITE is `infinite`, unless that is NULL. */
 void write_numbers(FILE *file, const uint64_t *numbers, size_t count, const char *infinite,

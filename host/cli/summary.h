@@ -1,7 +1,7 @@
 #ifndef CLI_SUMMARY_H
 #define CLI_SUMMARY_H
 
-#include "cli/engine.h"
+#include "cli/measurement.h"
 
 /* A curve at a glance, for a terminal: its totals and a small chart. */
 void print_summary(FILE *file, const measurement *measured);

@@ -18,7 +18,6 @@ typedef struct sd_engine {
 
 struct sd_engine_kind {
     const char *name;
-    bool uses_opencl;
     size_t state_size;
     /* Receives zeroed state with the sd_engine filled in. `stop` follows even if this fails. */
     stackdist_status (*start)(sd_engine *engine, const stackdist_profiler_options *options,
@@ -27,12 +26,15 @@ struct sd_engine_kind {
                              uint64_t *distances, stackdist_error *error);
     /* Brings the histogram up to date. NULL if every push does. */
     stackdist_status (*flush)(sd_engine *engine, stackdist_error *error);
+    /* NULL unless the engine uses OpenCL. */
+    const stackdist_device_stats *(*device_stats)(sd_engine *engine);
     void (*stop)(sd_engine *engine);
 };
 
 extern const sd_engine_kind sd_reference_engine;
 extern const sd_engine_kind sd_cpu_engine;
-extern const sd_engine_kind sd_geometric_engine;
+extern const sd_engine_kind sd_level_engine, sd_geometric_engine, sd_bounded_engine,
+    sd_radix_engine;
 
 stackdist_status sd_engine_create(const sd_engine_kind *kind,
                                   const stackdist_profiler_options *options, sd_engine **engine,

@@ -1,13 +1,13 @@
 #include "engine/registry.h"
 
-#include <strings.h>
+#include <string.h>
 
+#include "base/memory.h"
 #include "base/util.h"
 
 static const sd_engine_kind *const kinds[] = {
-    &sd_reference_engine,
-    &sd_cpu_engine,
-    &sd_geometric_engine,
+    &sd_reference_engine, &sd_cpu_engine,     &sd_level_engine,
+    &sd_geometric_engine, &sd_bounded_engine, &sd_radix_engine,
 };
 
 const char *stackdist_engine_name(size_t index) {
@@ -22,7 +22,44 @@ bool stackdist_engine_uses_opencl(const char *engine) {
     size_t index = 0;
     return engine &&
            sd_find_name("engine", engine, stackdist_engine_name, &index, NULL) == STACKDIST_OK &&
-           kinds[index]->uses_opencl;
+           kinds[index]->device_stats;
+}
+
+/* Only a long trace is worth loading the OpenCL drivers for. */
+static const sd_engine_kind *pick(const stackdist_profiler_options *options) {
+    stackdist_devices *devices = NULL;
+    if (options->expected_references < STACKDIST_LONG_TRACE || options->isa ||
+        stackdist_devices_list(&devices, NULL) != STACKDIST_OK)
+        return &sd_cpu_engine;
+    size_t index = 0;
+    stackdist_error trouble;
+    bool on_gpu = false;
+    if (stackdist_devices_select(devices, options->device, &index, &trouble) == STACKDIST_OK)
+        on_gpu = strcmp(stackdist_devices_at(devices, index)->type, "gpu") == 0;
+    else
+        sd_note(&options->notes, "%s", trouble.message);
+    stackdist_devices_destroy(devices);
+    return on_gpu ? &sd_radix_engine : &sd_cpu_engine;
+}
+
+const char *stackdist_engine_for_auto(const stackdist_profiler_options *options) {
+    stackdist_profiler_options settings;
+    sd_read_options(&settings, sizeof settings, options, NULL);
+    return pick(&settings)->name;
+}
+
+static stackdist_status start_auto(const stackdist_profiler_options *options, sd_engine **engine,
+                                   stackdist_error *error) {
+    const sd_engine_kind *kind = pick(options);
+    stackdist_error trouble = {0};
+    if (sd_engine_create(kind, options, engine, &trouble) != STACKDIST_OK) {
+        if (kind == &sd_cpu_engine || trouble.status == STACKDIST_ERROR_USAGE)
+            return sd_pass_error(&trouble, error);
+        sd_note(&options->notes, "falling back from %s: %s", kind->name, trouble.message);
+        SD_TRY(sd_engine_create(&sd_cpu_engine, options, engine, error));
+    }
+    sd_note(&options->notes, "auto picked %s on %s", (*engine)->kind->name, (*engine)->hardware);
+    return STACKDIST_OK;
 }
 
 stackdist_status sd_start_engine(const stackdist_profiler_options *options, sd_engine **engine,
@@ -30,6 +67,7 @@ stackdist_status sd_start_engine(const stackdist_profiler_options *options, sd_e
     size_t choice = 0;
     if (options->engine)
         SD_TRY(sd_find_name("engine", options->engine, choice_name, &choice, error));
-    return sd_engine_create(choice == 0 ? &sd_cpu_engine : kinds[choice - 1], options, engine,
-                            error);
+    if (choice == 0)
+        return start_auto(options, engine, error);
+    return sd_engine_create(kinds[choice - 1], options, engine, error);
 }

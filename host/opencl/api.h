@@ -12,7 +12,7 @@
 
 #include "opencl/opencl.h"
 
-enum { SD_CL_TEXT = 256, SD_CL_MAX_KERNELS = 48 };
+enum { SD_CL_TEXT = 256, SD_CL_MAX_KERNELS = 48, SD_CL_MAX_TIMINGS = 512 };
 
 typedef struct sd_cl_identity {
     cl_device_id id;
@@ -23,10 +23,10 @@ typedef struct sd_cl_identity {
     char driver[SD_CL_TEXT];
 } sd_cl_identity;
 
-typedef struct sd_cl_kernel {
-    cl_kernel handle;
-    char name[48];
-} sd_cl_kernel;
+typedef struct sd_cl_timing {
+    cl_event event;
+    size_t kernel;
+} sd_cl_timing;
 
 struct sd_cl {
     sd_cl_identity device;
@@ -34,11 +34,16 @@ struct sd_cl {
     cl_command_queue compute;
     cl_command_queue upload;
     cl_program program;
-    sd_cl_kernel kernels[SD_CL_MAX_KERNELS];
+    cl_kernel kernels[SD_CL_MAX_KERNELS];
     size_t kernel_count;
     size_t group_size;
     uint64_t memory_limit;
     uint64_t memory_used;
+    stackdist_device_stats stats;
+    stackdist_kernel_stats kernel_stats[SD_CL_MAX_KERNELS]; /* in the order of `kernels` */
+    bool timed;
+    sd_cl_timing timings[SD_CL_MAX_TIMINGS];
+    size_t timing_count;
     pid_t owner;
     stackdist_error failure;
 };
@@ -53,7 +58,12 @@ bool sd_cl_healthy(sd_cl *cl);
 /* Records a failure unless `code` is CL_SUCCESS, and returns whether it is. */
 bool sd_cl_check(sd_cl *cl, cl_int code, const char *action, const char *subject);
 
-const char *sd_cl_code_name(cl_int code);
+/* Where the next launch leaves its event; NULL if launches are not timed. */
+cl_event *sd_cl_next_event(sd_cl *cl);
+/* Accounts for a launch that was queued. */
+void sd_cl_count_launch(sd_cl *cl, size_t kernel, uint64_t traffic);
+void sd_cl_collect_timings(sd_cl *cl);
+
 void sd_cl_release_program(sd_cl *cl);
 
 #endif

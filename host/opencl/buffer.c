@@ -3,6 +3,7 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "base/clock.h"
 #include "opencl/api.h"
 
 static void allocate(sd_cl *cl, sd_cl_buffer *buffer, size_t bytes) {
@@ -26,26 +27,25 @@ static void allocate(sd_cl *cl, sd_cl_buffer *buffer, size_t bytes) {
         return;
     buffer->bytes = bytes;
     cl->memory_used += bytes;
+    cl->stats.peak_memory = SD_MAX(cl->stats.peak_memory, cl->memory_used);
 }
 
-void sd_cl_reserve(sd_cl *cl, sd_cl_buffer *buffer, size_t bytes, size_t keep) {
+void sd_cl_reserve(sd_cl *cl, sd_cl_buffer *buffer, size_t bytes) {
     bytes = SD_MAX(bytes, 1);
     if (bytes <= buffer->bytes || !sd_cl_healthy(cl))
         return;
-    if (keep == 0)
-        sd_cl_release(cl, buffer);
-    sd_cl_buffer old = *buffer;
-    *buffer = (sd_cl_buffer){0};
+    sd_cl_release(cl, buffer);
     allocate(cl, buffer, bytes);
-    sd_cl_copy(cl, buffer, 0, &old, 0, keep);
-    sd_cl_release(cl, &old);
 }
 
 void sd_cl_release(sd_cl *cl, sd_cl_buffer *buffer) {
     if (buffer->handle && cl->owner == getpid()) {
         /* Even after a failure: kernels queued before it may still use the memory. */
         sd_cl_check(cl, clFinish(cl->compute), "finish", "the kernels");
-        clReleaseMemObject(buffer->handle);
+        /* Oclgrind gives a new buffer a released one's record of which bytes are initialised, and
+         * then reports reads that are fine. */
+        if (strcmp(cl->device.facts.type, "simulator") != 0)
+            clReleaseMemObject(buffer->handle);
         cl->memory_used -= buffer->bytes;
     }
     sd_pages_release(&buffer->host_memory);
@@ -56,27 +56,25 @@ void sd_cl_upload(sd_cl *cl, const sd_cl_buffer *buffer, size_t offset, const vo
                   size_t bytes) {
     if (bytes == 0 || !sd_cl_healthy(cl))
         return;
+    double start = sd_seconds_now();
     /* A blocking write promises only that `data` is free again, not that it has arrived. */
     cl_int code = clEnqueueWriteBuffer(cl->upload, buffer->handle, CL_TRUE, offset, bytes, data, 0,
                                        NULL, NULL);
     sd_cl_check(cl, code == CL_SUCCESS ? clFinish(cl->upload) : code, "write", "a buffer");
+    cl->stats.transfer_seconds += sd_seconds_now() - start;
+    cl->stats.uploaded_bytes += bytes;
 }
 
 stackdist_status sd_cl_download(sd_cl *cl, const sd_cl_buffer *buffer, size_t offset, void *data,
                                 size_t bytes, stackdist_error *error) {
-    if (bytes > 0 && sd_cl_healthy(cl))
-        sd_cl_check(cl,
-                    clEnqueueReadBuffer(cl->compute, buffer->handle, CL_TRUE, offset, bytes, data,
-                                        0, NULL, NULL),
-                    "read", "the results");
+    sd_cl_wait(cl);
+    if (bytes == 0 || !sd_cl_healthy(cl))
+        return sd_cl_status(cl, error);
+    double start = sd_seconds_now();
+    cl_int code = clEnqueueReadBuffer(cl->compute, buffer->handle, CL_TRUE, offset, bytes, data, 0,
+                                      NULL, NULL);
+    sd_cl_check(cl, code, "read", "the results");
+    cl->stats.transfer_seconds += sd_seconds_now() - start;
+    cl->stats.downloaded_bytes += bytes;
     return sd_cl_status(cl, error);
-}
-
-void sd_cl_copy(sd_cl *cl, const sd_cl_buffer *to, size_t to_offset, const sd_cl_buffer *from,
-                size_t from_offset, size_t bytes) {
-    if (bytes > 0 && sd_cl_healthy(cl))
-        sd_cl_check(cl,
-                    clEnqueueCopyBuffer(cl->compute, from->handle, to->handle, from_offset,
-                                        to_offset, bytes, 0, NULL, NULL),
-                    "copy", "a buffer");
 }

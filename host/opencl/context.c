@@ -5,7 +5,7 @@
 #include "base/memory.h"
 #include "opencl/api.h"
 
-const char *sd_cl_code_name(cl_int code) {
+static const char *code_name(cl_int code) {
     switch (code) {
     case CL_DEVICE_NOT_AVAILABLE:
         return "the device is not available";
@@ -27,7 +27,7 @@ bool sd_cl_check(sd_cl *cl, cl_int code, const char *action, const char *subject
     if (code != CL_SUCCESS && cl->failure.status == STACKDIST_OK)
         sd_set_error(&cl->failure, STACKDIST_ERROR_DEVICE,
                      "cannot %s %s on %s: %s (OpenCL error %d)", action, subject, cl->device.name,
-                     sd_cl_code_name(code), code);
+                     code_name(code), code);
     return code == CL_SUCCESS;
 }
 
@@ -49,17 +49,19 @@ static stackdist_status connect_to(sd_cl *cl, const char *selector, stackdist_er
     cl_int code = CL_SUCCESS;
     cl->context = clCreateContext(NULL, 1, &cl->device.id, NULL, NULL, &code);
     if (code == CL_SUCCESS)
-        cl->compute = clCreateCommandQueue(cl->context, cl->device.id, 0, &code);
+        cl->compute = clCreateCommandQueue(cl->context, cl->device.id,
+                                           cl->timed ? CL_QUEUE_PROFILING_ENABLE : 0, &code);
     if (code == CL_SUCCESS)
         cl->upload = clCreateCommandQueue(cl->context, cl->device.id, 0, &code);
     sd_cl_check(cl, code, "create", "a context");
     return sd_cl_status(cl, error);
 }
 
-stackdist_status sd_cl_open(const char *selector, uint64_t memory_limit, sd_cl **cl,
+stackdist_status sd_cl_open(const char *selector, uint64_t memory_limit, bool timed, sd_cl **cl,
                             stackdist_error *error) {
     SD_TRY(SD_ALLOCATE(*cl, 1, error));
     (*cl)->owner = getpid();
+    (*cl)->timed = timed;
     stackdist_status status = connect_to(*cl, selector, error);
     if (status != STACKDIST_OK) {
         sd_cl_close(*cl);
@@ -75,6 +77,7 @@ void sd_cl_close(sd_cl *cl) {
     if (cl && cl->owner == getpid()) {
         if (cl->compute) {
             clFinish(cl->compute);
+            sd_cl_collect_timings(cl);
             clReleaseCommandQueue(cl->compute);
         }
         if (cl->upload)

@@ -3,14 +3,6 @@
 
 #include "opencl/api.h"
 
-static sd_cl_kernel *find_kernel(sd_cl *cl, const char *name) {
-    for (size_t i = 0; i < cl->kernel_count; i++)
-        if (strcmp(cl->kernels[i].name, name) == 0)
-            return &cl->kernels[i];
-    sd_cl_check(cl, CL_INVALID_KERNEL_NAME, "find", name);
-    return NULL;
-}
-
 static cl_int set_argument(cl_kernel kernel, cl_uint index, const sd_cl_argument *argument) {
     if (!argument->buffer)
         return clSetKernelArg(kernel, index, sizeof argument->number, &argument->number);
@@ -20,18 +12,20 @@ static cl_int set_argument(cl_kernel kernel, cl_uint index, const sd_cl_argument
 
 void sd_cl_launch(sd_cl *cl, const char *kernel, size_t groups, uint64_t traffic,
                   const sd_cl_argument *arguments, size_t argument_count) {
-    (void)traffic;
-    sd_cl_kernel *found = groups > 0 && sd_cl_healthy(cl) ? find_kernel(cl, kernel) : NULL;
-    if (!found)
+    if (groups == 0 || !sd_cl_healthy(cl))
         return;
-    cl_int code = CL_SUCCESS;
+    size_t index = 0;
+    while (index < cl->kernel_count && strcmp(cl->kernel_stats[index].name, kernel) != 0)
+        index++;
+    cl_int code = index < cl->kernel_count ? CL_SUCCESS : CL_INVALID_KERNEL_NAME;
     for (cl_uint i = 0; i < argument_count && code == CL_SUCCESS; i++)
-        code = set_argument(found->handle, i, &arguments[i]);
+        code = set_argument(cl->kernels[index], i, &arguments[i]);
     size_t items = groups * cl->group_size;
     if (code == CL_SUCCESS)
-        code = clEnqueueNDRangeKernel(cl->compute, found->handle, 1, NULL, &items, &cl->group_size,
-                                      0, NULL, NULL);
-    sd_cl_check(cl, code, "launch", kernel);
+        code = clEnqueueNDRangeKernel(cl->compute, cl->kernels[index], 1, NULL, &items,
+                                      &cl->group_size, 0, NULL, sd_cl_next_event(cl));
+    if (sd_cl_check(cl, code, "launch", kernel))
+        sd_cl_count_launch(cl, index, traffic);
 }
 
 void sd_cl_submit(sd_cl *cl) {

@@ -12,14 +12,17 @@
 
 typedef struct sd_cl sd_cl;
 
-/* `memory_limit` is 0 for the default. */
-stackdist_status sd_cl_open(const char *selector, uint64_t memory_limit, sd_cl **cl,
+/* `memory_limit` is 0 for the default. `timed` is whether to time each kernel. */
+stackdist_status sd_cl_open(const char *selector, uint64_t memory_limit, bool timed, sd_cl **cl,
                             stackdist_error *error);
 /* Buffers must be released first. */
 void sd_cl_close(sd_cl *cl);
 
 const stackdist_device *sd_cl_device(const sd_cl *cl);
 uint64_t sd_cl_memory_limit(const sd_cl *cl);
+
+/* Waits for the timed kernels. */
+const stackdist_device_stats *sd_cl_stats(sd_cl *cl);
 
 /* Reports the first failure, without waiting. */
 stackdist_status sd_cl_status(sd_cl *cl, stackdist_error *error);
@@ -35,8 +38,8 @@ typedef struct sd_cl_buffer {
     sd_pages host_memory; /* backs the buffer on a CPU device */
 } sd_cl_buffer;
 
-/* Makes room for `bytes`. If the buffer is replaced, only its first `keep` bytes survive. */
-void sd_cl_reserve(sd_cl *cl, sd_cl_buffer *buffer, size_t bytes, size_t keep);
+/* Makes room for `bytes`. A buffer that grows loses its contents. */
+void sd_cl_reserve(sd_cl *cl, sd_cl_buffer *buffer, size_t bytes);
 void sd_cl_release(sd_cl *cl, sd_cl_buffer *buffer);
 
 /* Writes at once, on a queue of its own, while kernels run. None of those may use the buffer. */
@@ -45,8 +48,6 @@ void sd_cl_upload(sd_cl *cl, const sd_cl_buffer *buffer, size_t offset, const vo
 /* Waits for the work queued so far, and reads. */
 stackdist_status sd_cl_download(sd_cl *cl, const sd_cl_buffer *buffer, size_t offset, void *data,
                                 size_t bytes, stackdist_error *error);
-void sd_cl_copy(sd_cl *cl, const sd_cl_buffer *to, size_t to_offset, const sd_cl_buffer *from,
-                size_t from_offset, size_t bytes);
 
 /* Hands the queued work to the device; sd_cl_wait also waits for it. */
 void sd_cl_submit(sd_cl *cl);

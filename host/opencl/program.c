@@ -3,12 +3,13 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/clock.h"
 #include "base/memory.h"
-#include "opencl/api.h"
+#include "opencl/cache.h"
 
 void sd_cl_release_program(sd_cl *cl) {
     for (size_t i = 0; i < cl->kernel_count; i++)
-        clReleaseKernel(cl->kernels[i].handle);
+        clReleaseKernel(cl->kernels[i]);
     cl->kernel_count = 0;
     if (cl->program)
         clReleaseProgram(cl->program);
@@ -39,34 +40,62 @@ static void build_from_source(sd_cl *cl, const char *const *sources, const char 
         append_build_log(cl);
 }
 
-static bool kernel_fits(sd_cl *cl, const sd_cl_kernel *kernel) {
+static bool build_from_cache(sd_cl *cl, const sd_cache_entry *entry, const char *options) {
+    size_t size = 0;
+    unsigned char *binary = sd_cache_load(entry, &size);
+    if (!binary)
+        return false;
+    cl_int code = CL_SUCCESS;
+    cl->program = clCreateProgramWithBinary(cl->context, 1, &cl->device.id, &size,
+                                            (const unsigned char **)&binary, NULL, &code);
+    free(binary);
+    if (code == CL_SUCCESS)
+        code = clBuildProgram(cl->program, 1, &cl->device.id, options, NULL, NULL);
+    if (code != CL_SUCCESS)
+        sd_cl_release_program(cl);
+    return code == CL_SUCCESS;
+}
+
+static void store_in_cache(sd_cl *cl, const sd_cache_entry *entry) {
+    size_t size = 0;
+    if (entry->path[0] == '\0' || !sd_cl_healthy(cl) ||
+        clGetProgramInfo(cl->program, CL_PROGRAM_BINARY_SIZES, sizeof size, &size, NULL) !=
+            CL_SUCCESS)
+        return;
+    unsigned char *binary = size > 0 ? sd_allocate(size, 1, NULL) : NULL;
+    if (binary && clGetProgramInfo(cl->program, CL_PROGRAM_BINARIES, sizeof binary, &binary,
+                                   NULL) == CL_SUCCESS)
+        sd_cache_store(entry, binary, size);
+    free(binary);
+}
+
+static bool kernel_fits(sd_cl *cl, cl_kernel kernel) {
     size_t group_size = 0;
     cl_ulong local_memory = 0;
-    cl_int code = clGetKernelWorkGroupInfo(kernel->handle, cl->device.id, CL_KERNEL_WORK_GROUP_SIZE,
+    cl_int code = clGetKernelWorkGroupInfo(kernel, cl->device.id, CL_KERNEL_WORK_GROUP_SIZE,
                                            sizeof group_size, &group_size, NULL);
     if (code == CL_SUCCESS)
-        code = clGetKernelWorkGroupInfo(kernel->handle, cl->device.id, CL_KERNEL_LOCAL_MEM_SIZE,
+        code = clGetKernelWorkGroupInfo(kernel, cl->device.id, CL_KERNEL_LOCAL_MEM_SIZE,
                                         sizeof local_memory, &local_memory, NULL);
-    sd_cl_check(cl, code, "inspect", kernel->name);
+    sd_cl_check(cl, code, "inspect", "a kernel");
     return group_size >= cl->group_size && local_memory <= cl->device.facts.local_memory;
 }
 
 /* Returns whether they all fit. */
 static bool create_kernels(sd_cl *cl) {
-    cl_kernel handles[SD_CL_MAX_KERNELS];
     cl_uint count = 0;
-    if (!sd_cl_check(cl, clCreateKernelsInProgram(cl->program, SD_CL_MAX_KERNELS, handles, &count),
+    if (!sd_cl_check(cl,
+                     clCreateKernelsInProgram(cl->program, SD_CL_MAX_KERNELS, cl->kernels, &count),
                      "create", "the kernels"))
         return false;
+    cl->kernel_count = count;
     bool fits = true;
-    for (cl->kernel_count = 0; cl->kernel_count < count; cl->kernel_count++) {
-        sd_cl_kernel *kernel = &cl->kernels[cl->kernel_count];
-        *kernel = (sd_cl_kernel){.handle = handles[cl->kernel_count]};
-        sd_cl_check(cl,
-                    clGetKernelInfo(kernel->handle, CL_KERNEL_FUNCTION_NAME, sizeof kernel->name,
-                                    kernel->name, NULL),
-                    "name", "a kernel");
-        fits &= kernel_fits(cl, kernel);
+    for (size_t i = 0; i < count; i++) {
+        stackdist_kernel_stats *stats = &cl->kernel_stats[i];
+        cl_int code = clGetKernelInfo(cl->kernels[i], CL_KERNEL_FUNCTION_NAME, sizeof stats->name,
+                                      stats->name, NULL);
+        sd_cl_check(cl, code, "name", "a kernel");
+        fits &= kernel_fits(cl, cl->kernels[i]);
     }
     return fits;
 }
@@ -74,12 +103,19 @@ static bool create_kernels(sd_cl *cl) {
 stackdist_status sd_cl_build(sd_cl *cl, const char *const *sources, const char *definitions,
                              size_t group_size, bool *fits, stackdist_error *error) {
     SD_TRY(sd_cl_status(cl, error));
+    double start = sd_seconds_now();
     char options[1024];
     /* Without -w, some drivers print their warnings on the caller's standard error. */
     snprintf(options, sizeof options, "-cl-std=CL1.2 -w -DGROUP=%zu %s", group_size, definitions);
     sd_cl_release_program(cl);
     cl->group_size = group_size;
-    build_from_source(cl, sources, options);
+    sd_cache_entry entry;
+    sd_cache_find(&cl->device, sources, options, &entry);
+    if (!build_from_cache(cl, &entry, options)) {
+        build_from_source(cl, sources, options);
+        store_in_cache(cl, &entry);
+    }
     *fits = sd_cl_healthy(cl) && create_kernels(cl);
+    cl->stats.compile_seconds += sd_seconds_now() - start;
     return sd_cl_status(cl, error);
 }

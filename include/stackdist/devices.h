@@ -20,6 +20,35 @@ typedef struct stackdist_device {
     uint64_t compute_units;
 } stackdist_device;
 
+/* One kernel's part in stackdist_device_stats. */
+typedef struct stackdist_kernel_stats {
+    char name[48];
+    uint64_t launches;
+    uint64_t bytes;
+    double seconds;
+} stackdist_kernel_stats;
+
+/* What a run has asked of its device. Later versions may add fields at the end. */
+typedef struct stackdist_device_stats {
+    double compile_seconds;
+    double transfer_seconds; /* uploads overlap the kernels, so the times may add to more than the
+                                run */
+    double kernel_seconds;   /* by the device's clock; 0 unless the run is timed */
+    uint64_t launches;
+    uint64_t
+        traffic_bytes; /* what the kernels read and write in global memory, before any caching */
+    uint64_t uploaded_bytes;
+    uint64_t downloaded_bytes;
+    uint64_t peak_memory;
+    size_t kernel_count;
+    const stackdist_kernel_stats *kernels;
+} stackdist_device_stats;
+
+/* PoCL hides its device if it cannot write its cache in the home folder. In that case this points
+ * POCL_CACHE_DIR at a private temporary folder. It may call setenv, so call it before starting any
+ * thread, and before any other use of OpenCL. */
+STACKDIST_API void stackdist_devices_prepare_environment(void);
+
 typedef struct stackdist_devices stackdist_devices;
 
 /* STACKDIST_ERROR_DEVICE, with the likely cause, if there is no device. */

@@ -7,6 +7,7 @@
 #define STACKDIST_PROFILER_H
 
 #include "stackdist/curve.h"
+#include "stackdist/devices.h"
 #include "stackdist/status.h"
 
 #ifdef __cplusplus
@@ -18,6 +19,16 @@ extern "C" {
 
 /* The most distinct keys that a profiler holds at once. References are not limited. */
 #define STACKDIST_MAX_KEYS 2000000000U
+
+/* The level engine's max_size: its default, and its limit. */
+#define STACKDIST_LEVEL_DEFAULT_SIZE 64
+#define STACKDIST_LEVEL_MAX_SIZE 16384
+
+/* The most distinct keys that the bounded engine takes. */
+#define STACKDIST_BOUNDED_MAX_KEYS 16384
+
+/* From this many references on, a GPU repays its start-up, and `auto` picks one. */
+#define STACKDIST_LONG_TRACE 50000000
 
 typedef struct stackdist_profiler stackdist_profiler;
 
@@ -37,6 +48,14 @@ typedef struct stackdist_profiler_options {
     /* "gpu" or "cpu": the tile shapes of the kernels. The default follows the device's type. */
     const char *device_shape;
     stackdist_notes notes;
+    /* Roughly how many references will come; 0 if unknown. For a long trace, `auto` picks radix if
+     * the device is a GPU, and falls back to cpu if that does not start. A device that fails later
+     * takes the stack with it: the push fails, and the caller may begin again with cpu. */
+    uint64_t expected_references;
+    /* The most threads that the cpu engine uses. 0 means stackdist_usable_cores(). */
+    uint64_t threads;
+    /* Times each kernel, for stackdist_profiler_device_stats. */
+    bool time_kernels;
 } stackdist_profiler_options;
 
 #define STACKDIST_PROFILER_OPTIONS_INIT                                                            \
@@ -68,7 +87,14 @@ STACKDIST_API const char *stackdist_profiler_hardware(const stackdist_profiler *
 /* The max_size in force; 0 if there is none. */
 STACKDIST_API uint64_t stackdist_profiler_max_size(const stackdist_profiler *profiler);
 
+/* NULL unless the engine uses OpenCL. Valid until the next call on the profiler. */
+STACKDIST_API const stackdist_device_stats *
+stackdist_profiler_device_stats(stackdist_profiler *profiler);
+
 STACKDIST_API void stackdist_profiler_destroy(stackdist_profiler *profiler);
+
+/* The engine that `auto` would try first with these options. */
+STACKDIST_API const char *stackdist_engine_for_auto(const stackdist_profiler_options *options);
 
 /* The engines, counted from 0; NULL past the last. */
 STACKDIST_API const char *stackdist_engine_name(size_t index);

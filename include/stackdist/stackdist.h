@@ -7,6 +7,7 @@
 #include "stackdist/devices.h"
 #include "stackdist/generator.h"
 #include "stackdist/machine.h"
+#include "stackdist/plot.h"
 #include "stackdist/profiler.h"
 #include "stackdist/sizes.h"
 #include "stackdist/status.h"

@@ -4,6 +4,10 @@
 
 #include "support/check.h"
 
+/* Prefixes for a command: tests/shims/faulty_opencl.c, and no OpenCL platform at all. */
+#define FAULTY "LD_PRELOAD=$BUILD/tests/libfaulty_opencl.so "
+#define NO_OPENCL "mkdir -p none; OCL_ICD_VENDORS=$PWD/none "
+
 /* Group fixtures. Commands find `stackdist` on their PATH, the checkout at $SOURCE, and the build
  * at $BUILD. The file `example` holds Nicol and Carr's trace, a a b c c a a c a b. */
 int enter_scratch(void **state);

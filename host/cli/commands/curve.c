@@ -40,9 +40,33 @@ static stackdist_table *tabulate(const measurement *measured, stackdist_sizes *s
     return table;
 }
 
+/* The whole curve, not only the table's sizes: a point for each pixel or so. */
+static void draw(const output *out, const measurement *measured, size_t count) {
+    stackdist_plot *plot = new_plot((stackdist_plot_options){
+        .title = count == 1 ? measured->path : "Hit ratio by cache size",
+        .x_label = "cache size (keys)",
+        .y_label = "LRU hit ratio",
+        .log_x = true,
+        .steps = true,
+        .y_reach = 1,
+    });
+    for (size_t i = 0; out->plot_file && i < count; i++) {
+        const stackdist_curve *curve = measured[i].curve;
+        uint64_t extent = stackdist_curve_extent(curve);
+        for (uint64_t size = 1, drawn = 0; drawn < extent; size += 1 + size / 64) {
+            drawn = size < extent ? size : extent;
+            stackdist_plot_point(plot, measured[i].path, (double)drawn,
+                                 (double)stackdist_curve_hits(curve, drawn) /
+                                     (double)stackdist_curve_references(curve));
+        }
+    }
+    write_plots(out, &plot, 1);
+}
+
 static void run(arguments *line) {
     const char *size_list = NULL;
     bool summary = false;
+    bool cross_check = false;
     stackdist_trace_options reading;
     stackdist_profiler_options engine;
     output out = {0};
@@ -52,15 +76,19 @@ static void run(arguments *line) {
                 "hits change (default: powers of two)");
     declare_input_options(line, &reading);
     declare_engine_options(line, &engine, false);
-    declare_output_options(line, &out);
+    option_flag(line, "--verify", &cross_check,
+                "check the curve with a second engine on the processor");
+    declare_plot_options(line, &out);
     option_flag(line, "--summary", &summary, "show the totals and the chart, as on a terminal");
     parse_arguments(line);
-    check_engine_options(line, &engine);
+    settle_engine_options(line, &engine, &reading);
     refuse_together(line, "--summary", "--csv");
     refuse_together(line, "--summary", "--json");
 
     stackdist_sizes *sizes = NULL;
     check(stackdist_sizes_parse(size_list, 0, &sizes, &failure));
+    if (is_engine(&engine, "level") && !engine.max_size)
+        engine.max_size = stackdist_sizes_largest(sizes);
     if (engine.max_size && stackdist_sizes_largest(sizes) > engine.max_size)
         fail(EXIT_USAGE, "--sizes asks for %" PRIu64 ", which is past --max-size",
              stackdist_sizes_largest(sizes));
@@ -71,9 +99,10 @@ static void run(arguments *line) {
     measurement *measured = allocate(count, sizeof *measured);
     stackdist_table **tables = allocate(count, sizeof(stackdist_table *));
     for (size_t i = 0; i < count; i++) {
-        measured[i] = measure_curve(line->operands[i], &reading, &engine);
+        measured[i] = measure_curve(line->operands[i], &reading, &engine, cross_check);
         tables[i] = tabulate(&measured[i], sizes, count > 1 && !summary);
     }
+    draw(&out, measured, count);
     for (size_t i = 0; summary && i < count; i++) {
         fputs(i > 0 ? "\n" : "", out.file);
         print_summary(out.file, &measured[i]);
@@ -96,6 +125,7 @@ const command curve_command = {
     .details = "Prints the exact hits and misses of an LRU cache at each size, from one pass over "
                "each trace. The cache starts empty, and first references are misses.",
     .examples = "  stackdist curve trace.txt\n"
-                "  stackdist curve trace.u64 --sizes 1000,10%,50% --csv -o curve.csv\n",
+                "  stackdist curve trace.u64 --sizes 1000,10%,50% --csv -o curve.csv\n"
+                "  stackdist curve a.txt b.txt --engine radix --verify --plot curves.svg\n",
     .run = run,
 };

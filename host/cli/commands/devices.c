@@ -40,10 +40,20 @@ static void run(arguments *line) {
     stackdist_device processor = {.type = "cpu", .compute_units = stackdist_usable_cores()};
     for (size_t i = 0; (processor.name = stackdist_isa_name(i)) != NULL; i++)
         put_row(table, "isa", UINT64_MAX, i == 0, &processor);
-    stackdist_table_fact(table, "auto_engine", stackdist_text("cpu"));
+    stackdist_profiler_options options = STACKDIST_PROFILER_OPTIONS_INIT;
+    const char *for_short = stackdist_engine_for_auto(&options);
+    options.expected_references = STACKDIST_LONG_TRACE;
+    const char *for_long = stackdist_engine_for_auto(&options);
+    stackdist_table_fact(table, "auto_engine", stackdist_text(for_short));
+    stackdist_table_fact(table, "auto_engine_for_long_traces", stackdist_text(for_long));
     write_tables(&out, &table, 1);
-    if (out.style == STACKDIST_STYLE_TEXT)
-        fprintf(out.file, "\n--engine auto picks cpu on %s.\n", stackdist_isa_name(0));
+    if (out.style != STACKDIST_STYLE_TEXT)
+        return;
+    if (for_long == for_short)
+        fprintf(out.file, "\n--engine auto picks %s: there is no GPU.\n", for_short);
+    else
+        fprintf(out.file, "\n--engine auto picks %s for files of %s references or more, else %s.\n",
+                for_long, grouped(STACKDIST_LONG_TRACE).text, for_short);
 }
 
 const command devices_command = {

@@ -1,8 +1,8 @@
 #include <stdlib.h>
 
 #include "cli/commands/commands.h"
-#include "cli/engine.h"
 #include "cli/files.h"
+#include "cli/measurement.h"
 #include "cli/output.h"
 
 static void put_bin(stackdist_table *table, stackdist_value distance, uint64_t count) {
@@ -64,11 +64,11 @@ static void run(arguments *line) {
     declare_engine_options(line, &engine, false);
     declare_output_options(line, &out);
     parse_arguments(line);
-    check_engine_options(line, &engine);
+    settle_engine_options(line, &engine, &reading);
     open_output(line, &out);
 
     if (histogram) {
-        measurement measured = measure_curve(line->operands[0], &reading, &engine);
+        measurement measured = measure_curve(line->operands[0], &reading, &engine, false);
         write_histogram(&out, &measured);
         stackdist_curve_destroy(measured.curve);
         return;

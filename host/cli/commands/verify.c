@@ -15,10 +15,23 @@ typedef struct contest {
     bool named; /* an engine asked for by name must run */
 } contest;
 
+/* Ends the program on any other failure. */
+static bool left_out(const contest *all, const char *engine, stackdist_status status) {
+    if (status == STACKDIST_ERROR_LIMIT && !all->named) {
+        note("leaving out %s: %s", engine, failure.message);
+        return true;
+    }
+    check(status);
+    return false;
+}
+
 static void enter(contest *all, const stackdist_profiler_options *options) {
     if (all->count == MAX_CONTESTANTS)
         fail(EXIT_USAGE, "--engine names too many engines");
-    stackdist_profiler *profiler = start_profiler(options);
+    stackdist_profiler *profiler = NULL;
+    stackdist_status status = stackdist_profiler_create(options, &profiler, &failure);
+    if (left_out(all, options->engine, status))
+        return;
     check(stackdist_verifier_add(all->verifier, profiler, &failure));
     all->contestants[all->count++] = profiler;
 }
@@ -35,12 +48,7 @@ static void enter_engine(contest *all, stackdist_profiler_options options, const
 }
 
 static void enter_every_engine(contest *all, const stackdist_profiler_options *options) {
-    stackdist_devices *devices = NULL;
-    bool have_opencl =
-        stackdist_devices_list(&devices, &failure) == STACKDIST_OK || options->device;
-    stackdist_devices_destroy(devices);
-    if (!have_opencl)
-        note("leaving out the OpenCL engines: %s", failure.message);
+    bool have_opencl = opencl_is_usable(options);
     const char *engine = NULL;
     for (size_t i = 0; (engine = stackdist_engine_name(i)) != NULL; i++)
         if (strcmp(engine, "reference") != 0 &&
@@ -67,11 +75,8 @@ static stackdist_table *judge(const contest *all, uint64_t references) {
         stackdist_status status = stackdist_verifier_verdict(all->verifier, i, &failure);
         if (status == STACKDIST_ERROR_MISMATCH)
             fail(EXIT_DISAGREE, "%s on %s disagrees: %s", engine, hardware, failure.message);
-        if (status == STACKDIST_ERROR_LIMIT && !all->named) {
-            note("leaving out %s: %s", engine, failure.message);
+        if (left_out(all, engine, status))
             continue;
-        }
-        check(status);
         stackdist_table_put(table, "engine", stackdist_text(engine));
         stackdist_table_put(table, "result", stackdist_text("agrees"));
         stackdist_table_put(table, "references", stackdist_count(references));
@@ -90,6 +95,7 @@ static void run(arguments *line) {
     declare_engine_options(line, &engine, true);
     declare_output_options(line, &out);
     parse_arguments(line);
+    engine.threads = reading.threads;
     open_output(line, &out);
 
     contest all = {.named = engine.engine != NULL};

@@ -23,7 +23,7 @@ stackdist_status sd_bins_add(sd_device *device, sd_device_bins *bins, const sd_c
         SD_TRY(sd_bins_drain(device, bins, histogram, error));
     if (deepest >= bins->bin_count) {
         bins->bin_count = deepest + deepest / 2 + 1;
-        sd_cl_reserve(device->cl, &bins->buffer, 4 * copies * bins->bin_count, 0);
+        sd_cl_reserve(device->cl, &bins->buffer, 4 * copies * bins->bin_count);
     }
     if (bins->deepest == 0)
         sd_clear(device, &bins->buffer, copies * bins->bin_count);

@@ -20,7 +20,7 @@ enum {
     MAX_CAPACITY = 1 << 28,
     /* The phase's four buffers, half a key of `incoming`, and the tables of tiles. */
     BYTES_PER_KEY = 4 * 8 + 4 + 2,
-    FIXED_BYTES = 2048,
+    FIXED_BYTES = 512,
     COLLECT_KEYS = 1 << 17,
 };
 
@@ -29,7 +29,7 @@ static stackdist_status plan_capacity(sd_driver *driver, stackdist_error *error)
     uint64_t limit = sd_cl_memory_limit(device->cl);
     uint64_t bin_bytes = sd_bins_bytes_per_key(device);
     uint64_t per_key = BYTES_PER_KEY + bin_bytes;
-    uint64_t fixed = FIXED_BYTES;
+    uint64_t fixed = FIXED_BYTES + ((uint64_t)4 << device->shape.radix_bits);
     uint64_t capacity = (limit - SD_MIN(limit, fixed)) / per_key;
     capacity =
         SD_MIN(capacity, sd_cl_device(device->cl)->max_allocation / (SD_MAX(bin_bytes, 8) + 1));
@@ -48,7 +48,7 @@ static void plan_next_chunk(sd_driver *driver) {
     size_t grown = SD_MAX(FIRST_CHUNK, CHUNK_GROWTH * phase->count);
     driver->chunk_size = SD_MAX(driver->chunk_size, SD_MIN(wanted, grown));
     driver->base.batch_size = driver->chunk_size;
-    sd_cl_reserve(phase->device.cl, &driver->incoming, 8 * driver->chunk_size, 0);
+    sd_cl_reserve(phase->device.cl, &driver->incoming, 8 * driver->chunk_size);
 }
 
 stackdist_status sd_driver_start(sd_engine *engine, const sd_method *method,
@@ -60,7 +60,8 @@ stackdist_status sd_driver_start(sd_engine *engine, const sd_method *method,
     driver->notes = options->notes;
     driver->phase.max_size = engine->max_size;
     SD_TRY(SD_ALLOCATE(driver->collected, COLLECT_KEYS, error));
-    SD_TRY(sd_cl_open(options->device, options->device_memory, &device->cl, error));
+    SD_TRY(sd_cl_open(options->device, options->device_memory, options->time_kernels, &device->cl,
+                      error));
     engine->hardware = sd_cl_device(device->cl)->name;
     SD_TRY(sd_choose_shape(options->device_shape, sd_cl_device(device->cl), &device->shape, error));
     SD_TRY(sd_device_build(device, method->sources, error));
@@ -91,7 +92,7 @@ static stackdist_status deliver(sd_driver *driver, uint64_t *distances, stackdis
 /* Leaves the `live` keys gathered in phase->spare where the next phase looks for them. */
 static stackdist_status carry_over(sd_driver *driver, size_t live, stackdist_error *error) {
     sd_phase *phase = &driver->phase;
-    if (!driver->spill.stack && live <= driver->capacity / 2) {
+    if (!driver->spill.stack && live <= sd_driver_live_capacity(driver)) {
         sd_swap_buffers(&phase->keys, &phase->spare);
         phase->live = live;
         return STACKDIST_OK;
@@ -100,7 +101,7 @@ static stackdist_status carry_over(sd_driver *driver, size_t live, stackdist_err
         sd_note(&driver->notes,
                 "%s: more than %zu distinct keys do not fit the device's memory; from here the "
                 "host finishes each chunk",
-                driver->base.kind->name, driver->capacity / 2);
+                driver->base.kind->name, sd_driver_live_capacity(driver));
     phase->live = 0;
     return sd_spill_absorb(&driver->spill, phase, live, error);
 }
@@ -112,6 +113,8 @@ static stackdist_status end_phase(sd_driver *driver, uint64_t *distances, stackd
         return STACKDIST_OK;
     driver->in_flight = false;
 
+    if (driver->method->confirm)
+        SD_TRY(driver->method->confirm(phase, error));
     size_t counted_by_host = 0;
     if (driver->spill.stack)
         SD_TRY(sd_spill_resolve(&driver->spill, phase, histogram, &counted_by_host, error));
@@ -190,6 +193,10 @@ stackdist_status sd_driver_flush(sd_engine *engine, stackdist_error *error) {
     SD_TRY(advance(driver, error));
     SD_TRY(end_phase(driver, NULL, error));
     return sd_bins_drain(&driver->phase.device, &driver->bins, &engine->histogram, error);
+}
+
+const stackdist_device_stats *sd_driver_stats(sd_engine *engine) {
+    return sd_cl_stats(((sd_driver *)engine)->phase.device.cl);
 }
 
 void sd_driver_stop(sd_engine *engine) {

@@ -31,11 +31,17 @@ stackdist_status sd_driver_start(sd_engine *engine, const sd_method *method,
 stackdist_status sd_driver_push(sd_engine *engine, const uint64_t *keys, size_t count,
                                 uint64_t *distances, stackdist_error *error);
 stackdist_status sd_driver_flush(sd_engine *engine, stackdist_error *error);
+const stackdist_device_stats *sd_driver_stats(sd_engine *engine);
 void sd_driver_stop(sd_engine *engine);
+
+/* The most live keys that stay on the device. */
+static inline size_t sd_driver_live_capacity(const sd_driver *driver) {
+    return driver->capacity / 2;
+}
 
 #define SD_OPENCL_ENGINE(engine_name, start_function)                                              \
     {                                                                                              \
-        .name = (engine_name), .uses_opencl = true, .state_size = sizeof(sd_driver),               \
+        .name = (engine_name), .device_stats = sd_driver_stats, .state_size = sizeof(sd_driver),   \
         .start = (start_function), .push = sd_driver_push, .flush = sd_driver_flush,               \
         .stop = sd_driver_stop,                                                                    \
     }

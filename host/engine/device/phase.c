@@ -1,21 +1,30 @@
 #include "engine/device/phase.h"
 
-void sd_phase_load(sd_phase *phase, const sd_cl_buffer *chunk, size_t count, size_t room) {
+static void copy_keys(sd_phase *phase, const sd_cl_buffer *from, size_t count, size_t offset) {
+    SD_LAUNCH(phase->device.cl, "copy_keys", sd_tiles(&phase->device, count), 16 * count,
+              SD_BUFFER(from), SD_UINT(count), SD_BUFFER(&phase->keys), SD_UINT(offset));
+}
+
+/* One buffer at a time, so that there are never more than four. */
+static void grow(sd_phase *phase, size_t room) {
     sd_cl *cl = phase->device.cl;
+    sd_swap_buffers(&phase->keys, &phase->spare);
+    sd_cl_reserve(cl, &phase->keys, 8 * room);
+    copy_keys(phase, &phase->spare, phase->live, 0);
+    sd_cl_reserve(cl, &phase->spare, 8 * room);
+    sd_cl_reserve(cl, &phase->links, 8 * room);
+    sd_cl_reserve(cl, &phase->points, 8 * room);
+    sd_cl_reserve(cl, &phase->offsets, 4 * (sd_tiles(&phase->device, room) + 1));
+    sd_cl_reserve(cl, &phase->answer, 4);
+}
+
+void sd_phase_load(sd_phase *phase, const sd_cl_buffer *chunk, size_t count, size_t room) {
     phase->count = count;
-    if (8 * sd_phase_length(phase) > phase->keys.bytes) {
-        /* Released first, so that the old and the new keys fit side by side. */
-        sd_cl_buffer *scratch[] = {&phase->links, &phase->points, &phase->spare};
-        for (size_t i = 0; i < SD_COUNT_OF(scratch); i++)
-            sd_cl_release(cl, scratch[i]);
-        sd_cl_reserve(cl, &phase->keys, 8 * room, 8 * phase->live);
-        for (size_t i = 0; i < SD_COUNT_OF(scratch); i++)
-            sd_cl_reserve(cl, scratch[i], 8 * room, 0);
-        sd_cl_reserve(cl, &phase->offsets, 4 * (sd_tiles(&phase->device, room) + 1), 0);
-    }
-    sd_cl_copy(cl, &phase->keys, 8 * phase->live, chunk, 0, 8 * count);
+    if (8 * sd_phase_length(phase) > phase->keys.bytes)
+        grow(phase, room);
+    copy_keys(phase, chunk, count, phase->live);
     /* After this the next chunk may overwrite this one. */
-    sd_cl_wait(cl);
+    sd_cl_wait(phase->device.cl);
 }
 
 stackdist_status sd_phase_count_ends(sd_phase *phase, sd_end end, size_t *count,
@@ -55,7 +64,7 @@ stackdist_status sd_phase_read_distances(sd_phase *phase, uint32_t *distances,
 
 void sd_phase_close(sd_phase *phase) {
     sd_cl_buffer *buffers[] = {&phase->keys,  &phase->links,   &phase->points,
-                               &phase->spare, &phase->offsets, &phase->method_state};
+                               &phase->spare, &phase->offsets, &phase->answer};
     for (size_t i = 0; i < SD_COUNT_OF(buffers); i++)
         sd_cl_release(phase->device.cl, buffers[i]);
     sd_device_close(&phase->device);

@@ -19,7 +19,7 @@ typedef struct sd_phase {
     sd_cl_buffer points; /* a point for every reference, in any order: kernels/rank.cl */
     sd_cl_buffer spare;
     sd_cl_buffer offsets;
-    sd_cl_buffer method_state; /* for the method's own use */
+    sd_cl_buffer answer; /* one word, for the method's own use */
 } sd_phase;
 
 /* What sets one OpenCL engine apart from another. */
@@ -27,6 +27,8 @@ typedef struct sd_method {
     const char *sources[4]; /* its kernels, beside the shared ones */
     /* Queues the work that fills phase->links and phase->points. */
     stackdist_status (*measure)(sd_phase *phase, stackdist_error *error);
+    /* Optional. Before the results are used, checks that work and redoes it if need be. */
+    stackdist_status (*confirm)(sd_phase *phase, stackdist_error *error);
 } sd_method;
 
 typedef enum sd_end { SD_FIRST_TOUCH, SD_LAST_TOUCH } sd_end;

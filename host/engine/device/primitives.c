@@ -37,7 +37,7 @@ static void scan_at_depth(sd_device *device, const sd_cl_buffer *values, size_t 
                           sd_scan_operation operation, sd_direction direction, size_t depth) {
     size_t tiles = sd_tiles(device, count);
     sd_cl_buffer *totals = &device->scan_totals[depth];
-    sd_cl_reserve(device->cl, totals, 4 * tiles, 0);
+    sd_cl_reserve(device->cl, totals, 4 * tiles);
     if (tiles > 1) {
         SD_LAUNCH(device->cl, "scan_reduce", tiles, 4 * (count + tiles), SD_BUFFER(values),
                   SD_UINT(count), SD_UINT(operation), SD_UINT(direction), SD_BUFFER(totals));
@@ -68,13 +68,34 @@ void sd_bitonic_sort(sd_device *device, const sd_cl_buffer *input, const sd_cl_b
     }
 }
 
+void sd_radix_sort(sd_device *device, const sd_cl_buffer *keys, size_t count, uint32_t seed,
+                   sd_cl_buffer *sorted, sd_cl_buffer *spare) {
+    const sd_shape *shape = &device->shape;
+    size_t tiles = sd_divide_up(count, shape->group * shape->sort_run);
+    size_t counter_count = tiles << shape->radix_bits;
+    uint32_t hash_mask = UINT32_MAX >> (32 - shape->hash_bits);
+    sd_cl_buffer *counters = &device->tile_table;
+    sd_cl_reserve(device->cl, counters, 4 * counter_count);
+    for (unsigned shift = 0; shift < shape->hash_bits; shift += shape->radix_bits) {
+        const sd_cl_buffer *input = shift == 0 ? keys : sorted;
+        SD_LAUNCH(device->cl, "radix_count", tiles, 8 * count + 4 * counter_count, SD_BUFFER(input),
+                  SD_UINT(count), SD_UINT(shift), SD_UINT(seed), SD_UINT(hash_mask),
+                  SD_BUFFER(counters));
+        sd_scan(device, counters, counter_count, SD_SCAN_SUM, SD_FORWARD);
+        SD_LAUNCH(device->cl, "radix_scatter", tiles, 16 * count + 4 * counter_count,
+                  SD_BUFFER(input), SD_UINT(count), SD_UINT(shift), SD_UINT(seed),
+                  SD_UINT(hash_mask), SD_BUFFER(counters), SD_BUFFER(spare));
+        sd_swap_buffers(sorted, spare);
+    }
+}
+
 void sd_rank(sd_device *device, const sd_cl_buffer *links, size_t live, size_t count,
              sd_cl_buffer *points, sd_cl_buffer *spare) {
     sd_cl *cl = device->cl;
     size_t tile = device->shape.group * device->shape.merge_run;
     size_t tiles = sd_divide_up(count, tile);
     sd_cl_buffer *splits = &device->tile_table;
-    sd_cl_reserve(cl, splits, 4 * tiles, 0);
+    sd_cl_reserve(cl, splits, 4 * tiles);
     SD_LAUNCH(cl, "rank_tiles", tiles, 16 * count, SD_BUFFER(links), SD_UINT(live), SD_UINT(count),
               SD_BUFFER(points));
     for (size_t width = tile; width < count; width *= 2) {

@@ -46,6 +46,10 @@ void sd_scan(sd_device *device, const sd_cl_buffer *values, size_t count,
 void sd_bitonic_sort(sd_device *device, const sd_cl_buffer *input, const sd_cl_buffer *keys,
                      const sd_cl_buffer *positions, size_t count);
 
+/* Sorts `keys` into pairs of hash and position: kernels/radix_sort.cl. May swap the two buffers. */
+void sd_radix_sort(sd_device *device, const sd_cl_buffer *keys, size_t count, uint32_t seed,
+                   sd_cl_buffer *sorted, sd_cl_buffer *spare);
+
 /* Fills `points` for the `count` links after the first `live`: kernels/rank.cl. May swap the two
  * buffers. */
 void sd_rank(sd_device *device, const sd_cl_buffer *links, size_t live, size_t count,

@@ -14,10 +14,26 @@ static const struct {
 } shapes[] = {
     /* Within every device's guaranteed limits. Odd runs spread items over local memory's banks. */
     [GPU] = {"gpu",
-             {.group = 256, .run = 7, .merge_run = 5, .bitonic_run = 8, .chunk = 1 << 24},
+             {.group = 256,
+              .run = 5,
+              .merge_run = 5,
+              .bitonic_run = 8,
+              .sort_run = 7,
+              .radix_bits = 8,
+              .hash_bits = 32,
+              .patience = 1 << 16,
+              .chunk = 1 << 24},
              0},
     [CPU] = {"cpu",
-             {.group = 1, .run = 4096, .merge_run = 4096, .bitonic_run = 2048, .chunk = 1 << 20},
+             {.group = 1,
+              .run = 4096,
+              .merge_run = 4096,
+              .bitonic_run = 2048,
+              .sort_run = 1 << 16,
+              .radix_bits = 11,
+              .hash_bits = 32,
+              .patience = 1 << 22,
+              .chunk = 1 << 20},
              128 << 10},
 };
 
@@ -43,6 +59,7 @@ stackdist_status sd_choose_shape(const char *name, const stackdist_device *devic
 }
 
 void sd_define_shape(const sd_shape *shape, char *definitions, size_t capacity) {
-    snprintf(definitions, capacity, "-DRUN=%zu -DMERGE_RUN=%zu -DBITONIC_RUN=%zu", shape->run,
-             shape->merge_run, shape->bitonic_run);
+    snprintf(definitions, capacity,
+             "-DRUN=%zu -DMERGE_RUN=%zu -DBITONIC_RUN=%zu -DSORT_RUN=%zu -DRADIX_BITS=%u",
+             shape->run, shape->merge_run, shape->bitonic_run, shape->sort_run, shape->radix_bits);
 }

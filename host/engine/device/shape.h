@@ -11,6 +11,10 @@ typedef struct sd_shape {
     size_t run;
     size_t merge_run;
     size_t bitonic_run; /* a power of two, at least 2 */
+    size_t sort_run;
+    unsigned radix_bits; /* sorted in one pass */
+    unsigned hash_bits;  /* sorted in all */
+    size_t patience;     /* steps in a walk past colliding keys, at first: kernels/radix.cl */
     /* References in a phase once the trace has proved long, if the live keys ask for no more. */
     size_t chunk;
 } sd_shape;

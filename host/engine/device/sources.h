@@ -3,6 +3,7 @@
 #define SD_ENGINE_DEVICE_SOURCES_H
 
 extern const char sd_common_cl[], sd_scan_cl[], sd_rank_cl[], sd_histogram_cl[], sd_phase_cl[];
-extern const char sd_bitonic_cl[], sd_geometric_cl[];
+extern const char sd_bitonic_cl[], sd_geometric_cl[], sd_bounded_cl[], sd_level_cl[];
+extern const char sd_radix_sort_cl[], sd_radix_cl[];
 
 #endif

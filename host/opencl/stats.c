@@ -1,0 +1,44 @@
+/* Counting and timing what is asked of the device. */
+#include "opencl/api.h"
+
+static cl_ulong time_of(cl_event event, cl_profiling_info moment) {
+    cl_ulong nanoseconds = 0;
+    clGetEventProfilingInfo(event, moment, sizeof nanoseconds, &nanoseconds, NULL);
+    return nanoseconds;
+}
+
+void sd_cl_collect_timings(sd_cl *cl) {
+    for (size_t i = 0; i < cl->timing_count; i++) {
+        cl_event event = cl->timings[i].event;
+        clWaitForEvents(1, &event);
+        double seconds = 1e-9 * (double)(time_of(event, CL_PROFILING_COMMAND_END) -
+                                         time_of(event, CL_PROFILING_COMMAND_START));
+        clReleaseEvent(event);
+        cl->kernel_stats[cl->timings[i].kernel].seconds += seconds;
+        cl->stats.kernel_seconds += seconds;
+    }
+    cl->timing_count = 0;
+}
+
+cl_event *sd_cl_next_event(sd_cl *cl) {
+    if (cl->timing_count == SD_CL_MAX_TIMINGS)
+        sd_cl_collect_timings(cl);
+    return cl->timed ? &cl->timings[cl->timing_count].event : NULL;
+}
+
+void sd_cl_count_launch(sd_cl *cl, size_t kernel, uint64_t traffic) {
+    cl->kernel_stats[kernel].launches++;
+    cl->kernel_stats[kernel].bytes += traffic;
+    cl->stats.launches++;
+    cl->stats.traffic_bytes += traffic;
+    if (cl->timed)
+        cl->timings[cl->timing_count++].kernel = kernel;
+}
+
+const stackdist_device_stats *sd_cl_stats(sd_cl *cl) {
+    if (sd_cl_healthy(cl))
+        sd_cl_collect_timings(cl);
+    cl->stats.kernels = cl->kernel_stats;
+    cl->stats.kernel_count = cl->kernel_count;
+    return &cl->stats;
+}

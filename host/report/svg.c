@@ -1,0 +1,223 @@
+/* Plots as SVG. Coordinates are whole tenths of a pixel, so no locale can change their spelling. */
+#include <math.h>
+
+#include "base/util.h"
+#include "report/axis.h"
+#include "report/plot.h"
+
+enum {
+    PANEL_WIDTH = 6400,
+    LEFT = 780,
+    TOP = 440,
+    AREA_WIDTH = PANEL_WIDTH - LEFT - 320,
+    AREA_HEIGHT = 3000,
+    BOTTOM = TOP + AREA_HEIGHT,
+    LEGEND_TOP = BOTTOM + 700,
+    LEGEND_LINE = 200,
+    LEGEND_SAMPLE = 320,
+    LETTER_WIDTH = 72,
+    MAX_NAME = 70,
+    MOST_MARKED_POINTS = 40,
+};
+
+/* Okabe and Ito's colours, which colour-blind readers can tell apart. */
+static const char *const colours[] = {"#0072b2", "#d55e00", "#009e73", "#cc79a7",
+                                      "#e69f00", "#56b4e9", "#000000", "#999999"};
+static const char *const dashes[] = {"none", "80 40", "20 40"};
+
+typedef struct panel {
+    const stackdist_plot *plot;
+    FILE *file;
+    sd_axis x;
+    sd_axis y;
+} panel;
+
+static const char *colour_of(size_t series) {
+    return colours[series % SD_COUNT_OF(colours)];
+}
+
+static long x_of(const panel *at, double value) {
+    return LEFT + lround(AREA_WIDTH * sd_axis_share(&at->x, value));
+}
+
+static long y_of(const panel *at, double value) {
+    return BOTTOM - lround(AREA_HEIGHT * sd_axis_share(&at->y, value));
+}
+
+/* A text too long keeps its end, which in a path says most. */
+static void write_text(FILE *file, long x, long y, const char *attributes, const char *text) {
+    fprintf(file, "<text x=\"%ld\" y=\"%ld\" %s>", x, y, attributes);
+    if (sd_text_width(text) > MAX_NAME + 10) {
+        fputs("...", file);
+        while (sd_text_width(text) > MAX_NAME || (*text & 0xc0) == 0x80)
+            text++;
+    }
+    for (; *text; text++) {
+        if (*text == '<' || *text == '>' || *text == '&')
+            fprintf(file, "&#%d;", *text);
+        else
+            putc(sd_is_control(*text) ? ' ' : *text, file);
+    }
+    fputs("</text>\n", file);
+}
+
+static double bar_base(const stackdist_plot *plot, size_t series, double category) {
+    double base = 0;
+    for (size_t below = 0; plot->options.stacked && below < series; below++)
+        for (size_t i = 0; i < plot->series[below].count; i++)
+            base +=
+                plot->series[below].points[i].x == category ? plot->series[below].points[i].y : 0;
+    return base;
+}
+
+static void choose_axes(panel *at) {
+    const stackdist_plot *plot = at->plot;
+    sd_point least = {INFINITY, INFINITY};
+    sd_point most = {-INFINITY, plot->options.y_reach > 0 ? plot->options.y_reach : -INFINITY};
+    for (size_t s = 0; s < plot->series_count; s++) {
+        for (size_t i = 0; i < plot->series[s].count; i++) {
+            sd_point point = plot->series[s].points[i];
+            point.y += bar_base(plot, s, point.x);
+            least = (sd_point){fmin(least.x, point.x), fmin(least.y, point.y)};
+            most = (sd_point){fmax(most.x, point.x), fmax(most.y, point.y)};
+        }
+    }
+    at->x = sd_axis_for(least.x, most.x, plot->options.log_x, plot->options.x_in_bytes);
+    at->y = sd_axis_for(least.y, most.y, plot->options.log_y, false);
+    if (plot->category_count > 0)
+        at->x = (sd_axis){.low = -0.5, .high = (double)plot->category_count - 0.5};
+}
+
+static void write_axes(const panel *at) {
+    FILE *file = at->file;
+    const char *middle = "text-anchor=\"middle\"";
+    char label[SD_NUMBER_TEXT];
+    for (size_t i = 0; i < at->x.tick_count; i++) {
+        long x = x_of(at, at->x.ticks[i]);
+        fprintf(file, "<path d=\"M%ld %dV%d\" stroke=\"#e2e2e2\"/>\n", x, TOP, BOTTOM);
+        write_text(file, x, BOTTOM + 180, middle, sd_axis_label(&at->x, at->x.ticks[i], label));
+    }
+    for (size_t i = 0; i < at->plot->category_count; i++)
+        write_text(file, x_of(at, (double)i), BOTTOM + 180, middle, at->plot->categories[i]);
+    for (size_t i = 0; i < at->y.tick_count; i++) {
+        long y = y_of(at, at->y.ticks[i]);
+        fprintf(file, "<path d=\"M%d %ldh%d\" stroke=\"#e2e2e2\"/>\n", LEFT, y, AREA_WIDTH);
+        write_text(file, LEFT - 70, y + 42, "text-anchor=\"end\"",
+                   sd_axis_label(&at->y, at->y.ticks[i], label));
+    }
+    fprintf(file, "<path d=\"M%d %dV%dh%d\" fill=\"none\" stroke=\"#444\"/>\n", LEFT, TOP, BOTTOM,
+            AREA_WIDTH);
+    write_text(file, LEFT, TOP - 160, "font-size=\"140\" font-weight=\"bold\"", at->plot->title);
+    write_text(file, LEFT + AREA_WIDTH / 2, BOTTOM + 410, middle, at->plot->x_label);
+    write_text(file, -(TOP + AREA_HEIGHT / 2), 200,
+               "text-anchor=\"middle\" transform=\"rotate(-90)\"", at->plot->y_label);
+}
+
+static void end_line(FILE *file, size_t series) {
+    fprintf(file,
+            "\" fill=\"none\" stroke=\"%s\" stroke-width=\"20\" stroke-linejoin=\"round\" "
+            "stroke-dasharray=\"%s\"/>\n",
+            colour_of(series), dashes[series / SD_COUNT_OF(colours) % SD_COUNT_OF(dashes)]);
+}
+
+static void write_line(const panel *at, size_t index) {
+    const sd_series *series = &at->plot->series[index];
+    fputs("<path d=\"", at->file);
+    for (size_t i = 0; i < series->count; i++) {
+        long x = x_of(at, series->points[i].x);
+        long y = y_of(at, series->points[i].y);
+        if (i > 0 && at->plot->options.steps)
+            fprintf(at->file, "H%ldV%ld", x, y);
+        else
+            fprintf(at->file, "%c%ld %ld", i > 0 ? 'L' : 'M', x, y);
+    }
+    end_line(at->file, index);
+    if (series->count > (at->plot->options.steps ? 1 : MOST_MARKED_POINTS))
+        return;
+    for (size_t i = 0; i < series->count; i++)
+        fprintf(at->file, "<circle cx=\"%ld\" cy=\"%ld\" r=\"30\" fill=\"%s\"/>\n",
+                x_of(at, series->points[i].x), y_of(at, series->points[i].y), colour_of(index));
+}
+
+static void write_box(FILE *file, long left, long top, long right, long bottom, size_t series) {
+    fprintf(file, "<path d=\"M%ld %ldH%ldV%ldH%ldz\" fill=\"%s\"/>\n", left, top, right, bottom,
+            left, colour_of(series));
+}
+
+static void write_bars(const panel *at, size_t index) {
+    const stackdist_plot *plot = at->plot;
+    double width = 0.7 / (plot->options.stacked ? 1 : (double)plot->series_count);
+    for (size_t i = 0; i < plot->series[index].count; i++) {
+        sd_point bar = plot->series[index].points[i];
+        double left = bar.x - 0.35 + (plot->options.stacked ? 0 : width * (double)index);
+        double base = bar_base(plot, index, bar.x);
+        write_box(at->file, x_of(at, left), y_of(at, base + bar.y), x_of(at, left + width),
+                  y_of(at, at->y.logarithmic ? fmax(base, at->y.low) : base), index);
+    }
+}
+
+/* Flows the names into lines under the plot, and returns the panel's height. With no file, it
+ * only measures. */
+static long write_legend(const stackdist_plot *plot, FILE *file) {
+    long x = LEFT;
+    long y = LEGEND_TOP;
+    if (plot->series_count < 2)
+        return y - LEGEND_LINE / 2;
+    for (size_t s = 0; s < plot->series_count; s++) {
+        const char *name = plot->series[s].name;
+        long width = LEGEND_SAMPLE + LETTER_WIDTH * ((long)sd_text_width(name) + 3);
+        if (x > LEFT && x + width > PANEL_WIDTH) {
+            x = LEFT;
+            y += LEGEND_LINE;
+        }
+        if (file && plot->category_count > 0) {
+            write_box(file, x + 140, y - 100, x + LEGEND_SAMPLE - 60, y + 10, s);
+        } else if (file) {
+            fprintf(file, "<path d=\"M%ld %ldh%d", x, y - 42, LEGEND_SAMPLE - 60);
+            end_line(file, s);
+        }
+        if (file)
+            write_text(file, x + LEGEND_SAMPLE, y, "", name);
+        x += width;
+    }
+    return y + LEGEND_LINE;
+}
+
+static void write_panel(const stackdist_plot *plot, FILE *file) {
+    panel at = {.plot = plot, .file = file};
+    choose_axes(&at);
+    write_axes(&at);
+    for (size_t s = 0; s < plot->series_count; s++) {
+        if (plot->category_count > 0)
+            write_bars(&at, s);
+        else
+            write_line(&at, s);
+    }
+    write_legend(plot, file);
+}
+
+stackdist_status stackdist_plots_write(stackdist_plot *const *plots, size_t count, FILE *file,
+                                       stackdist_error *error) {
+    long panel_height = 0;
+    for (size_t i = 0; i < count; i++) {
+        SD_TRY(sd_pass_error(&plots[i]->failure, error));
+        long height = write_legend(plots[i], NULL);
+        panel_height = SD_MAX(panel_height, height);
+    }
+    long columns = count > 1 ? 2 : 1;
+    long width = columns * PANEL_WIDTH;
+    long height = ((long)count + columns - 1) / columns * panel_height;
+    fprintf(file,
+            "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"%ld\" height=\"%ld\" "
+            "viewBox=\"0 0 %ld %ld\" font-family=\"sans-serif\" font-size=\"120\" fill=\"#222\" "
+            "stroke-width=\"10\">\n<rect width=\"100%%\" height=\"100%%\" fill=\"#fff\"/>\n",
+            width / 10, height / 10, width, height);
+    for (long i = 0; i < (long)count; i++) {
+        fprintf(file, "<g transform=\"translate(%ld %ld)\">\n", i % columns * PANEL_WIDTH,
+                i / columns * panel_height);
+        write_panel(plots[i], file);
+        fputs("</g>\n", file);
+    }
+    fputs("</svg>\n", file);
+    return STACKDIST_OK;
+}
