@@ -12,10 +12,15 @@ find_package(PkgConfig REQUIRED)
 find_package(OpenCL REQUIRED)
 pkg_check_modules(JANSSON REQUIRED IMPORTED_TARGET jansson)
 pkg_check_modules(XXHASH REQUIRED libxxhash)
-set(dependencies OpenCL::OpenCL PkgConfig::JANSSON Threads::Threads m)
+pkg_check_modules(CODECS REQUIRED IMPORTED_TARGET zlib libzstd liblzma)
+find_package(BZip2 REQUIRED)
+find_package(Iconv REQUIRED)
+set(dependencies OpenCL::OpenCL PkgConfig::JANSSON PkgConfig::CODECS BZip2::BZip2 Iconv::Iconv
+                 Threads::Threads m)
 
 stackdist_glob(library_sources host/analysis host/engine host/engine/device host/opencl
-               host/report host/trace host/trace/formats)
+               host/report host/trace host/trace/bytes host/trace/codecs host/trace/formats
+               host/trace/table host/trace/writers)
 list(REMOVE_ITEM library_sources ${core_sources})
 stackdist_embed_kernels(kernel_sources)
 add_library(stackdist_objects OBJECT ${core_sources} ${library_sources} ${kernel_sources})

@@ -24,7 +24,7 @@ need_packages() {
 
 need_build_packages() {
     need_packages gcc libc6-dev make cmake pkg-config ocl-icd-opencl-dev pocl-opencl-icd \
-        libjansson-dev libxxhash-dev "$@"
+        libjansson-dev libxxhash-dev zlib1g-dev libzstd-dev liblzma-dev libbz2-dev "$@"
 }
 
 # build FOLDER [CMAKE OPTION...]
@@ -39,7 +39,7 @@ build() {
 
 # test_in FOLDER [CMAKE OPTION...]
 test_in() {
-    need_build_packages libcmocka-dev bsdutils libxml2-utils
+    need_build_packages libcmocka-dev bsdutils libxml2-utils zstd xz-utils bzip2
     build "$@" -DSTACKDIST_TESTS=ON
     (cd "$1" && ctest --output-on-failure --no-tests=error --parallel "$(nproc)")
 }

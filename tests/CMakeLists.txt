@@ -29,6 +29,12 @@ foreach(source IN LISTS test_sources)
   set_tests_properties(${name} PROPERTIES TIMEOUT 900)
 endforeach()
 
+if(STACKDIST_SANITIZE MATCHES fuzzer)
+  add_executable(fuzz_trace fuzz/fuzz_trace.c)
+  stackdist_use_internals(fuzz_trace)
+  target_link_libraries(fuzz_trace PRIVATE stackdist_static -fsanitize=fuzzer)
+endif()
+
 # The sample sees only the public headers and the shared library.
 add_executable(sample_curve ../samples/curve.c)
 target_link_libraries(sample_curve PRIVATE stackdist::shared)

@@ -71,7 +71,7 @@ TEST(bad_input_names_the_file_and_the_place) {
     assert_refused(": > empty; stackdist curve empty", 1, "empty: the trace has no references");
     assert_refused("stackdist curve .", 1, "folder");
     assert_refused("head -c 800003 /dev/zero > cut.u64; stackdist curve cut.u64", 1,
-                   "cut.u64: the file is cut: the record at byte offset 800000");
+                   "cut.u64: byte offset 800000: the file is cut");
     assert_refused("head -c 80 /dev/zero | stackdist curve -", 1, "--format");
 }
 

@@ -9,7 +9,8 @@ static void assert_sizes(const char *text, uint64_t block_size, const char *want
     stackdist_sizes *sizes = NULL;
     const uint64_t *values = NULL;
     size_t count = 0;
-    assert_ok(stackdist_sizes_parse(text, block_size, &sizes, &why));
+    assert_ok(stackdist_sizes_parse(text, &sizes, &why));
+    assert_ok(stackdist_sizes_in_blocks(sizes, block_size, &why));
     assert_ok(stackdist_sizes_resolve(sizes, curve, &values, &count, &why));
     char got[256] = "";
     for (size_t i = 0; i < count; i++)
@@ -40,12 +41,14 @@ TEST(bad_lists_are_refused) {
                                       "1..2",
                                       "18446744073709551616",
                                       "99999999P",
-                                      "3B",
+                                      "0.5B",
                                       "1,all"};
     stackdist_sizes *sizes = NULL;
     for (size_t i = 0; i < SD_COUNT_OF(bad); i++)
-        assert_fails(stackdist_sizes_parse(bad[i], 64, &sizes, &why), STACKDIST_ERROR_USAGE, "");
-    assert_fails(stackdist_sizes_parse("1K", 0, &sizes, &why), STACKDIST_ERROR_USAGE, "in bytes");
+        assert_fails(stackdist_sizes_parse(bad[i], &sizes, &why), STACKDIST_ERROR_USAGE, "");
+    assert_ok(stackdist_sizes_parse("3B", &sizes, &why));
+    assert_fails(stackdist_sizes_in_blocks(sizes, 64, &why), STACKDIST_ERROR_USAGE, "one block");
+    stackdist_sizes_destroy(sizes);
 }
 
 TEST(counts_and_bytes_are_exact) {

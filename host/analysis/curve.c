@@ -5,29 +5,28 @@
 #include "base/memory.h"
 #include "base/util.h"
 
-struct stackdist_curve {
-    uint64_t references;
-    uint64_t distinct_keys;
-    uint64_t extent;
-    size_t last_size;
-    sd_pages hits; /* a uint64_t for each size from 0 to last_size */
-};
+stackdist_status sd_curve_allocate(size_t value_bytes, stackdist_curve **curve,
+                                   stackdist_error *error) {
+    SD_TRY(SD_ALLOCATE(*curve, 1, error));
+    stackdist_status status = sd_pages_reserve(&(*curve)->values, SD_MAX(value_bytes, 1), error);
+    if (status != STACKDIST_OK) {
+        free(*curve);
+        *curve = NULL;
+    }
+    return status;
+}
 
 stackdist_status sd_curve_from_histogram(const sd_histogram *histogram, uint64_t max_size,
-                                         stackdist_curve **curve, stackdist_error *error) {
-    stackdist_curve *made = NULL;
-    SD_TRY(SD_ALLOCATE(made, 1, error));
-    size_t size_count = SD_MAX(histogram->bin_count, 1);
-    stackdist_status status = sd_pages_reserve(&made->hits, size_count * sizeof(uint64_t), error);
-    if (status != STACKDIST_OK) {
-        free(made);
-        return status;
-    }
-    uint64_t *hits = made->hits.data;
+                                         uint64_t earlier_misses, stackdist_curve **curve,
+                                         stackdist_error *error) {
+    size_t count = SD_MAX(histogram->bin_count, 1);
+    SD_TRY(sd_curve_allocate(count * sizeof(uint64_t), curve, error));
+    stackdist_curve *made = *curve;
+    uint64_t *hits = made->values.data;
     sd_histogram_read(histogram, hits);
-    uint64_t infinite = hits[0];
+    uint64_t infinite = earlier_misses + hits[0];
     hits[0] = 0;
-    for (size_t size = 1; size < size_count; size++)
+    for (size_t size = 1; size < count; size++)
         hits[size] += hits[size - 1];
 
     /* No key leaves the stack before max_size + 1 have entered it. */
@@ -35,8 +34,7 @@ stackdist_status sd_curve_from_histogram(const sd_histogram *histogram, uint64_t
     made->references = histogram->references;
     made->distinct_keys = every_key_held ? infinite : STACKDIST_UNKNOWN;
     made->extent = every_key_held ? infinite : max_size;
-    made->last_size = size_count - 1;
-    *curve = made;
+    made->count = count;
     return STACKDIST_OK;
 }
 
@@ -52,16 +50,55 @@ uint64_t stackdist_curve_extent(const stackdist_curve *curve) {
     return curve->extent;
 }
 
+const stackdist_byte_totals *stackdist_curve_byte_totals(const stackdist_curve *curve) {
+    return curve->by_bytes ? &curve->totals : NULL;
+}
+
+static size_t steps_up_to(const stackdist_curve *curve, uint64_t size) {
+    const sd_curve_step *steps = curve->values.data;
+    size_t low = 0;
+    for (size_t high = curve->count; low < high;) {
+        size_t middle = low + (high - low) / 2;
+        if (steps[middle].size <= size)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    return low;
+}
+
+static sd_curve_step byte_step_at(const stackdist_curve *curve, uint64_t size) {
+    const sd_curve_step *steps = curve->values.data;
+    size_t below = size >= curve->deepest ? curve->count : steps_up_to(curve, size);
+    sd_curve_step step = below > 0 ? steps[below - 1] : (sd_curve_step){0};
+    bool known = curve->complete || below == curve->count || step.size == size ||
+                 steps[below].hits == step.hits;
+    return known ? step : (sd_curve_step){size, STACKDIST_UNKNOWN, STACKDIST_UNKNOWN};
+}
+
 uint64_t stackdist_curve_hits(const stackdist_curve *curve, uint64_t size) {
+    if (curve->by_bytes)
+        return byte_step_at(curve, size).hits;
     if (size > curve->extent && curve->distinct_keys == STACKDIST_UNKNOWN)
         return STACKDIST_UNKNOWN;
-    const uint64_t *hits = curve->hits.data;
-    return hits[SD_MIN(size, curve->last_size)];
+    const uint64_t *hits = curve->values.data;
+    return hits[SD_MIN(size, curve->count - 1)];
+}
+
+uint64_t stackdist_curve_hit_bytes(const stackdist_curve *curve, uint64_t size) {
+    return curve->by_bytes ? byte_step_at(curve, size).hit_bytes : STACKDIST_UNKNOWN;
 }
 
 uint64_t stackdist_curve_next_step(const stackdist_curve *curve, uint64_t size) {
-    const uint64_t *hits = curve->hits.data;
-    for (; size < curve->last_size; size++)
+    if (curve->by_bytes) {
+        const sd_curve_step *steps = curve->values.data;
+        for (size_t i = steps_up_to(curve, size); i < curve->count && size < curve->deepest; i++)
+            if (steps[i].hits > (i > 0 ? steps[i - 1].hits : 0))
+                return SD_MIN(steps[i].size, curve->deepest);
+        return 0;
+    }
+    const uint64_t *hits = curve->values.data;
+    for (; size < curve->count - 1; size++)
         if (hits[size + 1] > hits[size])
             return size + 1;
     return 0;
@@ -70,6 +107,6 @@ uint64_t stackdist_curve_next_step(const stackdist_curve *curve, uint64_t size) 
 void stackdist_curve_destroy(stackdist_curve *curve) {
     if (!curve)
         return;
-    sd_pages_release(&curve->hits);
+    sd_pages_release(&curve->values);
     free(curve);
 }

@@ -3,51 +3,123 @@
 
 #include <stdlib.h>
 
-#include "analysis/curve.h"
+#include "analysis/byte_tally.h"
 #include "base/memory.h"
+#include "base/util.h"
 #include "engine/registry.h"
+
+enum { OBJECT_BATCH = 1024 };
 
 struct stackdist_profiler {
     sd_engine *engine;
     uint64_t max_size;
+    uint64_t warmup_left;
+    uint64_t warmup_misses; /* its infinite distances */
+    bool by_bytes;
+    sd_byte_tally tally;
     stackdist_error failure; /* an engine that has failed is in no state to go on */
 };
 
+static stackdist_status start(stackdist_profiler *profiler, const stackdist_profiler_options *given,
+                              stackdist_error *error) {
+    stackdist_profiler_options options;
+    SD_TRY(sd_read_options(&options, sizeof options, given, error));
+    if (options.by_bytes && options.max_size)
+        return SD_FAIL(error, STACKDIST_ERROR_USAGE,
+                       "--max-size cannot be combined with a curve by object bytes");
+    if (options.by_bytes)
+        SD_TRY(sd_byte_tally_init(&profiler->tally, &options, error));
+    SD_TRY(sd_start_engine(&options, &profiler->engine, error));
+    uint32_t max_size = profiler->engine->max_size;
+    profiler->max_size = max_size < UINT32_MAX ? max_size : options.max_size;
+    profiler->warmup_left = options.warmup;
+    profiler->by_bytes = options.by_bytes;
+    return STACKDIST_OK;
+}
+
 stackdist_status stackdist_profiler_create(const stackdist_profiler_options *options,
                                            stackdist_profiler **profiler, stackdist_error *error) {
-    *profiler = NULL;
-    stackdist_profiler_options settings;
-    SD_TRY(sd_read_options(&settings, sizeof settings, options, error));
-    stackdist_profiler *made = NULL;
-    SD_TRY(SD_ALLOCATE(made, 1, error));
-    stackdist_status status = sd_start_engine(&settings, &made->engine, error);
+    SD_TRY(SD_ALLOCATE(*profiler, 1, error));
+    stackdist_status status = start(*profiler, options, error);
     if (status != STACKDIST_OK) {
-        free(made);
-        return status;
+        stackdist_profiler_destroy(*profiler);
+        *profiler = NULL;
     }
-    made->max_size =
-        made->engine->max_size < UINT32_MAX ? made->engine->max_size : settings.max_size;
-    *profiler = made;
+    return status;
+}
+
+/* Brings the histogram up to date. One that holds only warm-up is emptied. */
+static stackdist_status settle(stackdist_profiler *profiler, bool warming, stackdist_error *error) {
+    sd_engine *engine = profiler->engine;
+    if (engine->kind->flush)
+        SD_TRY(engine->kind->flush(engine, error));
+    if (warming) {
+        profiler->warmup_misses += sd_histogram_infinite(&engine->histogram);
+        sd_histogram_release(&engine->histogram);
+    }
     return STACKDIST_OK;
+}
+
+static stackdist_status push_objects(stackdist_profiler *profiler, const uint64_t *keys,
+                                     const uint64_t *sizes, size_t count, uint64_t *distances,
+                                     stackdist_error *error) {
+    sd_engine *engine = profiler->engine;
+    uint64_t own_distances[OBJECT_BATCH];
+    uint64_t stored_sizes[OBJECT_BATCH];
+    uint64_t *found = distances ? distances : own_distances;
+    SD_TRY(sd_byte_tally_admit(&profiler->tally, sizes, count, error));
+    SD_TRY(engine->kind->push_objects(engine, keys, sizes, count, found, stored_sizes, error));
+    return sd_byte_tally_add(&profiler->tally, sizes, found, stored_sizes, count,
+                             profiler->warmup_left == 0, error);
+}
+
+static stackdist_status push(stackdist_profiler *profiler, const uint64_t *keys,
+                             const uint64_t *sizes, size_t count, uint64_t *distances,
+                             stackdist_error *error) {
+    sd_engine *engine = profiler->engine;
+    for (size_t done = 0, piece = 0; done < count; done += piece) {
+        uint64_t *found = distances ? distances + done : NULL;
+        bool warming = profiler->warmup_left > 0;
+        piece = SD_MIN(count - done, warming ? profiler->warmup_left : SIZE_MAX);
+        if (profiler->by_bytes) {
+            piece = SD_MIN(piece, OBJECT_BATCH);
+            SD_TRY(push_objects(profiler, keys + done, sizes + done, piece, found, error));
+        } else {
+            SD_TRY(engine->kind->push(engine, keys + done, piece, found, error));
+        }
+        if (warming && (profiler->warmup_left -= piece) == 0)
+            SD_TRY(settle(profiler, true, error));
+    }
+    return STACKDIST_OK;
+}
+
+stackdist_status stackdist_profiler_push_objects(stackdist_profiler *profiler, const uint64_t *keys,
+                                                 const uint64_t *sizes, size_t count,
+                                                 uint64_t *distances, stackdist_error *error) {
+    if (profiler->by_bytes && !sizes && count > 0)
+        return SD_FAIL(error, STACKDIST_ERROR_USAGE,
+                       "a profiler by bytes needs the objects' sizes");
+    if (profiler->failure.status == STACKDIST_OK)
+        push(profiler, keys, sizes, count, distances, &profiler->failure);
+    return sd_pass_error(&profiler->failure, error);
 }
 
 stackdist_status stackdist_profiler_push(stackdist_profiler *profiler, const uint64_t *keys,
                                          size_t count, uint64_t *distances,
                                          stackdist_error *error) {
-    sd_engine *engine = profiler->engine;
-    if (profiler->failure.status == STACKDIST_OK && count > 0)
-        engine->kind->push(engine, keys, count, distances, &profiler->failure);
-    return sd_pass_error(&profiler->failure, error);
+    return stackdist_profiler_push_objects(profiler, keys, NULL, count, distances, error);
 }
 
 stackdist_status stackdist_profiler_curve(stackdist_profiler *profiler, stackdist_curve **curve,
                                           stackdist_error *error) {
     *curve = NULL;
-    sd_engine *engine = profiler->engine;
-    if (profiler->failure.status == STACKDIST_OK && engine->kind->flush)
-        engine->kind->flush(engine, &profiler->failure);
+    if (profiler->failure.status == STACKDIST_OK)
+        settle(profiler, profiler->warmup_left > 0, &profiler->failure);
     SD_TRY(sd_pass_error(&profiler->failure, error));
-    return sd_curve_from_histogram(&engine->histogram, profiler->max_size, curve, error);
+    if (profiler->by_bytes)
+        return sd_byte_tally_curve(&profiler->tally, curve, error);
+    return sd_curve_from_histogram(&profiler->engine->histogram, profiler->max_size,
+                                   profiler->warmup_misses, curve, error);
 }
 
 size_t stackdist_profiler_batch_size(const stackdist_profiler *profiler) {
@@ -75,5 +147,6 @@ void stackdist_profiler_destroy(stackdist_profiler *profiler) {
     if (!profiler)
         return;
     sd_engine_destroy(profiler->engine);
+    sd_byte_tally_release(&profiler->tally);
     free(profiler);
 }

@@ -21,60 +21,79 @@ struct stackdist_sizes {
     size_t value_capacity;
 };
 
-static stackdist_status parse_item(const char *text, int length, uint64_t block_size,
-                                   sd_quantity *item, stackdist_error *error) {
+static stackdist_status parse_item(const char *text, int length, sd_quantity *item,
+                                   stackdist_error *error) {
     if (!sd_parse_quantity(text, (size_t)length, item) ||
         (item->unit == SD_UNIT_NONE && item->numerator % item->denominator != 0))
         return SD_FAIL(error, STACKDIST_ERROR_USAGE,
                        "'%.*s' is not a cache size, such as 1000, 32KiB or 10%%", length, text);
-    if (item->numerator == 0)
-        return SD_FAIL(error, STACKDIST_ERROR_USAGE, "a cache size must be more than 0");
-    if (item->unit == SD_UNIT_PERCENT)
-        return STACKDIST_OK;
-    uint64_t size = item->numerator / item->denominator;
-    if (item->unit == SD_UNIT_BYTES) {
-        if (block_size == 0)
-            return SD_FAIL(error, STACKDIST_ERROR_USAGE,
-                           "'%.*s' is a size in bytes, but this trace's keys have no size; give a "
-                           "plain count of keys",
-                           length, text);
-        if (size < block_size)
-            return SD_FAIL(error, STACKDIST_ERROR_USAGE,
-                           "'%.*s' is less than one block of %" PRIu64 " bytes", length, text,
-                           block_size);
-        size /= block_size;
-    }
-    *item = (sd_quantity){.numerator = size, .denominator = 1};
+    if (item->numerator < (item->unit == SD_UNIT_PERCENT ? 1 : item->denominator))
+        return SD_FAIL(error, STACKDIST_ERROR_USAGE, "a cache size must be at least 1");
+    if (item->unit != SD_UNIT_PERCENT)
+        *item = (sd_quantity){item->numerator / item->denominator, 1, item->unit};
     return STACKDIST_OK;
 }
 
-static stackdist_status parse_list(stackdist_sizes *sizes, const char *text, uint64_t block_size,
+static stackdist_status parse_list(stackdist_sizes *sizes, const char *text,
                                    stackdist_error *error) {
     for (;; text++) {
         size_t length = strcspn(text, ",");
         SD_TRY(SD_RESERVE(sizes->items, sizes->item_capacity, sizes->item_count + 1, error));
-        SD_TRY(parse_item(text, (int)SD_MIN(length, 200), block_size,
-                          &sizes->items[sizes->item_count++], error));
+        SD_TRY(
+            parse_item(text, (int)SD_MIN(length, 200), &sizes->items[sizes->item_count++], error));
         text += length;
         if (*text == '\0')
             return STACKDIST_OK;
     }
 }
 
-stackdist_status stackdist_sizes_parse(const char *text, uint64_t block_size,
-                                       stackdist_sizes **sizes, stackdist_error *error) {
+stackdist_status stackdist_sizes_parse(const char *text, stackdist_sizes **sizes,
+                                       stackdist_error *error) {
     SD_TRY(SD_ALLOCATE(*sizes, 1, error));
     if (!text || strcasecmp(text, "all") == 0) {
         (*sizes)->kind = text ? SIZES_ALL : SIZES_GRID;
         return STACKDIST_OK;
     }
     (*sizes)->kind = SIZES_LISTED;
-    stackdist_status status = parse_list(*sizes, text, block_size, error);
+    stackdist_status status = parse_list(*sizes, text, error);
     if (status != STACKDIST_OK) {
         stackdist_sizes_destroy(*sizes);
         *sizes = NULL;
     }
     return status;
+}
+
+static bool has_unit(const stackdist_sizes *sizes, sd_unit unit) {
+    for (size_t i = 0; i < sizes->item_count; i++)
+        if (sizes->items[i].unit == unit)
+            return true;
+    return false;
+}
+
+bool stackdist_sizes_has_bytes(const stackdist_sizes *sizes) {
+    return has_unit(sizes, SD_UNIT_BYTES);
+}
+
+bool stackdist_sizes_has_counts(const stackdist_sizes *sizes) {
+    return has_unit(sizes, SD_UNIT_NONE);
+}
+
+bool stackdist_sizes_has_shares(const stackdist_sizes *sizes) {
+    return has_unit(sizes, SD_UNIT_PERCENT);
+}
+
+stackdist_status stackdist_sizes_in_blocks(stackdist_sizes *sizes, uint64_t block_size,
+                                           stackdist_error *error) {
+    for (sd_quantity *item = sizes->items; item < sizes->items + sizes->item_count; item++) {
+        if (item->unit != SD_UNIT_BYTES)
+            continue;
+        if (block_size == 0 || item->numerator < block_size)
+            return SD_FAIL(error, STACKDIST_ERROR_USAGE,
+                           "a cache of %" PRIu64 " bytes is less than one block of %" PRIu64,
+                           item->numerator, block_size);
+        *item = (sd_quantity){item->numerator / block_size, 1, SD_UNIT_NONE};
+    }
+    return STACKDIST_OK;
 }
 
 uint64_t stackdist_sizes_largest(const stackdist_sizes *sizes) {
@@ -93,23 +112,58 @@ static stackdist_status append(stackdist_sizes *sizes, uint64_t size, stackdist_
     return STACKDIST_OK;
 }
 
+static uint64_t size_of(const sd_quantity *item, const stackdist_curve *curve) {
+    if (item->unit != SD_UNIT_PERCENT)
+        return item->numerator;
+    const stackdist_byte_totals *totals = stackdist_curve_byte_totals(curve);
+    uint64_t whole = totals ? totals->distinct_bytes : stackdist_curve_distinct_keys(curve);
+    __uint128_t share = (__uint128_t)whole * item->numerator / item->denominator;
+    return share == 0 ? 1 : (uint64_t)SD_MIN(share, UINT64_MAX - 1);
+}
+
+stackdist_status stackdist_sizes_request_bytes(stackdist_sizes *sizes,
+                                               const stackdist_curve *earlier,
+                                               stackdist_profiler_options *options,
+                                               stackdist_error *error) {
+    sizes->value_count = 0;
+    for (size_t i = 0; i < sizes->item_count; i++)
+        if (earlier || sizes->items[i].unit != SD_UNIT_PERCENT)
+            SD_TRY(append(sizes, size_of(&sizes->items[i], earlier), error));
+    options->by_bytes = true;
+    options->byte_sizes = sizes->values;
+    options->byte_size_count = sizes->value_count;
+    options->every_byte_size = sizes->kind == SIZES_ALL;
+    return STACKDIST_OK;
+}
+
 static stackdist_status resolve_item(const sd_quantity *item, const stackdist_curve *curve,
                                      uint64_t *size, stackdist_error *error) {
     uint64_t extent = stackdist_curve_extent(curve);
-    *size = item->numerator;
-    if (item->unit == SD_UNIT_PERCENT) {
-        if (stackdist_curve_distinct_keys(curve) == STACKDIST_UNKNOWN)
-            return SD_FAIL(error, STACKDIST_ERROR_USAGE,
-                           "a share needs the number of distinct keys, which is not found when it "
-                           "is past the maximum size, %" PRIu64,
-                           extent);
-        __uint128_t share = (__uint128_t)extent * item->numerator / item->denominator;
-        *size = share == 0 ? 1 : (uint64_t)SD_MIN(share, UINT64_MAX - 1);
-    }
-    if (stackdist_curve_hits(curve, *size) == STACKDIST_UNKNOWN)
+    bool by_bytes = stackdist_curve_byte_totals(curve) != NULL;
+    if (item->unit == SD_UNIT_BYTES && !by_bytes)
         return SD_FAIL(error, STACKDIST_ERROR_USAGE,
-                       "the size %" PRIu64 " is past the maximum size, %" PRIu64, *size, extent);
-    return STACKDIST_OK;
+                       "a size in bytes does not fit a curve by keys");
+    if (item->unit == SD_UNIT_PERCENT && stackdist_curve_distinct_keys(curve) == STACKDIST_UNKNOWN)
+        return SD_FAIL(error, STACKDIST_ERROR_USAGE,
+                       "a share needs the number of distinct keys, which is not found when it "
+                       "is past the maximum size, %" PRIu64,
+                       extent);
+    *size = size_of(item, curve);
+    if (stackdist_curve_hits(curve, *size) != STACKDIST_UNKNOWN)
+        return STACKDIST_OK;
+    if (by_bytes)
+        return SD_FAIL(error, STACKDIST_ERROR_USAGE,
+                       "the profiler was not asked for the size %" PRIu64, *size);
+    return SD_FAIL(error, STACKDIST_ERROR_USAGE,
+                   "the size %" PRIu64 " is past the maximum size, %" PRIu64, *size, extent);
+}
+
+/* In bytes, the sizes below the first hit would be many rows of zeros. */
+static uint64_t first_of_grid(const stackdist_curve *curve) {
+    if (!stackdist_curve_byte_totals(curve))
+        return 1;
+    uint64_t first_hit = stackdist_curve_next_step(curve, 0);
+    return (uint64_t)1 << sd_log2_up(first_hit ? first_hit : stackdist_curve_extent(curve));
 }
 
 stackdist_status stackdist_sizes_resolve(stackdist_sizes *sizes, const stackdist_curve *curve,
@@ -120,7 +174,7 @@ stackdist_status stackdist_sizes_resolve(stackdist_sizes *sizes, const stackdist
     sizes->value_count = 0;
     switch (sizes->kind) {
     case SIZES_GRID:
-        for (size = 1; size != 0 && size < extent; size *= 2)
+        for (size = first_of_grid(curve); size != 0 && size < extent; size *= 2)
             SD_TRY(append(sizes, size, error));
         SD_TRY(append(sizes, SD_MAX(extent, 1), error));
         break;

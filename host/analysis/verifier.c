@@ -22,13 +22,14 @@ struct stackdist_verifier {
     uint64_t references;
 };
 
-stackdist_status stackdist_verifier_create(uint64_t max_size, stackdist_verifier **verifier,
-                                           stackdist_error *error) {
+stackdist_status stackdist_verifier_create(const stackdist_profiler_options *options,
+                                           stackdist_verifier **verifier, stackdist_error *error) {
+    *verifier = NULL;
+    stackdist_profiler_options settings;
+    SD_TRY(sd_read_options(&settings, sizeof settings, options, error));
+    settings.engine = "reference";
     SD_TRY(SD_ALLOCATE(*verifier, 1, error));
-    stackdist_profiler_options options = STACKDIST_PROFILER_OPTIONS_INIT;
-    options.engine = "reference";
-    options.max_size = max_size;
-    stackdist_status status = stackdist_profiler_create(&options, &(*verifier)->reference, error);
+    stackdist_status status = stackdist_profiler_create(&settings, &(*verifier)->reference, error);
     if (status != STACKDIST_OK) {
         free(*verifier);
         *verifier = NULL;
@@ -61,10 +62,10 @@ static const char *spelled(uint64_t distance, char text[static 24]) {
 
 static stackdist_status compare_batch(const stackdist_verifier *verifier,
                                       stackdist_profiler *contestant, const uint64_t *keys,
-                                      size_t count, stackdist_error *error) {
+                                      const uint64_t *sizes, size_t count, stackdist_error *error) {
     const uint64_t *expected = verifier->distances;
     uint64_t *got = verifier->distances + count;
-    SD_TRY(stackdist_profiler_push(contestant, keys, count, got, error));
+    SD_TRY(stackdist_profiler_push_objects(contestant, keys, sizes, count, got, error));
     uint64_t reach = reach_of(contestant);
     for (size_t i = 0; i < count; i++) {
         uint64_t wanted = expected[i] <= reach ? expected[i] : STACKDIST_INFINITE;
@@ -82,13 +83,15 @@ static stackdist_status compare_batch(const stackdist_verifier *verifier,
 }
 
 stackdist_status stackdist_verifier_push(stackdist_verifier *verifier, const uint64_t *keys,
-                                         size_t count, stackdist_error *error) {
+                                         const uint64_t *sizes, size_t count,
+                                         stackdist_error *error) {
     SD_TRY(SD_RESERVE(verifier->distances, verifier->distance_capacity, 2 * count + 1, error));
-    SD_TRY(stackdist_profiler_push(verifier->reference, keys, count, verifier->distances, error));
+    SD_TRY(stackdist_profiler_push_objects(verifier->reference, keys, sizes, count,
+                                           verifier->distances, error));
     for (size_t i = 0; i < verifier->contestant_count; i++) {
         contestant_state *contestant = &verifier->contestants[i];
         if (contestant->failure.status == STACKDIST_OK)
-            compare_batch(verifier, contestant->profiler, keys, count, &contestant->failure);
+            compare_batch(verifier, contestant->profiler, keys, sizes, count, &contestant->failure);
     }
     verifier->references += count;
     return STACKDIST_OK;
@@ -109,12 +112,17 @@ stackdist_status stackdist_curve_compare(const stackdist_curve *curve,
         size = SD_MIN(step, expected_step) + 1;
         uint64_t hits = stackdist_curve_hits(curve, size);
         uint64_t wanted = stackdist_curve_hits(expected, size);
-        if (size == 0 || hits == STACKDIST_UNKNOWN || wanted == STACKDIST_UNKNOWN)
+        if (size == 0)
             return STACKDIST_OK;
+        if (hits == STACKDIST_UNKNOWN || wanted == STACKDIST_UNKNOWN)
+            continue;
         if (hits != wanted)
             return SD_FAIL(error, STACKDIST_ERROR_MISMATCH,
                            "at size %" PRIu64 " the curve has %" PRIu64 " hits, not %" PRIu64, size,
                            hits, wanted);
+        if (stackdist_curve_hit_bytes(curve, size) != stackdist_curve_hit_bytes(expected, size))
+            return SD_FAIL(error, STACKDIST_ERROR_MISMATCH,
+                           "at size %" PRIu64 " the bytes that hit differ", size);
     }
 }
 

@@ -44,4 +44,8 @@ static inline uint32_t sd_key_table_home(const sd_key_table *table, uint64_t key
     return sd_hash_to_range(sd_hash(key, table->seed), table->bucket_count);
 }
 
+static inline void sd_key_table_prefetch(const sd_key_table *table, uint64_t key) {
+    __builtin_prefetch((const sd_bucket *)table->buckets.data + sd_key_table_home(table, key));
+}
+
 #endif

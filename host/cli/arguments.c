@@ -11,7 +11,7 @@ static void declare(arguments *line, option_kind kind, const char *form, void *t
                     const char *help) {
     if (line->option_count == MAX_OPTIONS)
         fail(EXIT_FAILED, "%s declares too many options", line->command->name);
-    line->options[line->option_count++] = (option){kind, form, help, target, false};
+    line->options[line->option_count++] = (option){kind, form, help, target, false, NULL};
 }
 
 void option_heading(arguments *line, const char *title) {
@@ -42,6 +42,12 @@ void option_real(arguments *line, const char *form, double *target, const char *
     declare(line, OPTION_REAL, form, target, help);
 }
 
+void option_custom(arguments *line, const char *form, void (*apply)(void *, const char *),
+                   void *target, const char *help) {
+    declare(line, OPTION_CUSTOM, form, target, help);
+    line->options[line->option_count - 1].apply = apply;
+}
+
 /* The index of the option with this short or long name, or option_count. */
 static size_t find(const arguments *line, const char *name, size_t length) {
     for (size_t i = 0; i < line->option_count; i++)
@@ -68,6 +74,9 @@ static void store(const option *chosen, const char *name, const char *value) {
     stackdist_status status = STACKDIST_OK;
     char *end = NULL;
     switch (chosen->kind) {
+    case OPTION_CUSTOM:
+        chosen->apply(chosen->target, value);
+        return;
     case OPTION_TEXT:
         *(const char **)chosen->target = value;
         return;
@@ -128,6 +137,7 @@ static void check_operands(const arguments *line) {
 }
 
 void parse_arguments(arguments *line) {
+    option_heading(line, "Messages");
     option_flag(line, "-q, --quiet", &quiet, "no notes and no progress on standard error");
     line->operands = line->words;
     bool options_ended = false;
@@ -164,11 +174,17 @@ void split_list(const char *name, const char *text, word_list *list) {
     }
 }
 
+uint64_t parse_number(const char *name, const char *text, option_kind kind) {
+    uint64_t number = 0;
+    store(&(option){.kind = kind, .target = &number}, name, text);
+    return number;
+}
+
 number_list split_numbers(const char *name, const char *text, option_kind kind) {
     word_list words;
     split_list(name, text, &words);
     number_list list = {.count = words.count};
     for (size_t i = 0; i < words.count; i++)
-        store(&(option){.kind = kind, .target = &list.items[i]}, name, words.items[i]);
+        list.items[i] = parse_number(name, words.items[i], kind);
     return list;
 }

@@ -24,6 +24,7 @@ typedef enum option_kind {
     OPTION_POSITIVE, /* 1 or more */
     OPTION_BYTES,
     OPTION_REAL,
+    OPTION_CUSTOM,
 } option_kind;
 
 typedef struct option {
@@ -32,9 +33,10 @@ typedef struct option {
     const char *help;
     void *target;
     bool given;
+    void (*apply)(void *target, const char *value); /* for OPTION_CUSTOM */
 } option;
 
-enum { MAX_OPTIONS = 96 };
+enum { MAX_OPTIONS = 128 };
 
 struct arguments {
     const command *command;
@@ -53,6 +55,9 @@ void option_positive(arguments *line, const char *form, uint64_t *target, const 
 void option_bytes(arguments *line, const char *form, uint64_t *target, const char *help);
 void option_real(arguments *line, const char *form, double *target, const char *help);
 
+void option_custom(arguments *line, const char *form, void (*apply)(void *, const char *),
+                   void *target, const char *help);
+
 /* Fills in the targets and the operands. Ends the program on --help or bad usage. */
 void parse_arguments(arguments *line);
 
@@ -70,12 +75,14 @@ typedef struct word_list {
 
 void split_list(const char *name, const char *text, word_list *list);
 
+/* `kind` is OPTION_NUMBER, OPTION_POSITIVE or OPTION_BYTES. */
+uint64_t parse_number(const char *name, const char *text, option_kind kind);
+
 typedef struct number_list {
     uint64_t items[MAX_LIST_ITEMS];
     size_t count;
 } number_list;
 
-/* `kind` is OPTION_NUMBER, OPTION_POSITIVE or OPTION_BYTES. */
 number_list split_numbers(const char *name, const char *text, option_kind kind);
 
 #endif

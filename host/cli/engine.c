@@ -14,6 +14,8 @@ void declare_engine_options(arguments *line, stackdist_profiler_options *options
                            stackdist_engine_name));
     option_positive(line, "--max-size C", &options->max_size,
                     "resolve distances up to C only, in memory that follows C");
+    option_number(line, "--warmup N", &options->warmup,
+                  "the first N references fill the cache, and are not counted");
     declare_hardware_options(line, options);
 }
 
@@ -54,6 +56,12 @@ bool opencl_is_usable(const stackdist_profiler_options *options) {
     if (!usable)
         note("leaving out the OpenCL engines: %s", failure.message);
     return usable;
+}
+
+void check_warmup(const input *in, const stackdist_profiler_options *options) {
+    if (in->references <= options->warmup)
+        fail(EXIT_FAILED, "%s: the trace has no references after the --warmup: only %s in all",
+             in->facts->name, grouped(in->references).text);
 }
 
 stackdist_profiler *start_profiler(const stackdist_profiler_options *options) {

@@ -20,6 +20,9 @@ void settle_engine_options(const arguments *line, stackdist_profiler_options *op
  * device that was asked for must be there. */
 bool opencl_is_usable(const stackdist_profiler_options *options);
 
+/* At the end of a trace: ends the program if it was all warm-up. */
+void check_warmup(const input *in, const stackdist_profiler_options *options);
+
 stackdist_profiler *start_profiler(const stackdist_profiler_options *options);
 
 #endif

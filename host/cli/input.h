@@ -12,11 +12,14 @@ bool can_be_read_again(const char *path);
 
 typedef struct input {
     stackdist_trace *trace;
+    const stackdist_trace_facts *facts;
     const stackdist_batch *batch;
     uint64_t references;
-    size_t batch_used; /* by read_keys */
+    /* For read_keys. */
+    size_t batch_used;
     uint64_t *keys;
-    size_t key_capacity;
+    uint64_t *sizes;
+    size_t capacity;
 } input;
 
 input open_input(const char *path, const stackdist_trace_options *options);
@@ -24,8 +27,12 @@ input open_input(const char *path, const stackdist_trace_options *options);
 /* Moves in->batch on; false at the end. */
 bool next_batch(input *in);
 
-/* Instead of next_batch: gathers `count` keys in in->keys, or as many as are left. */
+/* Instead of next_batch: gathers `count` keys in in->keys, or as many as are left; and their sizes
+ * in in->sizes, if those are being read. */
 size_t read_keys(input *in, size_t count);
+
+/* Ends the program unless the trace's objects have sizes. `wish` is the option that needs them. */
+void need_object_sizes(const input *in, const char *wish);
 
 void close_input(input *in);
 

@@ -1,9 +1,10 @@
 #include "cli/measurement.h"
 
+#include <inttypes.h>
 #include <string.h>
 
-static stackdist_profiler *start_checker(const stackdist_profiler *checked) {
-    stackdist_profiler_options options = STACKDIST_PROFILER_OPTIONS_INIT;
+static stackdist_profiler *start_checker(const stackdist_profiler *checked,
+                                         stackdist_profiler_options options) {
     options.engine = strcmp(stackdist_profiler_engine(checked), "cpu") == 0 ? "reference" : "cpu";
     options.max_size = stackdist_profiler_max_size(checked);
     options.threads = 1;
@@ -22,32 +23,63 @@ static void compare_with(stackdist_profiler *checker, const measurement *measure
     stackdist_curve_destroy(expected);
 }
 
-static stackdist_status attempt(measurement *measured, const stackdist_trace_options *reading,
-                                stackdist_profiler_options options, bool cross_check) {
-    /* `auto` goes by the trace's length, which the first batch shows. */
-    stackdist_profiler *profiler = is_engine(&options, "auto") ? NULL : start_profiler(&options);
-    input in = open_input(measured->path, reading);
+/* Puts the sizes in the trace's unit, and asks the engine for what they need. */
+static void fit_sizes(measurement *measured, const curve_request *request, const input *in,
+                      stackdist_profiler_options *options) {
+    stackdist_sizes *sizes = measured->sizes;
+    if (in->facts->block_size) {
+        check(stackdist_sizes_in_blocks(sizes, in->facts->block_size, &failure));
+    } else if (request->in_bytes || stackdist_sizes_has_bytes(sizes)) {
+        need_object_sizes(in, request->in_bytes ? "--bytes" : "a size in bytes");
+        if (!request->in_bytes && stackdist_sizes_has_counts(sizes))
+            fail(EXIT_USAGE, "--sizes mixes counts of objects with sizes in bytes");
+        if (stackdist_sizes_has_shares(sizes) && !can_be_read_again(measured->path))
+            fail(EXIT_USAGE, "a share of the bytes takes two passes, so the trace must be a file");
+        check(stackdist_sizes_request_bytes(sizes, measured->curve, options, &failure));
+        return;
+    }
+    uint64_t largest = stackdist_sizes_largest(sizes);
+    if (is_engine(options, "level") && !options->max_size)
+        options->max_size = largest;
+    if (options->max_size && largest > options->max_size)
+        fail(EXIT_USAGE, "--sizes asks for %" PRIu64 ", which is past --max-size", largest);
+}
+
+static stackdist_status push_batch(stackdist_profiler *profiler, const stackdist_batch *batch) {
+    return stackdist_profiler_push_objects(profiler, batch->keys, batch->sizes, batch->count, NULL,
+                                           &failure);
+}
+
+/* Replaces measured->curve. */
+static stackdist_status attempt(measurement *measured, const curve_request *request) {
+    stackdist_profiler_options options = request->engine;
+    input in = open_input(measured->path, &request->reading);
+    fit_sizes(measured, request, &in, &options);
+    stackdist_curve_destroy(measured->curve);
+    measured->curve = NULL;
+    /* `auto` goes by the trace's length, which the first batch shows. A GPU may fail, and only a
+     * file can then be read again. */
     next_batch(&in);
-    /* A GPU may fail, and only a file can then be read again. */
     if (can_be_read_again(measured->path) && in.batch->progress > 0)
         options.expected_references = (uint64_t)((double)in.references / in.batch->progress);
-    if (!profiler)
-        profiler = start_profiler(&options);
-    stackdist_profiler *checker = cross_check ? start_checker(profiler) : NULL;
-    snprintf(measured->format, sizeof measured->format, "%s", stackdist_trace_format(in.trace));
-    snprintf(measured->engine, sizeof measured->engine, "%s", stackdist_profiler_engine(profiler));
+    stackdist_profiler *profiler = start_profiler(&options);
+    stackdist_profiler *checker = request->cross_check ? start_checker(profiler, options) : NULL;
+    measured->format = in.facts->format;
+    measured->block_size = in.facts->block_size;
+    measured->engine = stackdist_profiler_engine(profiler);
     snprintf(measured->hardware, sizeof measured->hardware, "%s",
              stackdist_profiler_hardware(profiler));
 
     stackdist_status status = STACKDIST_OK;
     do {
         if (checker)
-            check(
-                stackdist_profiler_push(checker, in.batch->keys, in.batch->count, NULL, &failure));
-        status = stackdist_profiler_push(profiler, in.batch->keys, in.batch->count, NULL, &failure);
+            check(push_batch(checker, in.batch));
+        status = push_batch(profiler, in.batch);
     } while (status == STACKDIST_OK && next_batch(&in));
-    if (status == STACKDIST_OK)
+    if (status == STACKDIST_OK) {
+        check_warmup(&in, &options);
         status = stackdist_profiler_curve(profiler, &measured->curve, &failure);
+    }
     stackdist_profiler_destroy(profiler);
     close_input(&in);
     if (status == STACKDIST_OK && checker)
@@ -56,30 +88,58 @@ static stackdist_status attempt(measurement *measured, const stackdist_trace_opt
     return status;
 }
 
-measurement measure_curve(const char *path, const stackdist_trace_options *reading,
-                          const stackdist_profiler_options *options, bool cross_check) {
-    measurement measured = {.path = path};
+measurement measure_curve(const char *path, const curve_request *request) {
+    measurement measured = {.path = path, .warmup = request->engine.warmup};
     double start = seconds_now();
-    stackdist_status status = attempt(&measured, reading, *options, cross_check);
-    if (status != STACKDIST_OK && is_engine(options, "auto") &&
+    curve_request now = *request;
+    check(stackdist_sizes_parse(now.size_list, &measured.sizes, &failure));
+    if (now.in_bytes || stackdist_sizes_has_bytes(measured.sizes))
+        now.reading.fields |= STACKDIST_FIELD_SIZES;
+    stackdist_status status = attempt(&measured, &now);
+    now.reading.notes = now.engine.notes = (stackdist_notes){0};
+    if (status != STACKDIST_OK && is_engine(&now.engine, "auto") &&
         stackdist_engine_uses_opencl(measured.engine)) {
         note("falling back from %s to cpu: %s", measured.engine, failure.message);
-        stackdist_profiler_options on_cpu = *options;
-        on_cpu.engine = "cpu";
-        status = attempt(&measured, reading, on_cpu, cross_check);
+        now.engine.engine = "cpu";
+        now.reading.notes = request->reading.notes;
+        status = attempt(&measured, &now);
     }
     check(status);
+    if (stackdist_curve_byte_totals(measured.curve) && stackdist_sizes_has_shares(measured.sizes))
+        check(attempt(&measured, &now));
     measured.seconds = seconds_now() - start;
     return measured;
+}
+
+void release_measurement(measurement *measured) {
+    stackdist_curve_destroy(measured->curve);
+    stackdist_sizes_destroy(measured->sizes);
+}
+
+const char *size_unit(const measurement *measured) {
+    if (stackdist_curve_byte_totals(measured->curve))
+        return "bytes";
+    return measured->block_size ? "blocks" : "keys";
 }
 
 void add_measurement_facts(stackdist_table *table, const measurement *measured) {
     const stackdist_curve *curve = measured->curve;
     stackdist_table_fact(table, "trace", stackdist_text(measured->path));
     stackdist_table_fact(table, "format", stackdist_text(measured->format));
+    stackdist_table_fact(table, "block_size",
+                         stackdist_count(measured->block_size ? measured->block_size : UINT64_MAX));
+    stackdist_table_fact(table, "size_unit", stackdist_text(size_unit(measured)));
     stackdist_table_fact(table, "engine", stackdist_text(measured->engine));
     stackdist_table_fact(table, "hardware", stackdist_text(measured->hardware));
+    stackdist_table_fact(table, "warmup", stackdist_count(measured->warmup));
     stackdist_table_fact(table, "references", stackdist_count(stackdist_curve_references(curve)));
     stackdist_table_fact(table, "distinct_keys",
                          stackdist_count(stackdist_curve_distinct_keys(curve)));
+    const stackdist_byte_totals *totals = stackdist_curve_byte_totals(curve);
+    if (!totals)
+        return;
+    stackdist_table_fact(table, "requested_bytes", stackdist_count(totals->requested_bytes));
+    stackdist_table_fact(table, "distinct_bytes", stackdist_count(totals->distinct_bytes));
+    stackdist_table_fact(table, "largest_object", stackdist_count(totals->largest_object));
+    stackdist_table_fact(table, "shrinks", stackdist_count(totals->shrinks));
 }

@@ -4,19 +4,32 @@
 
 #include "cli/engine.h"
 
+typedef struct curve_request {
+    stackdist_trace_options reading;
+    stackdist_profiler_options engine;
+    const char *size_list; /* as for --sizes */
+    bool in_bytes;         /* --bytes */
+    bool cross_check;      /* a second engine on the processor must give the same curve */
+} curve_request;
+
 /* A trace's curve, and how it was made. */
 typedef struct measurement {
     const char *path;
     stackdist_curve *curve;
-    char format[32];
-    char engine[32];
+    stackdist_sizes *sizes; /* in the curve's unit */
+    const char *format;
+    uint64_t block_size;
+    uint64_t warmup;
+    const char *engine;
     char hardware[256];
     double seconds;
 } measurement;
 
-/* With `cross_check`, a second engine on the processor must give the same curve. */
-measurement measure_curve(const char *path, const stackdist_trace_options *reading,
-                          const stackdist_profiler_options *options, bool cross_check);
+measurement measure_curve(const char *path, const curve_request *request);
+void release_measurement(measurement *measured);
+
+/* "keys", "blocks" or "bytes". */
+const char *size_unit(const measurement *measured);
 
 void add_measurement_facts(stackdist_table *table, const measurement *measured);
 

@@ -81,7 +81,7 @@ void write_numbers(FILE *file, const uint64_t *numbers, size_t count, const char
         for (size_t i = count - first < PIECE ? count : first + PIECE; i-- > first;) {
             uint64_t number = numbers[i];
             at = prepend(at, ending);
-            if (infinite && number == STACKDIST_INFINITE) {
+            if (number == STACKDIST_INFINITE) {
                 at = prepend(at, infinite);
                 continue;
             }

@@ -36,7 +36,7 @@ stackdist_plot *new_plot(stackdist_plot_options options);
  * failure prints no result. */
 void write_plots(const output *out, stackdist_plot *const *plots, size_t count);
 
-/* Writes each number, then `ending`. STACKDIST_INFINITE is `infinite`, unless that is NULL. */
+/* Writes each number, then `ending`. STACKDIST_INFINITE is `infinite`. */
 void write_numbers(FILE *file, const uint64_t *numbers, size_t count, const char *infinite,
                    const char *ending);
 

@@ -16,9 +16,18 @@ static bool terminal_takes_utf8(void) {
     return utf8;
 }
 
-static uint64_t size_at_column(uint64_t extent, int column) {
-    double size = round(pow((double)extent, (double)column / (CHART_COLUMNS - 1)));
-    return size < (double)extent ? (uint64_t)size : extent;
+/* In bytes, the chart starts at the first hit, and keeps to sizes at which the curve is known. */
+static uint64_t size_at_column(const stackdist_curve *curve, int column) {
+    uint64_t extent = stackdist_curve_extent(curve);
+    double first = stackdist_curve_byte_totals(curve)
+                       ? fmax((double)stackdist_curve_next_step(curve, 0), 1)
+                       : 1;
+    double wanted =
+        round(first * pow((double)extent / first, (double)column / (CHART_COLUMNS - 1)));
+    uint64_t size = wanted < (double)extent ? (uint64_t)wanted : extent;
+    return stackdist_curve_hits(curve, size) == STACKDIST_UNKNOWN
+               ? stackdist_curve_next_step(curve, size)
+               : size;
 }
 
 static void print_bars(FILE *file, const stackdist_curve *curve) {
@@ -30,8 +39,7 @@ static void print_bars(FILE *file, const stackdist_curve *curve) {
         size_t length = 0;
         size_t inked = 0;
         for (int column = 0; column < CHART_COLUMNS; column++) {
-            uint64_t hits =
-                stackdist_curve_hits(curve, size_at_column(stackdist_curve_extent(curve), column));
+            uint64_t hits = stackdist_curve_hits(curve, size_at_column(curve, column));
             double ratio = (double)hits / (double)stackdist_curve_references(curve);
             double height = fmin(fmax(round((ratio * CHART_ROWS - row + 1) * EIGHTHS), 0), EIGHTHS);
             length +=
@@ -45,14 +53,17 @@ static void print_bars(FILE *file, const stackdist_curve *curve) {
     }
 }
 
-static void print_axis(FILE *file, uint64_t extent) {
+static void print_axis(FILE *file, const measurement *measured) {
+    const stackdist_curve *curve = measured->curve;
+    uint64_t extent = stackdist_curve_extent(curve);
     fputs("   0% +", file);
     for (int column = 0; column < CHART_COLUMNS; column++)
         putc('-', file);
-    fprintf(file, "\n       %-*s%-*s%*s\n", CHART_COLUMNS / 2 - 1, "1", CHART_COLUMNS / 4,
-            extent > 2 ? grouped(size_at_column(extent, CHART_COLUMNS / 2 - 1)).text : "",
+    fprintf(file, "\n       %-*s%-*s%*s\n", CHART_COLUMNS / 2 - 1,
+            grouped(size_at_column(curve, 0)).text, CHART_COLUMNS / 4,
+            extent > 2 ? grouped(size_at_column(curve, CHART_COLUMNS / 2 - 1)).text : "",
             CHART_COLUMNS / 4 + 1, grouped(extent).text);
-    fputs("       hit ratio by cache size (logarithmic)\n\n", file);
+    fprintf(file, "       hit ratio by cache size in %s (logarithmic)\n\n", size_unit(measured));
 }
 
 void print_summary(FILE *file, const measurement *measured) {
@@ -70,8 +81,11 @@ void print_summary(FILE *file, const measurement *measured) {
         fprintf(file, "cold-miss floor  %.4g%% (no cache misses less)\n",
                 100 * (double)cold / (double)references);
     }
+    if (stackdist_curve_byte_totals(curve))
+        fprintf(file, "distinct bytes   %s\n",
+                grouped(stackdist_curve_byte_totals(curve)->distinct_bytes).text);
     fprintf(file, "engine           %s%s%s, %.3f s\n\n", measured->engine,
             measured->hardware[0] ? " on " : "", measured->hardware, measured->seconds);
     print_bars(file, curve);
-    print_axis(file, extent);
+    print_axis(file, measured);
 }

@@ -24,6 +24,13 @@ struct sd_engine_kind {
                               stackdist_error *error);
     stackdist_status (*push)(sd_engine *engine, const uint64_t *keys, size_t count,
                              uint64_t *distances, stackdist_error *error);
+    /* For objects with sizes; it leaves the histogram alone. Gives each reference's public distance
+     * in bytes, and the size that its object had (0 if it is new). */
+    stackdist_status (*push_objects)(sd_engine *engine, const uint64_t *keys, const uint64_t *sizes,
+                                     size_t count, uint64_t *distances, uint64_t *stored_sizes,
+                                     stackdist_error *error);
+    /* The kind that has push_objects, and stands in for this one to count bytes; or NULL. */
+    const sd_engine_kind *by_bytes;
     /* Brings the histogram up to date. NULL if every push does. */
     stackdist_status (*flush)(sd_engine *engine, stackdist_error *error);
     /* NULL unless the engine uses OpenCL. */
@@ -32,7 +39,7 @@ struct sd_engine_kind {
 };
 
 extern const sd_engine_kind sd_reference_engine;
-extern const sd_engine_kind sd_cpu_engine;
+extern const sd_engine_kind sd_cpu_engine, sd_cpu_byte_engine;
 extern const sd_engine_kind sd_level_engine, sd_geometric_engine, sd_bounded_engine,
     sd_radix_engine;
 

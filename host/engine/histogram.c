@@ -40,6 +40,13 @@ void sd_histogram_read(const sd_histogram *histogram, uint64_t *counts) {
         counts[histogram->carries[i]] += SD_HISTOGRAM_CARRY;
 }
 
+uint64_t sd_histogram_infinite(const sd_histogram *histogram) {
+    uint64_t count = histogram->bin_count > 0 ? sd_histogram_bins(histogram)[0] : 0;
+    for (size_t i = 0; i < histogram->carry_count; i++)
+        count += histogram->carries[i] == 0 ? SD_HISTOGRAM_CARRY : 0;
+    return count;
+}
+
 void sd_histogram_release(sd_histogram *histogram) {
     sd_pages_release(&histogram->bins);
     free(histogram->carries);

@@ -27,6 +27,9 @@ stackdist_status sd_histogram_open(sd_histogram *histogram, size_t references, s
 /* Writes the full count of each of the bin_count bins. */
 void sd_histogram_read(const sd_histogram *histogram, uint64_t *counts);
 
+uint64_t sd_histogram_infinite(const sd_histogram *histogram);
+
+/* Leaves it empty, and fit for use. */
 void sd_histogram_release(sd_histogram *histogram);
 
 static inline uint32_t *sd_histogram_bins(const sd_histogram *histogram) {

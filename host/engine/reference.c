@@ -1,9 +1,9 @@
 /* The `reference` engine: Olken's algorithm, written to be read.
  *
  * Each key has one node. A chained hash table finds the node by key. A search tree orders the
- * nodes by the time of their last reference and knows the size of every subtree, so it can count
+ * nodes by the time of their last reference and knows the weight of every subtree, so it can count
  * the keys referenced since: that count plus one is the distance. The tree is a treap, balanced by
- * random priorities.
+ * random priorities. Keys weigh 1 each; objects with sizes weigh their bytes.
  */
 #include <stdlib.h>
 
@@ -18,7 +18,8 @@ typedef struct node {
     struct node *next_in_chain;
     struct node *older;
     struct node *newer;
-    uint32_t subtree_size;
+    uint64_t weight;
+    uint64_t subtree_weight;
     uint32_t priority;
 } node;
 
@@ -31,17 +32,18 @@ typedef struct reference_engine {
     chain *chains;
     uint32_t chain_count;
     node *root;
+    size_t key_count;
     uint64_t now;
     uint64_t hash_seed;
     uint64_t random_state;
 } reference_engine;
 
-static uint32_t size_of(const node *tree) {
-    return tree ? tree->subtree_size : 0;
+static uint64_t weight_of(const node *tree) {
+    return tree ? tree->subtree_weight : 0;
 }
 
 static node *recounted(node *tree) {
-    tree->subtree_size = size_of(tree->older) + 1 + size_of(tree->newer);
+    tree->subtree_weight = weight_of(tree->older) + tree->weight + weight_of(tree->newer);
     return tree;
 }
 
@@ -67,12 +69,12 @@ static node *without(node *tree, const node *unwanted) {
     return recounted(tree);
 }
 
-static uint32_t count_newer(const node *tree, uint64_t time) {
+static uint64_t weight_newer(const node *tree, uint64_t time) {
     if (!tree)
         return 0;
     if (tree->time <= time)
-        return count_newer(tree->newer, time);
-    return count_newer(tree->older, time) + 1 + size_of(tree->newer);
+        return weight_newer(tree->newer, time);
+    return weight_newer(tree->older, time) + tree->weight + weight_of(tree->newer);
 }
 
 /* The link that points to the key's node, or the NULL that ends its chain. */
@@ -108,29 +110,35 @@ static void evict_oldest(reference_engine *engine) {
     engine->root = without(engine->root, oldest);
     *find(engine, oldest->key) = oldest->next_in_chain;
     free(oldest);
+    engine->key_count--;
 }
 
-static stackdist_status refer(reference_engine *engine, uint64_t key, uint32_t *distance,
-                              stackdist_error *error) {
+static stackdist_status refer(reference_engine *engine, uint64_t key, uint64_t weight,
+                              uint64_t *distance, uint64_t *stored_weight, stackdist_error *error) {
     node **link = find(engine, key);
     if (*link) {
-        *distance = count_newer(engine->root, (*link)->time) + 1;
+        *stored_weight = (*link)->weight;
+        *distance = weight_newer(engine->root, (*link)->time) + *stored_weight;
+        *distance = SD_MAX(*distance, 1);
         engine->root = without(engine->root, *link);
     } else {
-        *distance = 0;
+        *stored_weight = 0;
+        *distance = STACKDIST_INFINITE;
         SD_TRY(SD_ALLOCATE(*link, 1, error));
+        engine->key_count++;
     }
     **link = (node){.key = key,
                     .time = ++engine->now,
                     .next_in_chain = (*link)->next_in_chain,
-                    .subtree_size = 1,
+                    .weight = weight,
+                    .subtree_weight = weight,
                     .priority = (uint32_t)sd_random(&engine->random_state)};
     engine->root = join(engine->root, *link);
 
-    if (size_of(engine->root) > engine->base.max_size)
+    if (engine->key_count > engine->base.max_size)
         evict_oldest(engine);
-    SD_TRY(sd_check_key_count(size_of(engine->root), error));
-    if (size_of(engine->root) > engine->chain_count)
+    SD_TRY(sd_check_key_count(engine->key_count, error));
+    if (engine->key_count > engine->chain_count)
         SD_TRY(rechain(engine, engine->chain_count * 2, error));
     return STACKDIST_OK;
 }
@@ -138,13 +146,24 @@ static stackdist_status refer(reference_engine *engine, uint64_t key, uint32_t *
 static stackdist_status push(sd_engine *base, const uint64_t *keys, size_t count,
                              uint64_t *distances, stackdist_error *error) {
     for (size_t i = 0; i < count; i++) {
-        uint32_t distance = 0;
-        SD_TRY(refer((reference_engine *)base, keys[i], &distance, error));
-        SD_TRY(sd_histogram_open(&base->histogram, 1, distance, error));
-        sd_histogram_bins(&base->histogram)[distance]++;
+        uint64_t distance = 0;
+        uint64_t stored_weight = 0;
+        SD_TRY(refer((reference_engine *)base, keys[i], 1, &distance, &stored_weight, error));
+        size_t bin = distance == STACKDIST_INFINITE ? 0 : distance;
+        SD_TRY(sd_histogram_open(&base->histogram, 1, bin, error));
+        sd_histogram_bins(&base->histogram)[bin]++;
         if (distances)
-            distances[i] = sd_public_distance(distance);
+            distances[i] = distance;
     }
+    return STACKDIST_OK;
+}
+
+static stackdist_status push_objects(sd_engine *base, const uint64_t *keys, const uint64_t *sizes,
+                                     size_t count, uint64_t *distances, uint64_t *stored_sizes,
+                                     stackdist_error *error) {
+    for (size_t i = 0; i < count; i++)
+        SD_TRY(refer((reference_engine *)base, keys[i], sizes[i], &distances[i], &stored_sizes[i],
+                     error));
     return STACKDIST_OK;
 }
 
@@ -176,5 +195,7 @@ const sd_engine_kind sd_reference_engine = {
     .state_size = sizeof(reference_engine),
     .start = start,
     .push = push,
+    .push_objects = push_objects,
+    .by_bytes = &sd_reference_engine,
     .stop = stop,
 };

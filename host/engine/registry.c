@@ -28,7 +28,7 @@ bool stackdist_engine_uses_opencl(const char *engine) {
 /* Only a long trace is worth loading the OpenCL drivers for. */
 static const sd_engine_kind *pick(const stackdist_profiler_options *options) {
     stackdist_devices *devices = NULL;
-    if (options->expected_references < STACKDIST_LONG_TRACE || options->isa ||
+    if (options->expected_references < STACKDIST_LONG_TRACE || options->isa || options->by_bytes ||
         stackdist_devices_list(&devices, NULL) != STACKDIST_OK)
         return &sd_cpu_engine;
     size_t index = 0;

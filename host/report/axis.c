@@ -31,7 +31,7 @@ static void tick_linear(sd_axis *axis, double least, double most) {
 
 static void tick_logarithmic(sd_axis *axis, double least, double most) {
     /* Too short a span for powers of ten gets powers of two. */
-    double base = axis->bytes || most / least < 40 ? 2 : 10;
+    double base = axis->bytes || most / least < 10 ? 2 : 10;
     double margin = most > least ? pow(most / least, 0.03) : base;
     axis->low = least / margin;
     axis->high = most * margin;
@@ -45,6 +45,10 @@ static void tick_logarithmic(sd_axis *axis, double least, double most) {
     for (int power = first; power <= last; power++)
         if (power % stride == 0)
             add_tick(axis, pow(base, power));
+    for (int power = first; base == 10 && most / least < 2000 && power <= last; power++) {
+        add_tick(axis, 2 * pow(base, power));
+        add_tick(axis, 5 * pow(base, power));
+    }
 }
 
 sd_axis sd_axis_for(double least, double most, bool logarithmic, bool bytes) {

@@ -1,5 +1,6 @@
 /* Plots as SVG. Coordinates are whole tenths of a pixel, so no locale can change their spelling. */
 #include <math.h>
+#include <string.h>
 
 #include "base/util.h"
 #include "report/axis.h"
@@ -26,6 +27,7 @@ static const char *const colours[] = {"#0072b2", "#d55e00", "#009e73", "#cc79a7"
 static const char *const dashes[] = {"none", "80 40", "20 40"};
 
 typedef struct panel {
+    stackdist_plot *const *all;
     const stackdist_plot *plot;
     FILE *file;
     sd_axis x;
@@ -34,6 +36,30 @@ typedef struct panel {
 
 static const char *colour_of(size_t series) {
     return colours[series % SD_COUNT_OF(colours)];
+}
+
+static bool has_series(const stackdist_plot *plot, const char *name) {
+    for (size_t s = 0; s < plot->series_count; s++)
+        if (strcmp(plot->series[s].name, name) == 0)
+            return true;
+    return false;
+}
+
+/* Names are numbered as they first appear in the picture, so a series looks the same in every plot.
+ */
+static size_t style_of(const panel *at, size_t series) {
+    size_t style = 0;
+    for (size_t p = 0;; p++) {
+        for (size_t s = 0; s < at->all[p]->series_count; s++) {
+            const char *name = at->all[p]->series[s].name;
+            if (strcmp(name, at->plot->series[series].name) == 0)
+                return style;
+            bool seen = false;
+            for (size_t q = 0; q < p; q++)
+                seen |= has_series(at->all[q], name);
+            style += !seen;
+        }
+    }
 }
 
 static long x_of(const panel *at, double value) {
@@ -131,12 +157,13 @@ static void write_line(const panel *at, size_t index) {
         else
             fprintf(at->file, "%c%ld %ld", i > 0 ? 'L' : 'M', x, y);
     }
-    end_line(at->file, index);
+    end_line(at->file, style_of(at, index));
     if (series->count > (at->plot->options.steps ? 1 : MOST_MARKED_POINTS))
         return;
     for (size_t i = 0; i < series->count; i++)
         fprintf(at->file, "<circle cx=\"%ld\" cy=\"%ld\" r=\"30\" fill=\"%s\"/>\n",
-                x_of(at, series->points[i].x), y_of(at, series->points[i].y), colour_of(index));
+                x_of(at, series->points[i].x), y_of(at, series->points[i].y),
+                colour_of(style_of(at, index)));
 }
 
 static void write_box(FILE *file, long left, long top, long right, long bottom, size_t series) {
@@ -152,16 +179,18 @@ static void write_bars(const panel *at, size_t index) {
         double left = bar.x - 0.35 + (plot->options.stacked ? 0 : width * (double)index);
         double base = bar_base(plot, index, bar.x);
         write_box(at->file, x_of(at, left), y_of(at, base + bar.y), x_of(at, left + width),
-                  y_of(at, at->y.logarithmic ? fmax(base, at->y.low) : base), index);
+                  y_of(at, at->y.logarithmic ? fmax(base, at->y.low) : base), style_of(at, index));
     }
 }
 
 /* Flows the names into lines under the plot, and returns the panel's height. With no file, it
  * only measures. */
-static long write_legend(const stackdist_plot *plot, FILE *file) {
+static long write_legend(const panel *at) {
+    const stackdist_plot *plot = at->plot;
+    FILE *file = at->file;
     long x = LEFT;
     long y = LEGEND_TOP;
-    if (plot->series_count < 2)
+    if (plot->series_count < 2 && !plot->options.always_legend)
         return y - LEGEND_LINE / 2;
     for (size_t s = 0; s < plot->series_count; s++) {
         const char *name = plot->series[s].name;
@@ -171,10 +200,10 @@ static long write_legend(const stackdist_plot *plot, FILE *file) {
             y += LEGEND_LINE;
         }
         if (file && plot->category_count > 0) {
-            write_box(file, x + 140, y - 100, x + LEGEND_SAMPLE - 60, y + 10, s);
+            write_box(file, x + 140, y - 100, x + LEGEND_SAMPLE - 60, y + 10, style_of(at, s));
         } else if (file) {
             fprintf(file, "<path d=\"M%ld %ldh%d", x, y - 42, LEGEND_SAMPLE - 60);
-            end_line(file, s);
+            end_line(file, style_of(at, s));
         }
         if (file)
             write_text(file, x + LEGEND_SAMPLE, y, "", name);
@@ -183,8 +212,8 @@ static long write_legend(const stackdist_plot *plot, FILE *file) {
     return y + LEGEND_LINE;
 }
 
-static void write_panel(const stackdist_plot *plot, FILE *file) {
-    panel at = {.plot = plot, .file = file};
+static void write_panel(stackdist_plot *const *all, const stackdist_plot *plot, FILE *file) {
+    panel at = {.all = all, .plot = plot, .file = file};
     choose_axes(&at);
     write_axes(&at);
     for (size_t s = 0; s < plot->series_count; s++) {
@@ -193,7 +222,7 @@ static void write_panel(const stackdist_plot *plot, FILE *file) {
         else
             write_line(&at, s);
     }
-    write_legend(plot, file);
+    write_legend(&at);
 }
 
 stackdist_status stackdist_plots_write(stackdist_plot *const *plots, size_t count, FILE *file,
@@ -201,7 +230,7 @@ stackdist_status stackdist_plots_write(stackdist_plot *const *plots, size_t coun
     long panel_height = 0;
     for (size_t i = 0; i < count; i++) {
         SD_TRY(sd_pass_error(&plots[i]->failure, error));
-        long height = write_legend(plots[i], NULL);
+        long height = write_legend(&(panel){.plot = plots[i]});
         panel_height = SD_MAX(panel_height, height);
     }
     long columns = count > 1 ? 2 : 1;
@@ -215,7 +244,7 @@ stackdist_status stackdist_plots_write(stackdist_plot *const *plots, size_t coun
     for (long i = 0; i < (long)count; i++) {
         fprintf(file, "<g transform=\"translate(%ld %ld)\">\n", i % columns * PANEL_WIDTH,
                 i / columns * panel_height);
-        write_panel(plots[i], file);
+        write_panel(plots, plots[i], file);
         fputs("</g>\n", file);
     }
     fputs("</svg>\n", file);

@@ -102,6 +102,9 @@ stackdist_status stackdist_tables_write(stackdist_table *const *tables, size_t c
     switch (style) {
     case STACKDIST_STYLE_TEXT:
         return sd_write_text(tables, count, file, error);
+    case STACKDIST_STYLE_LIST:
+        sd_write_list(tables, count, file);
+        return STACKDIST_OK;
     case STACKDIST_STYLE_CSV:
         return sd_write_csv(tables, count, file, error);
     case STACKDIST_STYLE_JSON:

@@ -34,6 +34,7 @@ static inline const stackdist_value *sd_table_row(const stackdist_table *table, 
 
 stackdist_status sd_write_text(stackdist_table *const *tables, size_t count, FILE *file,
                                stackdist_error *error);
+void sd_write_list(stackdist_table *const *tables, size_t count, FILE *file);
 stackdist_status sd_write_csv(stackdist_table *const *tables, size_t count, FILE *file,
                               stackdist_error *error);
 stackdist_status sd_write_json(stackdist_table *const *tables, size_t count, FILE *file,

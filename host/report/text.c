@@ -65,3 +65,26 @@ stackdist_status sd_write_text(stackdist_table *const *tables, size_t count, FIL
     }
     return STACKDIST_OK;
 }
+
+static void write_row_as_list(const stackdist_table *table, size_t row, FILE *file) {
+    layout names = {.to_the_left = true};
+    for (size_t column = 0; column < table->column_count; column++)
+        names.width = SD_MAX(names.width, sd_text_width(table->columns[column]));
+    char number[SD_NUMBER_TEXT];
+    for (size_t column = 0; column < table->column_count; column++) {
+        stackdist_value value = sd_table_row(table, row)[column];
+        if (value.kind == STACKDIST_VALUE_NONE)
+            continue;
+        write_cell(table->columns[column], names, false, file);
+        write_cell(spelled(value, number), names, true, file);
+    }
+}
+
+void sd_write_list(stackdist_table *const *tables, size_t count, FILE *file) {
+    for (size_t i = 0; i < count; i++) {
+        for (size_t row = 0; row < tables[i]->row_count; row++) {
+            fputs(i + row > 0 ? "\n" : "", file);
+            write_row_as_list(tables[i], row, file);
+        }
+    }
+}

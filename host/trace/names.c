@@ -58,3 +58,12 @@ stackdist_status sd_name_key(sd_names *names, sd_name_kind kind, const void *byt
         return STACKDIST_OK;
     }
 }
+
+const char *sd_name_text(const sd_names *names, uint64_t key, size_t *length) {
+    uint32_t number = (uint32_t)key;
+    if (!sd_is_name_key(key) || number == 0 || number > names->count)
+        return NULL;
+    const char *stored = names->bytes + names->ends[number - 1];
+    *length = names->ends[number] - names->ends[number - 1] - 1;
+    return *stored == SD_NAME_TEXT ? stored + 1 : NULL;
+}

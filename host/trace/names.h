@@ -30,17 +30,11 @@ void sd_names_release(sd_names *names);
 stackdist_status sd_name_key(sd_names *names, sd_name_kind kind, const void *bytes, size_t length,
                              uint64_t *key, stackdist_error *error);
 
+/* The string of a key of the kind SD_NAME_TEXT; otherwise NULL. */
+const char *sd_name_text(const sd_names *names, uint64_t key, size_t *length);
+
 static inline bool sd_is_name_key(uint64_t key) {
     return key >> 32 == SD_NAME_PREFIX;
-}
-
-/* The key for a number, in a trace that may also have names. */
-static inline stackdist_status sd_number_key(sd_names *names, uint64_t number, uint64_t *key,
-                                             stackdist_error *error) {
-    *key = number;
-    if (SD_UNLIKELY(sd_is_name_key(number)))
-        return sd_name_key(names, SD_NAME_NUMBER, &number, sizeof number, key, error);
-    return STACKDIST_OK;
 }
 
 #endif

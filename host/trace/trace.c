@@ -1,28 +1,32 @@
 /* The public handle: opens a trace, and hands out its batches. */
 #include "stackdist/trace.h"
 
+#include <inttypes.h>
 #include <stdlib.h>
-#include <string.h>
-#include <strings.h>
 
 #include "base/memory.h"
 #include "base/pipeline.h"
 #include "stackdist/machine.h"
-#include "trace/reader.h"
+#include "trace/bytes/layers.h"
+#include "trace/detect.h"
 
 enum { BATCH_REFERENCES = 1 << 15 };
 
 typedef struct slot {
     stackdist_batch batch;
     stackdist_error failure;
-    uint64_t keys[BATCH_REFERENCES];
+    uint64_t *keys;
+    uint64_t *sizes;
+    uint64_t *numbers;
+    uint32_t *processors;
+    uint8_t *operations;
 } slot;
 
 struct stackdist_trace {
     char *name;
     stackdist_trace_options options;
+    stackdist_trace_facts facts;
     sd_file_source *file; /* owned by the reader's input */
-    const sd_format *format;
     sd_reader reader;
     uint64_t references;
     sd_pipeline pipeline;
@@ -38,23 +42,73 @@ static stackdist_status name_the_file(const stackdist_trace *trace, stackdist_st
 }
 
 static double progress_of(const stackdist_trace *trace) {
-    const sd_file_source *file = trace->file;
-    double by_bytes = file->size ? (double)file->position / (double)file->size : -1;
-    double by_limit =
-        trace->options.limit ? (double)trace->references / (double)trace->options.limit : -1;
+    uint64_t size = trace->file->size;
+    uint64_t limit = trace->options.limit;
+    double by_bytes = size ? sd_input_file_bytes(&trace->reader.input) / (double)size : -1;
+    double by_limit = limit ? (double)trace->references / (double)limit : -1;
     return SD_MIN(SD_MAX(by_bytes, by_limit), 1);
+}
+
+static stackdist_status fail_empty(const sd_reader *reader, stackdist_error *error) {
+    if (reader->bad_records > 0)
+        return SD_FAIL(error, STACKDIST_ERROR_INPUT,
+                       "the trace has no references, only bad records (%s)", reader->first_bad);
+    if (reader->sink.records > 0)
+        return SD_FAIL(error, STACKDIST_ERROR_INPUT,
+                       "the trace has no references: every record is a command, is empty, or is "
+                       "left out by --ops or --cpu");
+    return SD_FAIL(error, STACKDIST_ERROR_INPUT, "the trace has no references%s%s",
+                   reader->title_lines ? " in the format " : "",
+                   reader->title_lines ? reader->format->name : "");
+}
+
+static stackdist_status allocate_slot(slot *fresh, uint32_t fields, stackdist_error *error) {
+    SD_TRY(SD_ALLOCATE(fresh->keys, BATCH_REFERENCES, error));
+    if (fields & STACKDIST_FIELD_SIZES)
+        SD_TRY(SD_ALLOCATE(fresh->sizes, BATCH_REFERENCES, error));
+    if (fields & STACKDIST_FIELD_NUMBERS)
+        SD_TRY(SD_ALLOCATE(fresh->numbers, BATCH_REFERENCES, error));
+    if (fields & STACKDIST_FIELD_PROCESSORS)
+        SD_TRY(SD_ALLOCATE(fresh->processors, BATCH_REFERENCES, error));
+    if (fields & STACKDIST_FIELD_OPERATIONS)
+        SD_TRY(SD_ALLOCATE(fresh->operations, BATCH_REFERENCES, error));
+    return STACKDIST_OK;
+}
+
+static void release_slot(slot *used) {
+    free(used->keys);
+    free(used->sizes);
+    free(used->numbers);
+    free(used->processors);
+    free(used->operations);
 }
 
 static stackdist_status fill(stackdist_trace *trace, slot *next, stackdist_error *error) {
     uint64_t limit = trace->options.limit ? trace->options.limit : UINT64_MAX;
-    size_t capacity = SD_MIN(BATCH_REFERENCES, limit - trace->references);
-    size_t count = 0;
-    if (capacity > 0)
-        SD_TRY(trace->format->read(&trace->reader, next->keys, capacity, &count, error));
-    trace->references += count;
+    if (!next->keys)
+        SD_TRY(allocate_slot(next, trace->options.fields, error));
+    sd_sink *sink = &trace->reader.sink;
+    bool has_sizes = trace->facts.has_object_sizes || trace->facts.has_lengths;
+    sink->keys = next->keys;
+    sink->sizes = has_sizes ? next->sizes : NULL;
+    sink->numbers = next->numbers;
+    sink->processors = next->processors;
+    sink->operations = next->operations;
+    sink->count = 0;
+    sink->capacity = SD_MIN(BATCH_REFERENCES, limit - trace->references);
+    SD_TRY(sd_reader_fill(&trace->reader, error));
+    trace->references += sink->count;
     if (trace->references == 0)
-        return SD_FAIL(error, STACKDIST_ERROR_INPUT, "the trace has no references");
-    next->batch = (stackdist_batch){count, next->keys, progress_of(trace)};
+        return fail_empty(&trace->reader, error);
+    next->batch = (stackdist_batch){
+        .count = sink->count,
+        .keys = sink->keys,
+        .progress = progress_of(trace),
+        .sizes = next->sizes,
+        .operations = sink->operations,
+        .processors = sink->processors,
+        .numbers = sink->numbers,
+    };
     return STACKDIST_OK;
 }
 
@@ -66,16 +120,43 @@ static bool produce(void *context, size_t index) {
     return next->batch.count > 0;
 }
 
+static void describe(stackdist_trace *trace) {
+    const sd_reader *reader = &trace->reader;
+    stackdist_trace_facts *facts = &trace->facts;
+    facts->name = trace->name;
+    facts->format = reader->format->name;
+    facts->block_size = reader->block_size;
+    facts->has_object_sizes = reader->traits & SD_HAS_OBJECT_SIZES;
+    facts->has_lengths = reader->traits & SD_HAS_LENGTHS;
+    facts->has_operations = reader->traits & SD_HAS_OPERATIONS;
+    facts->has_processors = reader->traits & SD_HAS_PROCESSORS;
+    if (facts->block_size)
+        sd_reader_remark(&trace->reader, ", in blocks of %" PRIu64 " bytes", facts->block_size);
+    bool compressed = strcmp(facts->codec, "none") != 0;
+    if ((reader->detected || reader->reading[0]) && reader->input.end_offset > 0)
+        sd_note(&trace->options.notes, "%s: reading as %s%s%s%s%s", trace->name, facts->format,
+                compressed ? " (" : "", compressed ? facts->codec : "", compressed ? ")" : "",
+                reader->reading);
+}
+
 static stackdist_status start(stackdist_trace *trace, const char *path, stackdist_error *error) {
     const stackdist_trace_options *options = &trace->options;
-    SD_TRY(sd_open_file(path, &trace->file, error));
-    SD_TRY(sd_input_open(&trace->reader.input, &trace->file->base, error));
-    SD_TRY(sd_choose_format(&trace->reader, options->format, path, &trace->format, error));
-    bool detected = !options->format || strcasecmp(options->format, "auto") == 0;
-    if (detected && trace->reader.input.end_offset + trace->file->size > 0)
-        sd_note(&options->notes, "%s: reading as %s", trace->name, trace->format->name);
+    sd_reader *reader = &trace->reader;
+    sd_file_source *file = NULL;
+    reader->options = options;
+    SD_TRY(sd_open_file(path, &file, error));
+    SD_TRY(sd_input_open(&reader->input, &file->base, error));
+    SD_TRY(sd_unwrap_compression(&reader->input, options->codec, &trace->facts.codec, error));
+    SD_TRY(sd_choose_format(reader, path, error));
+    SD_TRY(sd_reader_start(reader, error));
+    trace->file = file;
+    describe(trace);
+
     uint64_t threads = options->threads ? options->threads : stackdist_usable_cores();
-    sd_pipeline_start(&trace->pipeline, produce, trace, threads > 1);
+    if (threads > 1 && reader->input.source != &file->base)
+        SD_TRY(sd_add_read_ahead(&reader->input, error));
+    sd_pipeline_start(&trace->pipeline, produce, trace,
+                      threads > 1 && !(options->fields & STACKDIST_FIELD_NAMES));
     return STACKDIST_OK;
 }
 
@@ -83,7 +164,6 @@ stackdist_status stackdist_trace_open(const char *path, const stackdist_trace_op
                                       stackdist_trace **trace, stackdist_error *error) {
     SD_TRY(SD_ALLOCATE(*trace, 1, error));
     stackdist_trace *made = *trace;
-    sd_names_init(&made->reader.names);
     stackdist_status status = sd_read_options(&made->options, sizeof made->options, options, error);
     if (status == STACKDIST_OK)
         status = sd_copy_text(strcmp(path, "-") == 0 ? "standard input" : path, &made->name, error);
@@ -96,16 +176,47 @@ stackdist_status stackdist_trace_open(const char *path, const stackdist_trace_op
     return status;
 }
 
+static void note_left_out(const stackdist_trace *trace, uint64_t count, const char *what,
+                          const char *detail) {
+    if (count > 0)
+        sd_note(&trace->options.notes, "%s: left out %" PRIu64 " %s%s%s%s", trace->name, count,
+                what, count == 1 ? "" : "s", *detail ? "; the first is at " : "", detail);
+}
+
+/* The reading thread has finished, so its counts are safe to read. */
+static void conclude(stackdist_trace *trace) {
+    const sd_reader *reader = &trace->reader;
+    stackdist_trace_facts *facts = &trace->facts;
+    facts->commands = reader->sink.commands;
+    facts->empty_records = reader->sink.empty_records;
+    facts->bad_records = reader->bad_records;
+    facts->comment_lines = reader->comment_lines;
+    note_left_out(trace, reader->title_lines, "title line", "");
+    note_left_out(trace, facts->comment_lines, "comment line", "");
+    note_left_out(trace, facts->commands, "delete or cache command", "");
+    note_left_out(trace, facts->empty_records, "zero-length record", "");
+    note_left_out(trace, facts->bad_records, "bad record", reader->first_bad);
+}
+
 stackdist_status stackdist_trace_read(stackdist_trace *trace, const stackdist_batch **batch,
                                       stackdist_error *error) {
-    if (!trace->current || trace->current->batch.count > 0)
+    if (!trace->current || trace->current->batch.count > 0) {
         trace->current = &trace->slots[sd_pipeline_next(&trace->pipeline)];
+        if (trace->current->batch.count == 0 && trace->current->failure.status == STACKDIST_OK)
+            conclude(trace);
+    }
     *batch = &trace->current->batch;
     return sd_pass_error(&trace->current->failure, error);
 }
 
-const char *stackdist_trace_format(const stackdist_trace *trace) {
-    return trace->format->name;
+const stackdist_trace_facts *stackdist_trace_describe(const stackdist_trace *trace) {
+    return &trace->facts;
+}
+
+const char *stackdist_trace_key_name(const stackdist_trace *trace, uint64_t key, size_t *length) {
+    if (!(trace->options.fields & STACKDIST_FIELD_NAMES))
+        return NULL;
+    return sd_name_text(&trace->reader.sink.names, key, length);
 }
 
 void stackdist_trace_close(stackdist_trace *trace) {
@@ -115,7 +226,9 @@ void stackdist_trace_close(stackdist_trace *trace) {
         atomic_store(&trace->file->abandoned, true);
     sd_pipeline_stop(&trace->pipeline);
     sd_input_close(&trace->reader.input);
-    sd_names_release(&trace->reader.names);
+    sd_reader_stop(&trace->reader);
+    for (size_t i = 0; i < SD_PIPELINE_SLOTS; i++)
+        release_slot(&trace->slots[i]);
     free(trace->name);
     free(trace);
 }

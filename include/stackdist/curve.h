@@ -8,7 +8,7 @@
 extern "C" {
 #endif
 
-/* A count that the profiler's max_size kept it from finding. */
+/* A count that the profiler's options kept it from finding. */
 #define STACKDIST_UNKNOWN UINT64_MAX
 
 /* A curve never changes, so any number of threads may read it. */
@@ -27,6 +27,26 @@ STACKDIST_API uint64_t stackdist_curve_hits(const stackdist_curve *curve, uint64
 
 /* The smallest size above `size` that has more hits, or 0 if there is none. */
 STACKDIST_API uint64_t stackdist_curve_next_step(const stackdist_curve *curve, uint64_t size);
+
+/* On a curve by bytes (stackdist_profiler_options.by_bytes), sizes are in bytes. Hits are known at
+ * the sizes that the options listed, at every power of two and 31 sizes between each two, and from
+ * the extent on; or at every size, if the options asked for that. next_step gives known sizes. */
+typedef struct stackdist_byte_totals {
+    uint64_t requested_bytes;
+    uint64_t distinct_bytes; /* by each object's latest size */
+    /* The curve is exact LRU at sizes from largest_object on, provided that `shrinks`, the count of
+     * references that made an object smaller, is 0. */
+    uint64_t largest_object;
+    uint64_t shrinks;
+} stackdist_byte_totals;
+
+/* NULL unless the curve is by bytes. */
+STACKDIST_API const stackdist_byte_totals *
+stackdist_curve_byte_totals(const stackdist_curve *curve);
+
+/* The requested bytes of the references that hit. STACKDIST_UNKNOWN unless the curve is by bytes.
+ */
+STACKDIST_API uint64_t stackdist_curve_hit_bytes(const stackdist_curve *curve, uint64_t size);
 
 STACKDIST_API void stackdist_curve_destroy(stackdist_curve *curve);
 

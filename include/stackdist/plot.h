@@ -20,10 +20,11 @@ typedef struct stackdist_plot_options {
     const char *y_label;
     bool log_x; /* a logarithmic axis leaves out the points at or below 0 */
     bool log_y;
-    bool x_in_bytes; /* ticks at KiB, MiB and so on */
-    bool steps;      /* a line holds its value until the next point */
-    bool stacked;    /* bars stand on one another, not side by side */
-    double y_reach;  /* the y axis goes at least this high */
+    bool x_in_bytes;    /* ticks at KiB, MiB and so on */
+    bool steps;         /* a line holds its value until the next point */
+    bool stacked;       /* bars stand on one another, not side by side */
+    bool always_legend; /* even for one series */
+    double y_reach;     /* the y axis goes at least this high */
 } stackdist_plot_options;
 
 #define STACKDIST_PLOT_OPTIONS_INIT                                                                \

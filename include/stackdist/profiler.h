@@ -56,6 +56,16 @@ typedef struct stackdist_profiler_options {
     uint64_t threads;
     /* Times each kernel, for stackdist_profiler_device_stats. */
     bool time_kernels;
+    /* This many references first fill the cache, and are not counted in the curve. */
+    uint64_t warmup;
+
+    /* Sizes the cache in bytes, on the cpu or reference engine, without a max_size. A distance is
+     * then the object's stored size plus the latest sizes of the other objects referenced since,
+     * and at least 1. See stackdist_byte_totals. */
+    bool by_bytes;
+    const uint64_t *byte_sizes; /* sizes at which the curve must be known */
+    size_t byte_size_count;
+    bool every_byte_size; /* takes memory for each different distance */
 } stackdist_profiler_options;
 
 #define STACKDIST_PROFILER_OPTIONS_INIT                                                            \
@@ -71,6 +81,14 @@ STACKDIST_API stackdist_status stackdist_profiler_push(stackdist_profiler *profi
                                                        const uint64_t *keys, size_t count,
                                                        uint64_t *distances, stackdist_error *error);
 
+/* The same, with each object's size in bytes. A profiler by bytes needs them; another ignores them.
+ */
+STACKDIST_API stackdist_status stackdist_profiler_push_objects(stackdist_profiler *profiler,
+                                                               const uint64_t *keys,
+                                                               const uint64_t *sizes, size_t count,
+                                                               uint64_t *distances,
+                                                               stackdist_error *error);
+
 /* A snapshot of the curve so far. It is independent of the profiler; the caller destroys it. */
 STACKDIST_API stackdist_status stackdist_profiler_curve(stackdist_profiler *profiler,
                                                         stackdist_curve **curve,
@@ -80,7 +98,8 @@ STACKDIST_API stackdist_status stackdist_profiler_curve(stackdist_profiler *prof
  * a round trip to its device for each such push. Any count is correct. */
 STACKDIST_API size_t stackdist_profiler_batch_size(const stackdist_profiler *profiler);
 
-/* The engine that runs, never "auto"; and its instruction set or device ("" if it has neither). */
+/* The engine that runs, as stackdist_engine_name gives it; and its instruction set or device (""
+ * if it has neither), valid as long as the profiler. */
 STACKDIST_API const char *stackdist_profiler_engine(const stackdist_profiler *profiler);
 STACKDIST_API const char *stackdist_profiler_hardware(const stackdist_profiler *profiler);
 

@@ -2,7 +2,7 @@
 #ifndef STACKDIST_SIZES_H
 #define STACKDIST_SIZES_H
 
-#include "stackdist/curve.h"
+#include "stackdist/profiler.h"
 
 #ifdef __cplusplus
 extern "C" {
@@ -12,11 +12,28 @@ typedef struct stackdist_sizes stackdist_sizes;
 
 /* `text` is a comma-separated list of counts ("1000"), byte sizes ("32KiB", "1G") and shares of
  * the distinct keys ("10%"); or "all", for every size at which hits change; or NULL, for the
- * powers of two up to the curve's extent. Byte sizes become whole blocks of `block_size` bytes,
- * and are refused if that is 0. */
-STACKDIST_API stackdist_status stackdist_sizes_parse(const char *text, uint64_t block_size,
-                                                     stackdist_sizes **sizes,
+ * powers of two up to the curve's extent. */
+STACKDIST_API stackdist_status stackdist_sizes_parse(const char *text, stackdist_sizes **sizes,
                                                      stackdist_error *error);
+
+/* Whether the list has a byte size, a plain count, or a share. */
+STACKDIST_API bool stackdist_sizes_has_bytes(const stackdist_sizes *sizes);
+STACKDIST_API bool stackdist_sizes_has_counts(const stackdist_sizes *sizes);
+STACKDIST_API bool stackdist_sizes_has_shares(const stackdist_sizes *sizes);
+
+/* Makes the list's byte sizes whole blocks of `block_size` bytes. Until then they are bytes, and
+ * fit only a curve by bytes, on which counts are bytes too. */
+STACKDIST_API stackdist_status stackdist_sizes_in_blocks(stackdist_sizes *sizes,
+                                                         uint64_t block_size,
+                                                         stackdist_error *error);
+
+/* Sets a profiler's options for a curve by bytes that is known at these sizes. A share is of the
+ * distinct bytes, which only a finished curve has: pass `earlier`, from a first run over the trace,
+ * or NULL to leave shares out. The options point into `sizes` until the next call on it. */
+STACKDIST_API stackdist_status stackdist_sizes_request_bytes(stackdist_sizes *sizes,
+                                                             const stackdist_curve *earlier,
+                                                             stackdist_profiler_options *options,
+                                                             stackdist_error *error);
 
 /* The largest size in the list, or 0 if that depends on the curve. */
 STACKDIST_API uint64_t stackdist_sizes_largest(const stackdist_sizes *sizes);

@@ -3,6 +3,7 @@
 #ifndef STACKDIST_STACKDIST_H
 #define STACKDIST_STACKDIST_H
 
+#include "stackdist/census.h"
 #include "stackdist/curve.h"
 #include "stackdist/devices.h"
 #include "stackdist/generator.h"
@@ -14,5 +15,6 @@
 #include "stackdist/table.h"
 #include "stackdist/trace.h"
 #include "stackdist/verifier.h"
+#include "stackdist/writer.h"
 
 #endif

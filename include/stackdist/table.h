@@ -39,7 +39,8 @@ STACKDIST_API stackdist_value stackdist_text(const char *text);
 typedef enum stackdist_style {
     STACKDIST_STYLE_TEXT = 0,
     STACKDIST_STYLE_CSV = 1,
-    STACKDIST_STYLE_JSON = 2
+    STACKDIST_STYLE_JSON = 2,
+    STACKDIST_STYLE_LIST = 3 /* text with a line for each value, for few rows of many columns */
 } stackdist_style;
 
 typedef struct stackdist_table stackdist_table;

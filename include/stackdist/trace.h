@@ -1,4 +1,4 @@
-/* Reading a trace file or pipe as batches of references, in memory that does not grow with it. */
+/* Reading a trace file or pipe as batches of references. docs/formats.md has the formats. */
 #ifndef STACKDIST_TRACE_H
 #define STACKDIST_TRACE_H
 
@@ -10,26 +10,104 @@ extern "C" {
 
 typedef struct stackdist_trace stackdist_trace;
 
+/* These are bits, so that a set of them is their sum. */
+typedef enum stackdist_operation {
+    STACKDIST_READ = 1,
+    STACKDIST_WRITE = 2,
+    STACKDIST_FETCH = 4
+} stackdist_operation;
+
+/* The fields of a batch beside its keys. Each costs some speed. */
+typedef enum stackdist_field {
+    STACKDIST_FIELD_SIZES = 1,
+    STACKDIST_FIELD_OPERATIONS = 2,
+    STACKDIST_FIELD_PROCESSORS = 4,
+    STACKDIST_FIELD_NUMBERS = 8,
+    STACKDIST_FIELD_NAMES = 16 /* for stackdist_trace_key_name; no thread then reads ahead */
+} stackdist_field;
+
 typedef struct stackdist_trace_options {
     size_t struct_size;
     /* "auto" (the default) or a name from stackdist_format_name. */
     const char *format;
+    /* "auto" (the default, by content), "none", or a name from stackdist_codec_name. */
+    const char *codec;
     /* Stops after this many references. 0 means all. */
     uint64_t limit;
-    /* With more than one, a second thread reads ahead. 0 means stackdist_usable_cores(). */
+    /* With more than one, other threads read ahead. 0 means stackdist_usable_cores(). */
     uint64_t threads;
     stackdist_notes notes;
+    /* A sum of stackdist_field. */
+    uint32_t fields;
+
+    /* Keeps these operations only: a sum of stackdist_operation. 0 means all. */
+    uint32_t operations;
+    /* Keeps this processor's references only. */
+    bool one_processor;
+    uint64_t processor;
+    /* Turns addresses into blocks. The default is the format's. With it, the keys of text and of
+     * bare binary formats are addresses too. */
+    uint64_t block_size;
+    /* A record references its first block only. */
+    bool no_split;
+    /* Counts malformed records and goes on. */
+    bool skip_bad;
+    /* Ignores this many lines at the start. */
+    uint64_t skip_lines;
+    /* 10 or 16, for addresses written without 0x in the address and multicpu formats. */
+    uint64_t address_base;
+    /* The blkparse action to count, such as "D". */
+    const char *action;
+
+    /* Columns of the csv format, each a header name, a number from 1, or "none". */
+    const char *key_column;
+    const char *size_column;
+    const char *operation_column;
+    const char *processor_column;
+    const char *address_column;
+    const char *length_column;
+    const char *volume_columns; /* up to four, separated by commas */
+    const char *count_column;   /* how many references a row stands for */
+    uint64_t address_unit;      /* in bytes; the default is 1 */
+    uint64_t length_unit;
+    const char *operation_values; /* such as "0=write,1=read" */
+    const char *separator;        /* one character, "tab" or "blank" */
+    const char *header;           /* "yes" or "no" */
 } stackdist_trace_options;
 
 #define STACKDIST_TRACE_OPTIONS_INIT                                                               \
     { .struct_size = sizeof(stackdist_trace_options) }
 
-/* Owned by the trace; later versions may add fields at the end. */
+/* Owned by the trace; later versions may add fields at the end. A field not asked for is NULL. */
 typedef struct stackdist_batch {
     size_t count; /* 0 at the end of the trace */
     const uint64_t *keys;
     double progress; /* the share of the trace read, from 0 to 1; negative if unknown */
+    /* An object's bytes, or the bytes of the record that lie in this block; 0 if there are none. */
+    const uint64_t *sizes;
+    const uint8_t *operations;  /* STACKDIST_READ if the trace has none */
+    const uint32_t *processors; /* 0 if the trace has none */
+    /* The block's number within its volume, or the key as the trace gives it. Strings are numbered
+     * from 1 as they first appear. */
+    const uint64_t *numbers;
 } stackdist_batch;
+
+/* Owned by the trace; later versions may add fields at the end. */
+typedef struct stackdist_trace_facts {
+    const char *name;    /* the path, or "standard input" */
+    const char *format;  /* never "auto"; this and the codec outlive the trace */
+    const char *codec;   /* "none" if it is not compressed */
+    uint64_t block_size; /* 0 unless keys are blocks of a known size */
+    bool has_object_sizes;
+    bool has_lengths; /* of its records, in an address trace */
+    bool has_operations;
+    bool has_processors;
+    /* What was read and is no reference. These are filled in at the end of the trace. */
+    uint64_t commands; /* deletes, discards and cache commands */
+    uint64_t empty_records;
+    uint64_t bad_records;
+    uint64_t comment_lines;
+} stackdist_trace_facts;
 
 /* The path "-" is standard input. */
 STACKDIST_API stackdist_status stackdist_trace_open(const char *path,
@@ -42,13 +120,18 @@ STACKDIST_API stackdist_status stackdist_trace_read(stackdist_trace *trace,
                                                     const stackdist_batch **batch,
                                                     stackdist_error *error);
 
-/* The format being read, never "auto". */
-STACKDIST_API const char *stackdist_trace_format(const stackdist_trace *trace);
+STACKDIST_API const stackdist_trace_facts *stackdist_trace_describe(const stackdist_trace *trace);
+
+/* The string that a key stands for, not terminated, and valid until the next read. NULL if it is
+ * no string, or without STACKDIST_FIELD_NAMES. */
+STACKDIST_API const char *stackdist_trace_key_name(const stackdist_trace *trace, uint64_t key,
+                                                   size_t *length);
 
 STACKDIST_API void stackdist_trace_close(stackdist_trace *trace);
 
-/* The formats, counted from 0; NULL past the last. */
+/* The formats and the codecs, counted from 0; NULL past the last. */
 STACKDIST_API const char *stackdist_format_name(size_t index);
+STACKDIST_API const char *stackdist_codec_name(size_t index);
 
 #ifdef __cplusplus
 }

@@ -10,8 +10,8 @@ extern "C" {
 
 typedef struct stackdist_verifier stackdist_verifier;
 
-/* `max_size` is as for a profiler. */
-STACKDIST_API stackdist_status stackdist_verifier_create(uint64_t max_size,
+/* Of the options, those that define the answer apply: max_size, warmup and those for bytes. */
+STACKDIST_API stackdist_status stackdist_verifier_create(const stackdist_profiler_options *options,
                                                          stackdist_verifier **verifier,
                                                          stackdist_error *error);
 
@@ -22,10 +22,11 @@ STACKDIST_API stackdist_status stackdist_verifier_add(stackdist_verifier *verifi
                                                       stackdist_profiler *contestant,
                                                       stackdist_error *error);
 
-/* Fails only if the verifier itself does. A contestant that fails or differs drops out. */
+/* Fails only if the verifier itself does. A contestant that fails or differs drops out.
+ * `sizes` may be NULL unless the verifier is by bytes. */
 STACKDIST_API stackdist_status stackdist_verifier_push(stackdist_verifier *verifier,
-                                                       const uint64_t *keys, size_t count,
-                                                       stackdist_error *error);
+                                                       const uint64_t *keys, const uint64_t *sizes,
+                                                       size_t count, stackdist_error *error);
 
 /* STACKDIST_OK if the contestant's distances and its curve have all been right so far. Otherwise
  * its own error, or STACKDIST_ERROR_MISMATCH with the first differing reference and both values. */

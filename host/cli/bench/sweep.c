@@ -160,7 +160,8 @@ stackdist_plot *run_sweep(bench *setup, point held, axis swept, const number_lis
                                                              .x_label = axes[swept].label,
                                                              .y_label = "nanoseconds a reference",
                                                              .log_x = true,
-                                                             .log_y = true});
+                                                             .log_y = true,
+                                                             .always_legend = true});
     bool stopped[MAX_LIST_ITEMS] = {false};
     for (size_t v = 0; v < values->count; v++) {
         point at = held;

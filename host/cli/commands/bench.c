@@ -123,8 +123,8 @@ static void run(arguments *line) {
     stackdist_trace_options reading;
     output out = {0};
     declare_options(line, &setup, lists);
-    declare_reading_options(line, &reading);
     declare_plot_options(line, &out);
+    declare_reading_options(line, &reading);
     parse_arguments(line);
     setup.trace = line->operand_count > 0 ? line->operands[0] : NULL;
     if (setup.trace &&

@@ -1,5 +1,5 @@
-#include <inttypes.h>
 #include <stdlib.h>
+#include <string.h>
 #include <unistd.h>
 
 #include "cli/commands/commands.h"
@@ -8,114 +8,170 @@
 
 enum { RATIO_DECIMALS = 6 };
 
+/* Tables that share a CSV header need the same columns. */
+typedef struct columns {
+    bool object_bytes;
+    bool size_bytes;
+    bool trace;
+} columns;
+
+static stackdist_value ratio(uint64_t part, uint64_t whole) {
+    return stackdist_real((double)part / (double)whole, RATIO_DECIMALS);
+}
+
 static void put_row(stackdist_table *table, const measurement *measured, uint64_t size,
-                    bool name_the_trace) {
-    uint64_t references = stackdist_curve_references(measured->curve);
-    uint64_t hits = stackdist_curve_hits(measured->curve, size);
-    uint64_t misses = references - hits;
+                    columns shown) {
+    const stackdist_curve *curve = measured->curve;
+    const stackdist_byte_totals *totals = stackdist_curve_byte_totals(curve);
+    uint64_t references = stackdist_curve_references(curve);
+    uint64_t hits = stackdist_curve_hits(curve, size);
     stackdist_table_put(table, "size", stackdist_count(size));
     stackdist_table_put(table, "hits", stackdist_count(hits));
-    stackdist_table_put(table, "misses", stackdist_count(misses));
-    stackdist_table_put(table, "hit_ratio",
-                        stackdist_real((double)hits / (double)references, RATIO_DECIMALS));
-    stackdist_table_put(table, "miss_ratio",
-                        stackdist_real((double)misses / (double)references, RATIO_DECIMALS));
-    if (name_the_trace)
+    stackdist_table_put(table, "misses", stackdist_count(references - hits));
+    stackdist_table_put(table, "hit_ratio", ratio(hits, references));
+    stackdist_table_put(table, "miss_ratio", ratio(references - hits, references));
+    if (shown.object_bytes) {
+        uint64_t missed =
+            totals ? totals->requested_bytes - stackdist_curve_hit_bytes(curve, size) : UINT64_MAX;
+        stackdist_table_put(table, "missed_bytes", stackdist_count(missed));
+        stackdist_table_put(table, "byte_miss_ratio",
+                            ratio(missed, totals ? totals->requested_bytes : 0));
+    }
+    if (shown.size_bytes) {
+        uint64_t unit = totals ? 1 : measured->block_size;
+        stackdist_table_put(
+            table, "size_bytes",
+            stackdist_count(unit && size < UINT64_MAX / unit ? size * unit : UINT64_MAX));
+    }
+    if (shown.trace)
         stackdist_table_put(table, "trace", stackdist_text(measured->path));
     stackdist_table_end_row(table);
 }
 
-static stackdist_table *tabulate(const measurement *measured, stackdist_sizes *sizes,
-                                 bool name_the_trace) {
+static void note_departures_from_lru(const measurement *measured, const uint64_t *sizes,
+                                     size_t count) {
+    const stackdist_byte_totals *totals = stackdist_curve_byte_totals(measured->curve);
+    if (!totals)
+        return;
+    if (totals->shrinks > 0)
+        note("%s: %s references made an object smaller, so a real LRU cache may hit less",
+             measured->path, grouped(totals->shrinks).text);
+    bool too_small = false;
+    for (size_t i = 0; i < count; i++)
+        too_small |= sizes[i] < totals->largest_object;
+    if (too_small)
+        note("%s: the largest object has %s bytes; at sizes below that, it counts as emptying the "
+             "cache",
+             measured->path, grouped(totals->largest_object).text);
+}
+
+static stackdist_table *tabulate(const measurement *measured, columns shown) {
     const uint64_t *values = NULL;
     size_t count = 0;
-    check(stackdist_sizes_resolve(sizes, measured->curve, &values, &count, &failure));
+    check(stackdist_sizes_resolve(measured->sizes, measured->curve, &values, &count, &failure));
+    note_departures_from_lru(measured, values, count);
     stackdist_table *table = new_table();
     add_measurement_facts(table, measured);
     /* With no hits, `all` has no rows; the header is still due. */
-    put_row(table, measured, 1, name_the_trace);
+    put_row(table, measured, 1, shown);
     stackdist_table_clear_rows(table);
     for (size_t i = 0; i < count; i++)
-        put_row(table, measured, values[i], name_the_trace);
+        put_row(table, measured, values[i], shown);
     return table;
 }
 
 /* The whole curve, not only the table's sizes: a point for each pixel or so. */
-static void draw(const output *out, const measurement *measured, size_t count) {
-    stackdist_plot *plot = new_plot((stackdist_plot_options){
-        .title = count == 1 ? measured->path : "Hit ratio by cache size",
-        .x_label = "cache size (keys)",
-        .y_label = "LRU hit ratio",
-        .log_x = true,
-        .steps = true,
-        .y_reach = 1,
-    });
-    for (size_t i = 0; out->plot_file && i < count; i++) {
-        const stackdist_curve *curve = measured[i].curve;
-        uint64_t extent = stackdist_curve_extent(curve);
-        for (uint64_t size = 1, drawn = 0; drawn < extent; size += 1 + size / 64) {
-            drawn = size < extent ? size : extent;
-            stackdist_plot_point(plot, measured[i].path, (double)drawn,
-                                 (double)stackdist_curve_hits(curve, drawn) /
-                                     (double)stackdist_curve_references(curve));
-        }
+static void add_series(stackdist_plot *plot, const measurement *measured, bool in_bytes,
+                       bool of_bytes) {
+    const stackdist_curve *curve = measured->curve;
+    const stackdist_byte_totals *totals = stackdist_curve_byte_totals(curve);
+    double unit = in_bytes && !totals ? (double)measured->block_size : 1;
+    uint64_t extent = stackdist_curve_extent(curve);
+    for (uint64_t size = totals ? stackdist_curve_next_step(curve, 0) : 1, drawn = 0;
+         drawn < extent; size = stackdist_curve_next_step(curve, size + size / 64)) {
+        drawn = size == 0 ? extent : size;
+        double share =
+            (double)stackdist_curve_hits(curve, drawn) / (double)stackdist_curve_references(curve);
+        if (of_bytes && totals)
+            share =
+                (double)stackdist_curve_hit_bytes(curve, drawn) / (double)totals->requested_bytes;
+        stackdist_plot_point(plot, measured->path, unit * (double)drawn, share);
     }
-    write_plots(out, &plot, 1);
+}
+
+static void draw(const output *out, const measurement *measured, size_t count, bool object_bytes) {
+    bool in_bytes = true;
+    for (size_t i = 0; i < count; i++)
+        in_bytes &= strcmp(size_unit(&measured[i]), "keys") != 0;
+    stackdist_plot *plots[2];
+    size_t plot_count = object_bytes ? 2 : 1;
+    for (size_t p = 0; p < plot_count; p++) {
+        plots[p] = new_plot((stackdist_plot_options){
+            .title = count == 1 ? measured->path : "Hit ratio by cache size",
+            .x_label = in_bytes ? "cache size" : "cache size (keys)",
+            .y_label = p == 0 ? "LRU hit ratio" : "LRU byte hit ratio",
+            .log_x = true,
+            .x_in_bytes = in_bytes,
+            .steps = true,
+            .y_reach = 1,
+        });
+        for (size_t i = 0; out->plot_file && i < count; i++)
+            add_series(plots[p], &measured[i], in_bytes, p == 1);
+    }
+    write_plots(out, plots, plot_count);
+}
+
+static void report(const output *out, const measurement *measured, size_t count, bool summary) {
+    columns shown = {.trace = count > 1 && !summary};
+    for (size_t i = 0; i < count; i++) {
+        shown.object_bytes |= stackdist_curve_byte_totals(measured[i].curve) != NULL;
+        shown.size_bytes |= measured[i].block_size != 0;
+    }
+    stackdist_table **tables = allocate(count, sizeof(stackdist_table *));
+    for (size_t i = 0; i < count; i++)
+        tables[i] = tabulate(&measured[i], shown);
+    draw(out, measured, count, shown.object_bytes);
+    for (size_t i = 0; summary && i < count; i++) {
+        fputs(i > 0 ? "\n" : "", out->file);
+        print_summary(out->file, &measured[i]);
+        write_tables(out, &tables[i], 1);
+    }
+    if (!summary)
+        write_tables(out, tables, count);
+    free(tables);
 }
 
 static void run(arguments *line) {
-    const char *size_list = NULL;
+    curve_request request = {0};
     bool summary = false;
-    bool cross_check = false;
-    stackdist_trace_options reading;
-    stackdist_profiler_options engine;
     output out = {0};
     option_heading(line, "Curve");
-    option_text(line, "--sizes LIST", &size_list,
-                "counts (1000), shares of the distinct keys (10%), or all, for every size at which "
-                "hits change (default: powers of two)");
-    declare_input_options(line, &reading);
-    declare_engine_options(line, &engine, false);
-    option_flag(line, "--verify", &cross_check,
+    option_text(line, "--sizes LIST", &request.size_list,
+                "counts (1000), bytes (32KiB, 1G), shares of the distinct keys (10%), or all, for "
+                "every size at which hits change (default: powers of two)");
+    option_flag(line, "--bytes", &request.in_bytes,
+                "size the cache in bytes, by the objects' sizes");
+    declare_engine_options(line, &request.engine, false);
+    option_flag(line, "--verify", &request.cross_check,
                 "check the curve with a second engine on the processor");
     declare_plot_options(line, &out);
     option_flag(line, "--summary", &summary, "show the totals and the chart, as on a terminal");
+    declare_input_options(line, &request.reading);
     parse_arguments(line);
-    settle_engine_options(line, &engine, &reading);
+    settle_engine_options(line, &request.engine, &request.reading);
     refuse_together(line, "--summary", "--csv");
     refuse_together(line, "--summary", "--json");
-
-    stackdist_sizes *sizes = NULL;
-    check(stackdist_sizes_parse(size_list, 0, &sizes, &failure));
-    if (is_engine(&engine, "level") && !engine.max_size)
-        engine.max_size = stackdist_sizes_largest(sizes);
-    if (engine.max_size && stackdist_sizes_largest(sizes) > engine.max_size)
-        fail(EXIT_USAGE, "--sizes asks for %" PRIu64 ", which is past --max-size",
-             stackdist_sizes_largest(sizes));
     open_output(line, &out);
-    summary |= out.style == STACKDIST_STYLE_TEXT && isatty(fileno(out.file));
 
     size_t count = line->operand_count;
     measurement *measured = allocate(count, sizeof *measured);
-    stackdist_table **tables = allocate(count, sizeof(stackdist_table *));
-    for (size_t i = 0; i < count; i++) {
-        measured[i] = measure_curve(line->operands[i], &reading, &engine, cross_check);
-        tables[i] = tabulate(&measured[i], sizes, count > 1 && !summary);
-    }
-    draw(&out, measured, count);
-    for (size_t i = 0; summary && i < count; i++) {
-        fputs(i > 0 ? "\n" : "", out.file);
-        print_summary(out.file, &measured[i]);
-        write_tables(&out, &tables[i], 1);
-    }
-    if (!summary)
-        write_tables(&out, tables, count);
-
     for (size_t i = 0; i < count; i++)
-        stackdist_curve_destroy(measured[i].curve);
+        measured[i] = measure_curve(line->operands[i], &request);
+    report(&out, measured, count,
+           summary || (out.style == STACKDIST_STYLE_TEXT && isatty(fileno(out.file))));
+    for (size_t i = 0; i < count; i++)
+        release_measurement(&measured[i]);
     free(measured);
-    free(tables);
-    stackdist_sizes_destroy(sizes);
 }
 
 const command curve_command = {
@@ -126,6 +182,7 @@ const command curve_command = {
                "each trace. The cache starts empty, and first references are misses.",
     .examples = "  stackdist curve trace.txt\n"
                 "  stackdist curve trace.u64 --sizes 1000,10%,50% --csv -o curve.csv\n"
+                "  stackdist curve cdn.csv.gz --key-column url --size-column bytes --sizes 1G,8G\n"
                 "  stackdist curve a.txt b.txt --engine radix --verify --plot curves.svg\n",
     .run = run,
 };

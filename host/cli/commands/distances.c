@@ -26,58 +26,68 @@ static void write_histogram(const output *out, const measurement *measured) {
     write_tables(out, &table, 1);
 }
 
-static void write_each(const output *out, input *in, stackdist_profiler *profiler) {
-    uint64_t *distances = NULL;
-    size_t capacity = 0;
-    bool started = false;
-    for (size_t count = 0; (count = read_keys(in, stackdist_profiler_batch_size(profiler))) > 0;) {
-        if (count > capacity) {
-            free(distances);
-            distances = allocate(count, sizeof *distances);
-            capacity = count;
-        }
-        check(stackdist_profiler_push(profiler, in->keys, count, distances, &failure));
-        if (!started && out->csv)
-            fputs("distance\n", out->file);
-        if (out->json) {
-            fputs(started ? ",\n" : "[", out->file);
-            write_numbers(out->file, distances, count - 1, "null", ",\n");
-            write_numbers(out->file, distances + count - 1, 1, "null", "");
-        } else {
-            write_numbers(out->file, distances, count, "inf", "\n");
-        }
-        started = true;
+static void write_batch(const output *out, const uint64_t *distances, size_t count, bool first) {
+    if (first && out->csv)
+        fputs("distance\n", out->file);
+    if (!out->json) {
+        write_numbers(out->file, distances, count, "inf", "\n");
+        return;
     }
+    fputs(first ? "[" : ",\n", out->file);
+    write_numbers(out->file, distances, count - 1, "null", ",\n");
+    write_numbers(out->file, distances + count - 1, 1, "null", "");
+}
+
+static void write_each(const output *out, const char *path, curve_request *request) {
+    request->engine.by_bytes = request->in_bytes;
+    request->reading.fields = request->in_bytes ? STACKDIST_FIELD_SIZES : 0;
+    stackdist_profiler *profiler = start_profiler(&request->engine);
+    input in = open_input(path, &request->reading);
+    if (request->in_bytes)
+        need_object_sizes(&in, "--bytes");
+    uint64_t *distances = NULL;
+    uint64_t warmup = request->engine.warmup;
+    for (uint64_t done = 0, count = 0;
+         (count = read_keys(&in, stackdist_profiler_batch_size(profiler))) > 0; done += count) {
+        distances = reallocate(distances, count, sizeof *distances);
+        check(stackdist_profiler_push_objects(profiler, in.keys, in.sizes, count, distances,
+                                              &failure));
+        uint64_t skipped = done < warmup ? warmup - done : 0;
+        if (skipped < count)
+            write_batch(out, distances + skipped, count - skipped, done <= warmup);
+    }
+    check_warmup(&in, &request->engine);
     if (out->json)
         fputs("]\n", out->file);
     free(distances);
+    close_input(&in);
+    stackdist_profiler_destroy(profiler);
 }
 
 static void run(arguments *line) {
     bool histogram = false;
-    stackdist_trace_options reading;
-    stackdist_profiler_options engine;
+    curve_request request = {.size_list = "all"};
     output out = {0};
     option_heading(line, "Distances");
     option_flag(line, "--histogram", &histogram, "print how many references have each distance");
-    declare_input_options(line, &reading);
-    declare_engine_options(line, &engine, false);
+    option_flag(line, "--bytes", &request.in_bytes,
+                "give distances in bytes, by the objects' sizes");
+    declare_engine_options(line, &request.engine, false);
     declare_output_options(line, &out);
+    declare_input_options(line, &request.reading);
     parse_arguments(line);
-    settle_engine_options(line, &engine, &reading);
+    settle_engine_options(line, &request.engine, &request.reading);
     open_output(line, &out);
-
-    if (histogram) {
-        measurement measured = measure_curve(line->operands[0], &reading, &engine, false);
-        write_histogram(&out, &measured);
-        stackdist_curve_destroy(measured.curve);
+    if (!histogram) {
+        write_each(&out, line->operands[0], &request);
         return;
     }
-    stackdist_profiler *profiler = start_profiler(&engine);
-    input in = open_input(line->operands[0], &reading);
-    write_each(&out, &in, profiler);
-    close_input(&in);
-    stackdist_profiler_destroy(profiler);
+    measurement measured = measure_curve(line->operands[0], &request);
+    if (request.in_bytes && measured.block_size)
+        fail(EXIT_USAGE, "%s: --bytes needs objects with sizes, and this trace has blocks",
+             measured.path);
+    write_histogram(&out, &measured);
+    release_measurement(&measured);
 }
 
 const command distances_command = {

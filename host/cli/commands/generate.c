@@ -1,10 +1,9 @@
 #include <stdlib.h>
-#include <string.h>
 #include <strings.h>
 
 #include "cli/commands/commands.h"
 #include "cli/files.h"
-#include "cli/output.h"
+#include "cli/trace_output.h"
 
 enum { BATCH = 1 << 15 };
 
@@ -13,7 +12,7 @@ static void run(arguments *line) {
     options.range = 100000;
     options.seed = 1;
     uint64_t references = 1000000;
-    const char *format = NULL;
+    stackdist_writer_options writing;
     output out = {0};
     option_heading(line, "Pattern");
     option_positive(line, "-n, --references N", &references, "how many (default: 1000000)");
@@ -22,34 +21,26 @@ static void run(arguments *line) {
     option_number(line, "--seed N", &options.seed,
                   "the same seed gives the same trace (default: 1)");
     option_flag(line, "--scatter", &options.scatter, "spread the keys over all 64 bits");
-    declare_output_file(line, &out);
-    option_text(line, "--to FORMAT", &format,
-                "text or u64 (default: by the file's name, else text)");
+    declare_writing_options(line, &out, &writing);
     parse_arguments(line);
     options.pattern = line->operands[0];
     if (option_given(line, "--exponent") &&
         (strcasecmp(options.pattern, "zipf") != 0 || options.exponent == 0))
         fail(EXIT_USAGE, "--exponent applies to zipf, and must be above 0");
-    if (!format)
-        format = out.path && strstr(out.path, ".u64") ? "u64" : "text";
-    if (strcmp(format, "u64") != 0 && strcmp(format, "text") != 0)
-        fail(EXIT_USAGE, "unknown format '%s'; choose from text, u64", format);
-
     stackdist_generator *generator = NULL;
     check(stackdist_generator_create(&options, &generator, &failure));
     protect_inputs(NULL, 0);
     open_output(line, &out);
+    stackdist_writer *writer = start_writer(&out, &writing);
     uint64_t *keys = allocate(BATCH, sizeof *keys);
     for (uint64_t done = 0; done < references;) {
-        size_t count = references - done < BATCH ? references - done : BATCH;
-        stackdist_generator_fill(generator, keys, count);
-        if (strcmp(format, "text") == 0)
-            write_numbers(out.file, keys, count, NULL, "\n");
-        else
-            fwrite(keys, sizeof *keys, count, out.file);
-        check_written(out.file);
-        done += count;
+        stackdist_batch batch = {.count = references - done < BATCH ? references - done : BATCH,
+                                 .keys = keys};
+        stackdist_generator_fill(generator, keys, batch.count);
+        write_references(&out, writer, &batch);
+        done += batch.count;
     }
+    finish_writer(&out, writer);
     free(keys);
     stackdist_generator_destroy(generator);
 }

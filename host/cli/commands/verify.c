@@ -48,7 +48,7 @@ static void enter_engine(contest *all, stackdist_profiler_options options, const
 }
 
 static void enter_every_engine(contest *all, const stackdist_profiler_options *options) {
-    bool have_opencl = opencl_is_usable(options);
+    bool have_opencl = !options->by_bytes && opencl_is_usable(options);
     const char *engine = NULL;
     for (size_t i = 0; (engine = stackdist_engine_name(i)) != NULL; i++)
         if (strcmp(engine, "reference") != 0 &&
@@ -91,16 +91,21 @@ static void run(arguments *line) {
     stackdist_trace_options reading;
     stackdist_profiler_options engine;
     output out = {0};
-    declare_input_options(line, &reading);
     declare_engine_options(line, &engine, true);
+    option_flag(line, "--bytes", &engine.by_bytes,
+                "compare distances in bytes, by the objects' sizes");
     declare_output_options(line, &out);
+    declare_input_options(line, &reading);
     parse_arguments(line);
+    reading.fields = engine.by_bytes ? STACKDIST_FIELD_SIZES : 0;
     engine.threads = reading.threads;
     open_output(line, &out);
 
     contest all = {.named = engine.engine != NULL};
-    check(stackdist_verifier_create(engine.max_size, &all.verifier, &failure));
+    check(stackdist_verifier_create(&engine, &all.verifier, &failure));
     input in = open_input(line->operands[0], &reading);
+    if (engine.by_bytes)
+        need_object_sizes(&in, "--bytes");
     if (all.named) {
         word_list names;
         split_list("--engine", engine.engine, &names);
@@ -110,7 +115,7 @@ static void run(arguments *line) {
         enter_every_engine(&all, &engine);
     }
     for (size_t count = 0; (count = read_keys(&in, batch_size_of(&all))) > 0;)
-        check(stackdist_verifier_push(all.verifier, in.keys, count, &failure));
+        check(stackdist_verifier_push(all.verifier, in.keys, in.sizes, count, &failure));
     stackdist_table *table = judge(&all, in.references);
     stackdist_table_fact(table, "trace", stackdist_text(line->operands[0]));
     close_input(&in);

@@ -8,5 +8,6 @@ SD_INLINE void add_lanes(uint16_t *node, const uint16_t *addend) {
     halves[1] = _mm256_add_epi16(halves[1], more[1]);
 }
 
+#define VECTOR_BYTES 32
 #define STEPS sd_avx2_steps
 #include "engine/cpu/steps_body.h"

@@ -16,13 +16,15 @@ typedef struct cpu_engine {
 static stackdist_status restart_window(cpu_engine *engine, stackdist_error *error) {
     sd_key_table *table = &engine->table;
     uint32_t max_size = engine->base.max_size;
-    engine->steps->renumber(table, &engine->window);
+    sd_window *window = &engine->window;
+    engine->steps->renumber(table, window->marks, sd_divide_up(window->now, 64),
+                            window->live_before);
     if (table->key_count > max_size)
         SD_TRY(sd_key_table_drop_up_to(table, (uint32_t)table->key_count - max_size, error));
     /* Stale times would prefetch outside a shorter window. */
     for (size_t i = 0; i < SD_COUNT_OF(engine->times); i++)
         engine->times[i] = 0;
-    return sd_window_restart(&engine->window, (uint32_t)table->key_count, max_size, error);
+    return sd_window_restart(window, (uint32_t)table->key_count, max_size, error);
 }
 
 /* Leaves the batch's distances in engine->times. */
@@ -82,5 +84,6 @@ const sd_engine_kind sd_cpu_engine = {
     .state_size = sizeof(cpu_engine),
     .start = start,
     .push = push,
+    .by_bytes = &sd_cpu_byte_engine,
     .stop = stop,
 };

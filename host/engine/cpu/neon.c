@@ -17,5 +17,6 @@ SD_INLINE void add_lanes(uint16_t *node, const uint16_t *addend) {
         vst1q_u16(node + lane, vaddq_u16(vld1q_u16(node + lane), vld1q_u16(addend + lane)));
 }
 
+#define VECTOR_BYTES 16
 #define STEPS sd_neon_steps
 #include "engine/cpu/steps_body.h"

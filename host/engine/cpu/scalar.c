@@ -23,5 +23,6 @@ SD_INLINE void add_lanes(uint16_t *restrict node, const uint16_t *restrict adden
     }
 }
 
+#define VECTOR_BYTES 8
 #define STEPS sd_scalar_steps
 #include "engine/cpu/steps_body.h"

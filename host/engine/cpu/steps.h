@@ -3,6 +3,7 @@
 #define SD_ENGINE_CPU_STEPS_H
 
 #include "base/key_table.h"
+#include "engine/cpu/byte_window.h"
 #include "engine/cpu/window.h"
 
 enum {
@@ -22,8 +23,12 @@ typedef struct sd_cpu_steps {
     void (*rank)(sd_window *window, uint32_t *times, size_t count);
     /* Zeroes the distances past max_size, and counts them all. */
     void (*tally)(uint32_t *distances, size_t count, uint32_t max_size, uint32_t *bins);
-    /* Replaces each time in the table by its position among the live times, counted from 1. */
-    void (*renumber)(sd_key_table *table, sd_window *window);
+    /* Replaces each time in the table by its position among the live times, counted from 1.
+     * `marks` has `words` words of superseded times, and `live_before` is as long, for scratch. */
+    void (*renumber)(sd_key_table *table, uint64_t *marks, size_t words, uint32_t *live_before);
+    /* `rank` for objects, whose sizes are already appended. Gives what push_objects does. */
+    void (*rank_bytes)(sd_byte_window *window, const uint32_t *times, const uint64_t *sizes,
+                       size_t count, uint64_t *distances, uint64_t *stored_sizes);
 } sd_cpu_steps;
 
 extern const sd_cpu_steps sd_scalar_steps, sd_avx2_steps, sd_avx512_steps, sd_neon_steps;

@@ -1,6 +1,7 @@
 /* The loops of steps.h, compiled once for each instruction set. The including file defines:
  *
  *   STEPS                        the name of the table to define
+ *   VECTOR_BYTES                 the width of its vectors
  *   matching_slots(bucket, key)  a bit for each of the bucket's five keys that equals `key`
  *   add_lanes(node, addend)      adds 32 aligned 16-bit lanes to 32 others
  *
@@ -115,13 +116,11 @@ static void tally(uint32_t *restrict distances, size_t count, uint32_t max_size,
         bins[distances[i]]++;
 }
 
-static void renumber(sd_key_table *table, sd_window *window) {
-    const uint64_t *marks = window->marks;
-    uint32_t *live_before = window->live_before;
+static void renumber(sd_key_table *table, uint64_t *marks, size_t words, uint32_t *live_before) {
     /* Marked, time 0 is not live, and the unused slots that hold it stay 0. */
-    window->marks[0] |= 1;
+    marks[0] |= 1;
     uint32_t live = 0;
-    for (size_t word = 0; word <= (window->now - 1) >> SD_WORD_SHIFT; word++) {
+    for (size_t word = 0; word < words; word++) {
         live_before[word] = live;
         live += (uint32_t)__builtin_popcountll(~marks[word]);
     }
@@ -136,4 +135,54 @@ static void renumber(sd_key_table *table, sd_window *window) {
     }
 }
 
-const sd_cpu_steps STEPS = {locate, exchange, rank, tally, renumber};
+typedef uint64_t weights __attribute__((vector_size(VECTOR_BYTES), may_alias));
+
+#define FROM_8(n)                                                                                  \
+    {                                                                                              \
+        -((n) <= 0), -((n) <= 1), -((n) <= 2), -((n) <= 3), -((n) <= 4), -((n) <= 5), -((n) <= 6), \
+            -((n) <= 7)                                                                            \
+    }
+
+/* Row n has all bits set in the lanes from n on. */
+static _Alignas(64) const int64_t lanes_from[SD_BYTE_LANES + 1][SD_BYTE_LANES] = {
+    FROM_8(0), FROM_8(1), FROM_8(2), FROM_8(3), FROM_8(4),
+    FROM_8(5), FROM_8(6), FROM_8(7), FROM_8(8)};
+
+SD_INLINE void take_weight(uint64_t *node, size_t first_lane, uint64_t weight) {
+    for (size_t part = 0; part < 64 / VECTOR_BYTES; part++)
+        ((weights *)node)[part] -= ((const weights *)lanes_from[first_lane])[part] & weight;
+}
+
+static void rank_bytes(sd_byte_window *window, const uint32_t *times, const uint64_t *sizes,
+                       size_t count, uint64_t *restrict distances,
+                       uint64_t *restrict stored_sizes) {
+    const sd_byte_window local = *window;
+    uint64_t live_weight = local.live_weight;
+    for (size_t i = 0; i < count; i++) {
+        size_t soon = times[i + SD_LOOK_AHEAD / 2];
+        for (unsigned level = 0; level < 3; level++)
+            __builtin_prefetch(&local.levels[level][soon >> SD_BYTE_SHIFT * level], 1);
+        size_t then = times[i];
+        size_t lane = then % SD_BYTE_LANES;
+        uint64_t before = local.levels[0][then - (lane > 0)] & -(uint64_t)(lane > 0);
+        uint64_t stored = local.levels[0][then] - before;
+        take_weight(&local.levels[0][then - lane], lane, stored);
+#pragma GCC unroll 10
+        for (unsigned level = 1; level < SD_MAX_BYTE_LEVELS; level++) {
+            if (level == local.level_count)
+                break;
+            size_t counter = then >> SD_BYTE_SHIFT * level;
+            lane = counter % SD_BYTE_LANES;
+            before += local.levels[level][counter];
+            take_weight(&local.levels[level][counter - lane], lane + 1, stored);
+        }
+        uint64_t distance = live_weight - before;
+        distances[i] = SD_MAX(distance, 1) | -(uint64_t)(then == 0);
+        stored_sizes[i] = stored;
+        live_weight += sizes[i] - stored;
+    }
+    window->live_weight = live_weight;
+    window->now += (uint32_t)count;
+}
+
+const sd_cpu_steps STEPS = {locate, exchange, rank, tally, renumber, rank_bytes};

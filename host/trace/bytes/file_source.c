@@ -7,7 +7,7 @@
 #include <unistd.h>
 
 #include "base/memory.h"
-#include "trace/source.h"
+#include "trace/bytes/source.h"
 
 enum { POLL_MILLISECONDS = 100, PIPE_BYTES = 1 << 20 };
 
@@ -21,7 +21,7 @@ static stackdist_status read_file(sd_source *source, char *data, size_t capacity
         ssize_t result = read(file->descriptor, data, capacity);
         if (result >= 0) {
             *got = (size_t)result;
-            file->position += *got;
+            source->file_bytes += (double)result;
             return STACKDIST_OK;
         }
         if (errno != EINTR && errno != EAGAIN)
@@ -58,7 +58,7 @@ static stackdist_status open_descriptor(sd_file_source *file, const char *path,
 
 stackdist_status sd_open_file(const char *path, sd_file_source **file, stackdist_error *error) {
     SD_TRY(SD_ALLOCATE(*file, 1, error));
-    (*file)->base = (sd_source){read_file, close_file};
+    (*file)->base = (sd_source){.read = read_file, .close = close_file};
     stackdist_status status = open_descriptor(*file, path, error);
     if (status != STACKDIST_OK) {
         close_file(&(*file)->base);

@@ -1,6 +1,6 @@
 /* A stream of bytes: a file, or a decoder reading another stream. */
-#ifndef SD_TRACE_SOURCE_H
-#define SD_TRACE_SOURCE_H
+#ifndef SD_TRACE_BYTES_SOURCE_H
+#define SD_TRACE_BYTES_SOURCE_H
 
 #include <stdatomic.h>
 
@@ -13,6 +13,8 @@ struct sd_source {
     stackdist_status (*read)(sd_source *source, char *data, size_t capacity, size_t *got,
                              stackdist_error *error);
     void (*close)(sd_source *source);
+    /* How many bytes of the file went into what has been read. */
+    double file_bytes;
 };
 
 typedef struct sd_file_source {
@@ -20,8 +22,7 @@ typedef struct sd_file_source {
     int descriptor;
     bool owns_descriptor;
     bool regular;
-    uint64_t size; /* of a regular file */
-    uint64_t position;
+    uint64_t size;         /* of a regular file */
     atomic_bool abandoned; /* set by another thread, to end a read that waits on a pipe */
 } sd_file_source;
 

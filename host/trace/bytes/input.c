@@ -1,4 +1,4 @@
-#include "trace/input.h"
+#include "trace/bytes/input.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -50,12 +50,13 @@ stackdist_status sd_input_need(sd_input *input, size_t bytes, stackdist_error *e
     return STACKDIST_OK;
 }
 
-stackdist_status sd_input_take(sd_input *input, char *data, size_t capacity, size_t *got,
-                               stackdist_error *error) {
-    if (input->at == input->end)
-        return read_source(input, data, capacity, got, error);
-    *got = SD_MIN(capacity, sd_input_available(input));
-    memcpy(data, input->at, *got);
-    input->at += *got;
+stackdist_status sd_input_read_through(sd_input *input, void *records, size_t record_size,
+                                       size_t capacity, size_t *count, stackdist_error *error) {
+    size_t got = 0;
+    SD_TRY(read_source(input, records, record_size * capacity, &got, error));
+    *count = got / record_size;
+    input->at = input->buffer;
+    input->end = input->buffer + got % record_size;
+    memcpy(input->at, (char *)records + *count * record_size, got % record_size);
     return STACKDIST_OK;
 }

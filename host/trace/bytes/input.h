@@ -1,8 +1,8 @@
 /* A window on a stream of bytes, for parsers to look into. */
-#ifndef SD_TRACE_INPUT_H
-#define SD_TRACE_INPUT_H
+#ifndef SD_TRACE_BYTES_INPUT_H
+#define SD_TRACE_BYTES_INPUT_H
 
-#include "trace/source.h"
+#include "trace/bytes/source.h"
 
 enum {
     /* The most that a parser may ask to see at once. */
@@ -27,9 +27,10 @@ void sd_input_close(sd_input *input);
 /* Reads until `bytes` are in view or the stream ends. Earlier pointers into the window go stale. */
 stackdist_status sd_input_need(sd_input *input, size_t bytes, stackdist_error *error);
 
-/* Consumes up to `capacity` bytes into `data`, past the window where it can. None means the end. */
-stackdist_status sd_input_take(sd_input *input, char *data, size_t capacity, size_t *got,
-                               stackdist_error *error);
+/* Reads whole records straight into `records`, which saves a copy. Only while nothing is in view.
+ * A part of a record is left in view. */
+stackdist_status sd_input_read_through(sd_input *input, void *records, size_t record_size,
+                                       size_t capacity, size_t *count, stackdist_error *error);
 
 static inline size_t sd_input_available(const sd_input *input) {
     return (size_t)(input->end - input->at);
@@ -37,6 +38,17 @@ static inline size_t sd_input_available(const sd_input *input) {
 
 static inline uint64_t sd_input_offset(const sd_input *input) {
     return input->end_offset - sd_input_available(input);
+}
+
+static inline bool sd_input_ended(const sd_input *input) {
+    return input->exhausted && input->at == input->end;
+}
+
+/* About how many bytes of the file went into what has been consumed. */
+static inline double sd_input_file_bytes(const sd_input *input) {
+    double consumed =
+        input->end_offset ? (double)sd_input_offset(input) / (double)input->end_offset : 0;
+    return input->source->file_bytes * consumed;
 }
 
 #endif

@@ -1,0 +1,132 @@
+#include "analysis/byte_tally.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/memory.h"
+#include "base/util.h"
+
+/* Cells are like floating-point numbers: 32 to an octave, and each power of two ends one. */
+SD_INLINE size_t cell_of(uint64_t distance) {
+    uint64_t value = distance - 1;
+    unsigned shift = 63 - SD_GRID_BITS - (unsigned)__builtin_clzll(value | 1U << SD_GRID_BITS);
+    return ((size_t)shift << SD_GRID_BITS) + (value >> shift);
+}
+
+static uint64_t end_of_cell(size_t cell) {
+    size_t shift = SD_MAX(cell >> SD_GRID_BITS, 1) - 1;
+    uint64_t end = (cell - (shift << SD_GRID_BITS) + 1) << shift;
+    return end ? end : UINT64_MAX;
+}
+
+static int compare_steps(const void *left, const void *right) {
+    uint64_t a = ((const sd_curve_step *)left)->size;
+    uint64_t b = ((const sd_curve_step *)right)->size;
+    return (a > b) - (a < b);
+}
+
+stackdist_status sd_byte_tally_init(sd_byte_tally *tally, const stackdist_profiler_options *options,
+                                    stackdist_error *error) {
+    tally->every_size = options->every_byte_size;
+    sd_key_map_init(&tally->by_distance, sizeof(sd_curve_step));
+    size_t count = SD_GRID_CELLS + options->byte_size_count;
+    if (count > UINT32_MAX)
+        return SD_FAIL(error, STACKDIST_ERROR_LIMIT, "too many byte sizes");
+    SD_TRY(SD_ALLOCATE(tally->steps, count + 1, error));
+    sd_curve_step *steps = tally->steps;
+    for (size_t i = 0; i < count; i++)
+        steps[i].size =
+            i < SD_GRID_CELLS ? end_of_cell(i) : SD_MAX(options->byte_sizes[i - SD_GRID_CELLS], 1);
+    qsort(steps, count, sizeof *steps, compare_steps);
+    for (size_t i = 0; i < count; i++)
+        if (i == 0 || steps[i].size != steps[tally->step_count - 1].size)
+            steps[tally->step_count++] = steps[i];
+    for (size_t step = tally->step_count; step-- > 0;)
+        tally->first_step[cell_of(steps[step].size)] = (uint32_t)step;
+    return STACKDIST_OK;
+}
+
+stackdist_status sd_byte_tally_admit(sd_byte_tally *tally, const uint64_t *sizes, size_t count,
+                                     stackdist_error *error) {
+    __uint128_t sum = tally->bytes_ever;
+    for (size_t i = 0; i < count; i++)
+        sum += sizes[i];
+    if (sum > INT64_MAX)
+        return SD_FAIL(error, STACKDIST_ERROR_LIMIT,
+                       "the objects' sizes add up to more than 2^63 bytes");
+    tally->bytes_ever = (uint64_t)sum;
+    return STACKDIST_OK;
+}
+
+static void add_totals(sd_byte_tally *tally, const uint64_t *sizes, const uint64_t *distances,
+                       const uint64_t *stored_sizes, size_t count, bool counted) {
+    stackdist_byte_totals totals = tally->totals;
+    uint64_t first_references = 0;
+    uint64_t deepest = tally->deepest + 1;
+    uint64_t requested = 0;
+    for (size_t i = 0; i < count; i++) {
+        first_references += distances[i] == STACKDIST_INFINITE;
+        deepest = SD_MAX(deepest, distances[i] + 1);
+        requested += sizes[i];
+        totals.distinct_bytes += sizes[i] - stored_sizes[i];
+        totals.shrinks += sizes[i] < stored_sizes[i];
+        totals.largest_object = SD_MAX(totals.largest_object, sizes[i]);
+    }
+    totals.requested_bytes += counted ? requested : 0;
+    tally->totals = totals;
+    tally->deepest = deepest - 1;
+    tally->distinct_keys += first_references;
+    tally->references += counted ? count : 0;
+}
+
+stackdist_status sd_byte_tally_add(sd_byte_tally *tally, const uint64_t *sizes,
+                                   const uint64_t *distances, const uint64_t *stored_sizes,
+                                   size_t count, bool counted, stackdist_error *error) {
+    add_totals(tally, sizes, distances, stored_sizes, count, counted);
+    /* Infinite distances gather in the last step, which no curve includes. */
+    for (size_t i = 0; counted && i < count; i++) {
+        sd_curve_step *step = tally->steps + tally->first_step[cell_of(distances[i])];
+        if (tally->every_size) {
+            step = sd_key_map_entry(&tally->by_distance, distances[i], error);
+            if (!step)
+                return STACKDIST_ERROR_MEMORY;
+            step->size = distances[i];
+        }
+        while (SD_UNLIKELY(step->size < distances[i]))
+            step++;
+        step->hits++;
+        step->hit_bytes += sizes[i];
+    }
+    return STACKDIST_OK;
+}
+
+stackdist_status sd_byte_tally_curve(const sd_byte_tally *tally, stackdist_curve **curve,
+                                     stackdist_error *error) {
+    size_t count = tally->every_size ? sd_key_map_count(&tally->by_distance) : tally->step_count;
+    SD_TRY(sd_curve_allocate(count * sizeof(sd_curve_step), curve, error));
+    stackdist_curve *made = *curve;
+    sd_curve_step *steps = made->values.data;
+    if (count > 0)
+        memcpy(steps, tally->every_size ? tally->by_distance.entries.data : tally->steps,
+               count * sizeof *steps);
+    qsort(steps, count, sizeof *steps, compare_steps);
+    count -= count > 0 && steps[count - 1].size == STACKDIST_INFINITE;
+    for (size_t i = 1; i < count; i++) {
+        steps[i].hits += steps[i - 1].hits;
+        steps[i].hit_bytes += steps[i - 1].hit_bytes;
+    }
+    made->by_bytes = true;
+    made->complete = tally->every_size;
+    made->count = count;
+    made->references = tally->references;
+    made->distinct_keys = tally->distinct_keys;
+    made->totals = tally->totals;
+    made->deepest = tally->deepest;
+    made->extent = SD_MAX(tally->deepest, tally->totals.distinct_bytes);
+    return STACKDIST_OK;
+}
+
+void sd_byte_tally_release(sd_byte_tally *tally) {
+    sd_key_map_release(&tally->by_distance);
+    free(tally->steps);
+}

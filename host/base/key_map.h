@@ -1,0 +1,24 @@
+/* A map from 64-bit keys to entries of one size, which lie in an array in order of first use. */
+#ifndef SD_BASE_KEY_MAP_H
+#define SD_BASE_KEY_MAP_H
+
+#include "base/key_table.h"
+
+typedef struct sd_key_map {
+    sd_key_table numbers; /* of the entries, from 1 */
+    sd_pages entries;
+    size_t entry_size;
+} sd_key_map;
+
+void sd_key_map_init(sd_key_map *map, size_t entry_size);
+void sd_key_map_release(sd_key_map *map);
+
+/* The key's entry, zeroed if the key is new, and valid until the next call. NULL if memory ran out.
+ */
+void *sd_key_map_entry(sd_key_map *map, uint64_t key, stackdist_error *error);
+
+static inline size_t sd_key_map_count(const sd_key_map *map) {
+    return map->numbers.key_count;
+}
+
+#endif

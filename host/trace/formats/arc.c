@@ -1,0 +1,34 @@
+/* The ARC paper's traces: first block, block count, an unused field, request number. */
+#include "trace/formats/formats.h"
+#include "trace/table/layout.h"
+
+static stackdist_status start(sd_reader *reader, stackdist_error *error) {
+    (void)error;
+    /* These are block numbers already, whatever size a block is said to be. */
+    uint64_t unit = reader->options->block_size ? reader->options->block_size : SD_SECTOR;
+    const sd_layout layout = {
+        .column = {[SD_ADDRESS] = 1, [SD_LENGTH] = 2},
+        .least_fields = 4,
+        .most_fields = 4,
+        .address_unit = unit,
+        .length_unit = unit,
+        .separator = SD_BLANKS,
+    };
+    sd_start_fixed_table(reader, &layout);
+    return STACKDIST_OK;
+}
+
+static const char *doubt(const sd_reader *reader) {
+    (void)reader;
+    return "so may any four columns of numbers";
+}
+
+const sd_format sd_arc_format = {
+    .name = "arc",
+    .file_name_part = ".lis",
+    .block_size = SD_SECTOR,
+    .doubt = doubt,
+    .state_size = sizeof(sd_table),
+    .start = start,
+    .parse_line = sd_parse_row,
+};

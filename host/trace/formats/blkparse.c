@@ -1,0 +1,135 @@
+/* blkparse's default output: "8,0 1 7 0.000120000 512 Q R 2048 + 8 [cat]".
+ *
+ * One request appears under several actions, so only one action is counted: the user's, or Q, or
+ * the only one there is.
+ */
+#include "trace/formats/formats.h"
+
+/* The actions that give a request's sectors. */
+static const char request_actions[] = "QIDCAGSBMFR";
+
+typedef struct blkparse_state {
+    char action;
+    bool must_be_alone; /* it was picked for being the only one */
+} blkparse_state;
+
+typedef struct event {
+    sd_span device;
+    sd_span processor;
+    char action; /* 0 unless it is a request's */
+    sd_span flags;
+    sd_span rest;
+} event;
+
+static bool parse_event(sd_span line, event *parsed) {
+    parsed->device = sd_next_word(&line);
+    parsed->processor = sd_next_word(&line);
+    for (int skipped = 0; skipped < 3; skipped++)
+        sd_next_word(&line);
+    sd_span action = sd_next_word(&line);
+    parsed->flags = sd_next_word(&line);
+    parsed->rest = line;
+    /* A lower-case m is a message, whose flags are N. */
+    char upper = (char)(sd_letter(action) & ~' ');
+    bool message = upper == 'M' && sd_equals(parsed->flags, "n");
+    parsed->action = (char)(upper && !message && strchr(request_actions, upper) ? upper : 0);
+
+    sd_span minor = parsed->device;
+    uint64_t number = 0;
+    return sd_parse_decimal(sd_take_until(&minor, ','), &number) &&
+           sd_parse_decimal(minor, &number) && sd_length(action) <= 2 &&
+           parsed->flags.at < parsed->flags.end;
+}
+
+static bool is_summary(sd_span line) {
+    static const char *const openings[] = {"CPU",      "Total (",    "Read",
+                                           "PC Read",  "IO unplugs", "Throughput (",
+                                           "Events (", "Skips:",     "Input file "};
+    for (size_t i = 0; i < SD_COUNT_OF(openings); i++)
+        if (sd_starts_with(line, openings[i]))
+            return true;
+    return false;
+}
+
+static stackdist_status fail_several(stackdist_status status, char one, char other,
+                                     stackdist_error *error) {
+    return SD_FAIL(error, status,
+                   "requests appear as both %c and %c events; say which to count with --action",
+                   one, other);
+}
+
+static stackdist_status start(sd_reader *reader, stackdist_error *error) {
+    blkparse_state *state = reader->state;
+    const char *named = reader->options->action;
+    if (reader->on_trial)
+        return STACKDIST_OK;
+    if (named) {
+        state->action = (char)(*named & ~' ');
+        if (strlen(named) == 1 && state->action && strchr(request_actions, state->action))
+            return STACKDIST_OK;
+        return SD_FAIL(error, STACKDIST_ERROR_USAGE, "--action is one of the letters %s",
+                       request_actions);
+    }
+    char other = 0;
+    sd_span line;
+    event parsed;
+    for (sd_sample sample = sd_sample_of(reader);
+         state->action != 'Q' && sd_sample_line(&sample, &line);) {
+        if (!parse_event(line, &parsed) || !parsed.action || parsed.action == state->action)
+            continue;
+        other = state->action;
+        state->action = parsed.action;
+    }
+    state->action = (char)(state->action ? state->action : 'Q');
+    state->must_be_alone = state->action != 'Q';
+    if (state->must_be_alone && other)
+        return fail_several(STACKDIST_ERROR_INPUT, other, state->action, error);
+    sd_reader_remark(reader, ", counting %c events", state->action);
+    return STACKDIST_OK;
+}
+
+/* An F may come first, for a flush. */
+static uint8_t operation_of(sd_span flags) {
+    flags.at += sd_length(flags) > 1 && (*flags.at | ' ') == 'f';
+    int letter = *flags.at | ' ';
+    return letter == 'r' ? STACKDIST_READ : letter == 'w' ? STACKDIST_WRITE : SD_COMMAND;
+}
+
+static stackdist_status parse_line(sd_reader *reader, sd_span line, stackdist_error *error) {
+    const blkparse_state *state = reader->state;
+    event parsed;
+    if (!parse_event(line, &parsed))
+        return is_summary(line) ? STACKDIST_OK
+                                : SD_BAD_FIELD(error, "line", line, "a blkparse event");
+    if (parsed.action && parsed.action != state->action && state->must_be_alone)
+        return fail_several(STACKDIST_ERROR_USAGE, state->action, parsed.action, error);
+    if (!parsed.action || (parsed.action != state->action && !reader->on_trial))
+        return STACKDIST_OK;
+
+    sd_access access = {.operation = operation_of(parsed.flags)};
+    SD_TRY(sd_read_processor(parsed.processor, &access.processor, error));
+    SD_TRY(sd_volume_number(&reader->sink, SD_NO_PARENT, parsed.device, &access.volume, error));
+    sd_span rest = parsed.rest;
+    sd_span sector = sd_next_word(&rest);
+    uint64_t address = 0;
+    uint64_t length = 0;
+    if (sd_equals(sd_next_word(&rest), "+")) {
+        SD_TRY(sd_read_number(sector, 10, "sector", &address, error));
+        SD_TRY(sd_read_number(sd_next_word(&rest), 10, "sector count", &length, error));
+        SD_TRY(sd_in_bytes(&address, SD_SECTOR, "sector", error));
+        SD_TRY(sd_in_bytes(&length, SD_SECTOR, "sector count", error));
+    } else if (line.end[-1] != ']') {
+        /* Empty and pass-through requests have no sectors, but do end in a bracket. */
+        return SD_BAD_FIELD(error, "request", sd_trim(parsed.rest), "SECTOR + COUNT");
+    }
+    return sd_emit_range(&reader->sink, access, address, length, error);
+}
+
+const sd_format sd_blkparse_format = {
+    .name = "blkparse",
+    .traits = SD_HAS_LENGTHS | SD_HAS_OPERATIONS | SD_HAS_PROCESSORS | SD_HAS_VOLUMES,
+    .block_size = SD_STORAGE_BLOCK,
+    .state_size = sizeof(blkparse_state),
+    .start = start,
+    .parse_line = parse_line,
+};

@@ -1,0 +1,87 @@
+/* libCacheSim's lcs: an 8,192-byte header, then records in one of eight versions. */
+#include <inttypes.h>
+
+#include "trace/formats/formats.h"
+#include "trace/formats/oracle_general.h"
+
+#define MAGIC 0x123456789abcdef0U
+
+enum { HEADER = 8192, LEGACY_HEADER = 1024, VERSION_AT = 8, REQUESTS_AT = 24 };
+enum { NO_OP, GET, GETS, SET, DELETE = 9, READ = 12, LAST_OP = 14 };
+
+typedef struct lcs_state {
+    uint64_t version;
+    uint64_t promised;
+    uint64_t seen;
+} lcs_state;
+
+bool sd_is_lcs(const sd_input *input) {
+    return sd_input_available(input) >= 8 && sd_load_u64(input->at) == MAGIC;
+}
+
+static bool closes_at(const sd_input *input, size_t length) {
+    return sd_input_available(input) >= length && sd_load_u64(input->at + length - 8) == MAGIC;
+}
+
+static stackdist_status start(sd_reader *reader, stackdist_error *error) {
+    static const size_t record_sizes[] = {0, 24, 28, 36, 40, 44, 52, 68, 100};
+    sd_input *input = &reader->input;
+    lcs_state *lcs = reader->state;
+    SD_TRY(sd_input_need(input, HEADER, error));
+    if (!sd_is_lcs(input))
+        return SD_FAIL(error, STACKDIST_ERROR_INPUT,
+                       "this does not start with the lcs magic number");
+    if (!closes_at(input, HEADER))
+        return SD_FAIL(
+            error, STACKDIST_ERROR_INPUT, "%s",
+            closes_at(input, LEGACY_HEADER)
+                ? "this is the old lcs layout, with a 1,024-byte header; convert it to "
+                  "oracleGeneral with the libCacheSim that wrote it"
+                : "the lcs header is cut or corrupt: no magic number at byte offset 8184");
+    lcs->version = sd_load_u64(input->at + VERSION_AT);
+    lcs->promised = sd_load_u64(input->at + REQUESTS_AT);
+    if (lcs->version == 0 || lcs->version >= SD_COUNT_OF(record_sizes))
+        return SD_FAIL(error, STACKDIST_ERROR_INPUT,
+                       "the lcs record version is %" PRIu64 ", and only 1 to 8 are known",
+                       lcs->version);
+    reader->record_size = record_sizes[lcs->version];
+    reader->traits |= lcs->version > 1 ? SD_HAS_OPERATIONS : 0;
+    input->at += HEADER;
+    return STACKDIST_OK;
+}
+
+static stackdist_status decode(sd_reader *reader, const char *record, stackdist_error *error) {
+    lcs_state *lcs = reader->state;
+    lcs->seen++;
+    bool wide = lcs->version >= 3;
+    uint64_t size =
+        wide ? sd_load_u64(record + SD_ORACLE_SIZE) : sd_load_u32(record + SD_ORACLE_SIZE);
+    unsigned code = lcs->version == 1 ? NO_OP : (unsigned char)record[wide ? 20 : 16];
+    if (size > INT64_MAX)
+        return SD_FAIL(error, STACKDIST_ERROR_INPUT, "the object's size is negative");
+    /* 255 is libCacheSim's mark for a source that had no operations. */
+    if (code > LAST_OP && code != UINT8_MAX)
+        return SD_FAIL(error, STACKDIST_ERROR_INPUT, "the operation code %u is unknown", code);
+    sd_access access = SD_PLAIN_READ;
+    if (code >= SET && code <= LAST_OP && code != READ)
+        access.operation = code == DELETE ? SD_COMMAND : STACKDIST_WRITE;
+    return sd_emit_number(&reader->sink, access, sd_load_u64(record + SD_ORACLE_ID), size, error);
+}
+
+static stackdist_status finish(sd_reader *reader, stackdist_error *error) {
+    const lcs_state *lcs = reader->state;
+    if (lcs->promised == 0 || lcs->seen == lcs->promised)
+        return STACKDIST_OK;
+    return SD_FAIL(error, STACKDIST_ERROR_INPUT,
+                   "the file is %s: it has %" PRIu64 " records, and its header says %" PRIu64,
+                   lcs->seen < lcs->promised ? "cut" : "too long", lcs->seen, lcs->promised);
+}
+
+const sd_format sd_lcs_format = {
+    .name = "lcs",
+    .traits = SD_HAS_OBJECT_SIZES,
+    .state_size = sizeof(lcs_state),
+    .start = start,
+    .decode = decode,
+    .finish = finish,
+};

@@ -1,0 +1,25 @@
+/* MSR Cambridge: time, host, disk, Read or Write, offset, size, response time. */
+#include "trace/formats/formats.h"
+#include "trace/table/layout.h"
+
+static stackdist_status start(sd_reader *reader, stackdist_error *error) {
+    (void)error;
+    static const sd_layout layout = {
+        .column = {[SD_VOLUME] = 2,
+                   [SD_VOLUME + 1] = 3,
+                   [SD_OPERATION] = 4,
+                   [SD_ADDRESS] = 5,
+                   [SD_LENGTH] = 6},
+        .least_fields = 7,
+        .most_fields = 7,
+    };
+    sd_start_fixed_table(reader, &layout);
+    return STACKDIST_OK;
+}
+
+const sd_format sd_msr_format = {
+    .name = "msr",
+    .state_size = sizeof(sd_table),
+    .start = start,
+    .parse_line = sd_parse_row,
+};

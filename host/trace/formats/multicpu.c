@@ -1,0 +1,55 @@
+/* "2 w 1a2b3c40": a processor, a load or a store, and a hexadecimal address. In the dialect
+ * "P1 R 4096" addresses are decimal, and lone v, p and h lines are commands. */
+#include "trace/formats/formats.h"
+
+static bool has_p_prefix(sd_span word) {
+    return sd_length(word) > 1 && (*word.at | ' ') == 'p';
+}
+
+static stackdist_status start(sd_reader *reader, stackdist_error *error) {
+    unsigned *base = reader->state;
+    *base = (unsigned)reader->options->address_base;
+    if (*base != 0 || !reader->detected)
+        return STACKDIST_OK;
+    sd_span line;
+    for (sd_sample sample = sd_sample_of(reader); sd_sample_line(&sample, &line);)
+        if (has_p_prefix(line) && sd_is_digit(line.at[1]))
+            return STACKDIST_OK;
+    sd_base_evidence evidence = sd_sample_base(reader, 2);
+    if (evidence.bare_digits && !evidence.bare_hex)
+        return SD_FAIL(error, STACKDIST_ERROR_INPUT,
+                       "the addresses could be decimal or hexadecimal; give --format multicpu for "
+                       "hexadecimal, or --address-base 10");
+    return STACKDIST_OK;
+}
+
+static stackdist_status parse_line(sd_reader *reader, sd_span line, stackdist_error *error) {
+    int letter = sd_letter(line);
+    if (letter == 'v' || letter == 'p' || letter == 'h') {
+        reader->sink.commands++;
+        return STACKDIST_OK;
+    }
+    sd_span processor = sd_next_word(&line);
+    bool prefixed = has_p_prefix(processor);
+    processor.at += prefixed;
+    unsigned base = *(unsigned *)reader->state;
+    sd_access access = {0};
+    uint64_t address = 0;
+    SD_TRY(sd_read_processor(processor, &access.processor, error));
+    SD_TRY(sd_read_load_or_store(sd_next_word(&line), &access.operation, error));
+    SD_TRY(sd_read_number(sd_trim(line),
+                          base       ? base
+                          : prefixed ? 10
+                                     : 16,
+                          "address", &address, error));
+    return sd_emit_range(&reader->sink, access, address, 1, error);
+}
+
+const sd_format sd_multicpu_format = {
+    .name = "multicpu",
+    .traits = SD_HAS_OPERATIONS | SD_HAS_PROCESSORS,
+    .block_size = SD_PROCESSOR_BLOCK,
+    .state_size = sizeof(unsigned),
+    .start = start,
+    .parse_line = parse_line,
+};

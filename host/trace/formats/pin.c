@@ -1,0 +1,73 @@
+/* Pin's pinatrace, and its common edits:
+ *
+ *   0x400123: R 0x7ffc0010
+ *   0x400123: R 0x7ffc0010  8 [VALUE]
+ *   0x400123: R 0x7ffc0010; TID: 812
+ *   0x400123: 8 0x7ffc0010                (a size, and no operation)
+ */
+#include "trace/formats/formats.h"
+
+typedef struct pin_record {
+    sd_access access;
+    uint64_t address;
+    uint64_t size;
+    unsigned traits;
+} pin_record;
+
+static stackdist_status parse_record(sd_span line, pin_record *record, stackdist_error *error) {
+    *record = (pin_record){.access = SD_PLAIN_READ, .size = 1};
+    uint64_t instruction = 0;
+    SD_TRY(
+        sd_read_number(sd_take_until(&line, ':'), 16, "instruction address", &instruction, error));
+    sd_span access = sd_take_until(&line, ';');
+    sd_span kind = sd_next_word(&access);
+    sd_span address = sd_next_word(&access);
+    sd_span size = sd_looks_numeric(kind) ? kind : sd_next_word(&access);
+    if (!sd_looks_numeric(kind)) {
+        SD_TRY(sd_read_load_or_store(kind, &record->access.operation, error));
+        record->traits |= SD_HAS_OPERATIONS;
+    }
+    if (!sd_equals(address, "(nil)") && !sd_equals(address, "0") &&
+        !(sd_has_hex_prefix(address) && sd_parse_hex(address, &record->address)))
+        return SD_BAD_FIELD(error, "address", address, "a 0x number");
+    if (size.at < size.end) {
+        if (!sd_parse_decimal(size, &record->size))
+            return SD_BAD_FIELD(error, "size", size, "a decimal number");
+        record->traits |= SD_HAS_LENGTHS;
+    }
+    if (line.at == line.end)
+        return STACKDIST_OK;
+    sd_span label = sd_take_until(&line, ':');
+    if (!sd_equals(label, "tid"))
+        return SD_BAD_FIELD(error, "label", label, "TID");
+    record->traits |= SD_HAS_PROCESSORS;
+    return sd_read_processor(sd_trim(line), &record->access.processor, error);
+}
+
+static stackdist_status start(sd_reader *reader, stackdist_error *error) {
+    (void)error;
+    sd_span line;
+    pin_record record = {0};
+    for (sd_sample sample = sd_sample_of(reader); sd_sample_line(&sample, &line);)
+        if (parse_record(line, &record, NULL) == STACKDIST_OK)
+            break;
+    reader->traits = record.traits;
+    return STACKDIST_OK;
+}
+
+static stackdist_status parse_line(sd_reader *reader, sd_span line, stackdist_error *error) {
+    pin_record record;
+    SD_TRY(parse_record(line, &record, error));
+    /* This also catches a last line that was cut short. */
+    if (record.traits != reader->traits)
+        return SD_FAIL(error, STACKDIST_ERROR_INPUT,
+                       "the record lacks a field of the first one, or has another");
+    return sd_emit_range(&reader->sink, record.access, record.address, record.size, error);
+}
+
+const sd_format sd_pin_format = {
+    .name = "pin",
+    .block_size = SD_PROCESSOR_BLOCK,
+    .start = start,
+    .parse_line = parse_line,
+};

@@ -1,0 +1,121 @@
+#include "trace/table/fields.h"
+
+enum { SHAPE_LINES = 200 };
+
+SD_INLINE bool separates(char c, char separator) {
+    return separator == SD_BLANKS ? sd_is_blank(c) : c == separator;
+}
+
+SD_INLINE const char *past_padding(const char *at, const char *end, char separator, char line_end) {
+    while (at < end && sd_is_blank(*at) && *at != line_end &&
+           (separator == SD_BLANKS || *at != separator))
+        at++;
+    return at;
+}
+
+/* `at` is just past an opening quote. Returns the closing one, or NULL. */
+static const char *closing_quote(const char *at, const char *end, bool *doubled) {
+    while ((at = memchr(at, '"', (size_t)(end - at))) != NULL && at + 1 < end && at[1] == '"') {
+        *doubled = true;
+        at += 2;
+    }
+    return at;
+}
+
+sd_split_result sd_split(sd_span text, char separator, char line_end, sd_fields *fields) {
+    fields->count = fields->filled = 0;
+    for (const char *at = text.at;; at++) {
+        if (fields->count == SD_MAX_FIELDS)
+            return SD_TOO_MANY_FIELDS;
+        at = past_padding(at, text.end, separator, line_end);
+        sd_span field = {at, at};
+        bool doubled = false;
+        if (at < text.end && *at == '"') {
+            field = (sd_span){at + 1, closing_quote(at + 1, text.end, &doubled)};
+            if (!field.end)
+                return SD_OPEN_QUOTE;
+            at = field.end + 1;
+            if (separator != SD_BLANKS)
+                at = past_padding(at, text.end, separator, line_end);
+            if (at < text.end && *at != line_end && !separates(*at, separator))
+                return SD_TEXT_AFTER_QUOTE;
+        } else {
+            while (at < text.end && *at != line_end && !separates(*at, separator))
+                at++;
+            field = sd_trim((sd_span){field.at, at});
+        }
+        fields->has_doubled_quote[fields->count] = doubled;
+        fields->at[fields->count++] = field;
+        fields->filled = field.at < field.end ? fields->count : fields->filled;
+        if (at == text.end || *at == line_end) {
+            fields->end = at;
+            return SD_SPLIT;
+        }
+    }
+}
+
+/* Returns how many lines have the commonest count of fields, if most lines have several. */
+static size_t fit_of(const sd_reader *reader, char separator, sd_fields *fields,
+                     size_t *field_count) {
+    uint16_t lines_with[SD_MAX_FIELDS + 1] = {0};
+    size_t lines = 0;
+    size_t divided = 0;
+    sd_span line;
+    *field_count = 1;
+    for (sd_sample sample = sd_sample_of(reader);
+         lines < SHAPE_LINES && sd_sample_line(&sample, &line); lines++) {
+        /* From the line's start in the whole sample, so that a quoted line break is no end. */
+        if (sd_split((sd_span){line.at, sample.rest.end}, separator, reader->line_end, fields) !=
+            SD_SPLIT)
+            continue;
+        if (fields->end > sample.rest.at)
+            sample.rest.at = fields->end;
+        size_t count = separator == SD_BLANKS ? fields->filled : fields->count;
+        /* Tabs at the end of a lone field are padding. */
+        if (count < 2 || (separator == '\t' && fields->filled < 2))
+            continue;
+        divided++;
+        if (++lines_with[count] >= lines_with[*field_count])
+            *field_count = count;
+    }
+    return 2 * divided > lines ? lines_with[*field_count] : 0;
+}
+
+sd_table_shape sd_sample_shape(const sd_reader *reader, char separator, sd_fields *scratch) {
+    const char only[] = {separator, '\0'};
+    sd_table_shape shape = {.separator = (char)(separator ? separator : ','), .field_count = 1};
+    size_t best = 0;
+    /* Blanks also pad fields and part words, so they count only if nothing else does. */
+    for (const char *each = separator ? only : ",;\t| "; *each && !(*each == SD_BLANKS && best > 0);
+         each++) {
+        size_t field_count = 0;
+        size_t fit = fit_of(reader, *each, scratch, &field_count);
+        if (fit > best)
+            shape = (sd_table_shape){.separator = *each, .field_count = field_count};
+        else if (fit > 0 && fit == best)
+            shape.rival = *each;
+        best = SD_MAX(best, fit);
+    }
+    return shape;
+}
+
+bool sd_sample_is_table(const sd_reader *reader) {
+    sd_fields scratch;
+    sd_sample sample = sd_sample_of(reader);
+    sd_span first;
+    sd_span second;
+    /* A column of strings under the header "key" is a table too. */
+    if (sd_sample_line(&sample, &first) && sd_sample_line(&sample, &second) &&
+        sd_is_one_of(first, "key \"key\""))
+        return true;
+    return sd_sample_shape(reader, 0, &scratch).field_count > 1;
+}
+
+bool sd_is_key_name(sd_span name) {
+    return sd_is_one_of(name, "key keys obj_id object_id objectid obj-id object");
+}
+
+bool sd_is_column_name(sd_span name) {
+    return sd_is_key_name(name) ||
+           sd_is_one_of(name, "id address addr block lbn lba page offset sector url hash trace");
+}

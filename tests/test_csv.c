@@ -1,0 +1,96 @@
+/* Generic tables. */
+#include "support/reading.h"
+
+TEST(separators_are_found) {
+    static const char *const tables[] = {
+        "t,key\n1,5\n2,6\n",
+        "T;Key\n1,5;5\n2,5;6\n",
+        "t\tkey\n\t5\n2\t6\n",
+        "t|key\n1|5\n2|6\n",
+        "t   key\n 1 5\n2\t6 x\n",
+        "t , key\n1 , 5 \n2, \"6\"\n",
+        "#t,key\n1,5\n2,6\n",
+        "sep=;\nt;key\n1;5\n2;6\n",
+        "Report,,\n\nt,key,x\n1,5,\n,,\nt,key,x\n2,6,\n",
+    };
+    for (size_t i = 0; i < SD_COUNT_OF(tables); i++) {
+        assert_reads(tables[i], "--key-column KEY", "5 6");
+        assert_reads(tables[i], "--key-column 2", "5 6");
+    }
+    assert_unreadable("1,5;7\n2,5;8\n", "--key-column 2", 1, "--separator");
+    assert_reads("1,5;7\n2,5;8\n", "--key-column 2 --separator ';'", "7 8");
+}
+
+TEST(quotes_hold_anything) {
+    assert_reads("key,n\n\"a,b\",1\n\"a\"\"b\",1\na\"b,1\n", "", "\"a,b\" \"a\"\"b\" \"a\"\"b\"");
+    assert_reads("n,key\n\"two\nlines\",7\n1,8\n", "", "7 8");
+    assert_unreadable("n,key\n\"two\nlines\",7\n1,8\n1\n", "", 1,
+                      "line 5: the row has 1 field, not 2");
+    assert_unreadable("n,key\n1,7\n1,7\n1,\"8\n1,9\n", "", 1, "line 4: a quote is never closed");
+    assert_reads("n,key\n1,7\n1,7\n1,\"8\n1,9\n", "--skip-bad", "7 7 9");
+}
+
+TEST(a_header_is_told_from_data_or_asked_about) {
+    assert_reads("when,what\n1,a\n2,b\n", "--key-column 2", "\"a\" \"b\"");
+    assert_reads("averylongalphabetickey,1\nb,2\n", "--key-column 1",
+                 "\"averylongalphabetickey\" \"b\"");
+    assert_unreadable("x,y\nu,v\n", "--key-column 1", 1, "--header");
+    assert_reads("x,y\nu,v\n", "--key-column 1 --header yes", "\"u\"");
+    assert_reads("x,y\nu,v\n", "--key-column 1 --header no", "\"x\" \"u\"");
+}
+
+TEST(columns_are_not_guessed) {
+    assert_unreadable("time,lbn\n1,2\n", "", 1, "first row is 'time,lbn'; give its --key-column");
+    assert_unreadable("time,lbn\n1,2\n", "--key-column lba", 1, "no column is called 'lba'");
+    assert_unreadable("a,a\n1,2\n", "--key-column a", 1, "several columns");
+    assert_unreadable("1,2\n", "--key-column 3", 2, "the columns are 1 to 2");
+    assert_unreadable("1,2\n", "-f din --key-column 1", 2, "cannot be used with the din format");
+    assert_unreadable("key,n\n1,2\n1,2\n3,4,5\n", "", 1, "line 4: the row has 3 fields, not 2");
+    assert_unreadable("key,n\n1,2\n,4\n", "", 1, "line 3: the key is missing");
+}
+
+TEST(usual_columns_are_taken_and_said) {
+    assert_reads("obj_id,size,op\n1,10,GET\n2,20.0,put\n2,0,delete\n", "", "1,10,read 2,20,write");
+    assert_contains(run("stackdist info t")->err, "--key-column 1, --size-column 2, --op-column 3");
+    assert_file_reads("t", "--op-column none --size-column none", "1 2 2");
+    assert_reads("key,n\n4,2\n", "--count-column n", "4 4");
+}
+
+TEST(storage_logs_need_no_conversion) {
+    assert_reads("7,W,4000,200,1577808000000626\n9,R,4096,1,1577808000000627\n",
+                 "--volume-column 1 --op-column 2 --address-column 3 --length-column 4",
+                 "0,4096,write 1,4096,write 17592186044417,4096,read");
+    const char *sectors = "--address-unit 512 --length-unit 512";
+    char options[256];
+    snprintf(options, sizeof options,
+             "%s --address-column 2 --length-column 3 --op-column 4 "
+             "--volume-column 5 --op-values 0=read,1=write",
+             sectors);
+    assert_reads("1538323200,7,2,1,1283\n", options, "0,4096,write 1,4096,write");
+    snprintf(options, sizeof options,
+             "%s --volume-column 2 --address-column 3 --length-column 4 "
+             "--op-column 5 --op-values 0=write,1=read",
+             sectors);
+    assert_reads("0.5 0 16 8 1\n", options, "2,4096,read");
+    assert_unreadable("1,0\n", "--key-column 1 --op-column 2", 1, "--op-values");
+    assert_unreadable("1,0\n", "--key-column 1 --length-column 2", 2, "--address-column");
+}
+
+TEST(a_volume_is_part_of_a_key) {
+    write_text("t", "host,disk,key\na,0,x\na,1,x\nb,0,x\na,0,5\na,1,5\na,0,x\n");
+    assert_string_equal(output_of("stackdist distances t --volume-column host,disk | xargs"),
+                        "inf inf inf inf inf 5\n");
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(separators_are_found),
+        cmocka_unit_test(quotes_hold_anything),
+        cmocka_unit_test(a_header_is_told_from_data_or_asked_about),
+        cmocka_unit_test(columns_are_not_guessed),
+        cmocka_unit_test(usual_columns_are_taken_and_said),
+        cmocka_unit_test(storage_logs_need_no_conversion),
+        cmocka_unit_test(a_volume_is_part_of_a_key),
+    };
+    return cmocka_run_group_tests(tests, enter_scratch, leave_scratch);
+}
