@@ -18,7 +18,7 @@ find_package(Iconv REQUIRED)
 set(dependencies OpenCL::OpenCL PkgConfig::JANSSON PkgConfig::CODECS BZip2::BZip2 Iconv::Iconv
                  Threads::Threads m)
 
-stackdist_glob(library_sources host/analysis host/engine host/engine/device host/opencl
+stackdist_glob(library_sources host/analysis host/engine host/engine/device host/numa host/opencl
                host/report host/trace host/trace/bytes host/trace/codecs host/trace/formats
                host/trace/table host/trace/writers)
 list(REMOVE_ITEM library_sources ${core_sources})
@@ -38,11 +38,21 @@ foreach(kind IN ITEMS static shared)
 endforeach()
 set_target_properties(stackdist_shared PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION 0)
 
-stackdist_glob(program_sources host/cli host/cli/bench host/cli/commands)
+stackdist_glob(program_sources host/cli host/cli/bench host/cli/commands host/cli/numa)
 add_library(stackdist_program OBJECT ${program_sources})
 stackdist_compile_as_source(stackdist_program)
 add_executable(stackdist $<TARGET_OBJECTS:stackdist_program>)
 target_link_libraries(stackdist PRIVATE stackdist_static m)
+
+# It stands in for a sanitizer's runtime, so it is never built with one.
+stackdist_glob(recorder_sources host/record)
+add_library(stackdist_record SHARED ${recorder_sources})
+add_library(stackdist::record ALIAS stackdist_record)
+stackdist_compile_as_source(stackdist_record)
+target_compile_options(stackdist_record PRIVATE -fno-sanitize=all $<$<C_COMPILER_ID:Clang>:-Wno-atomic-alignment>)
+target_link_options(stackdist_record PRIVATE -fno-sanitize=all)
+target_link_libraries(stackdist_record PRIVATE Threads::Threads $<$<PLATFORM_ID:Linux>:atomic>)
+set_target_properties(stackdist_record PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION 0)
 
 if(STACKDIST_TESTS)
   enable_testing()

@@ -70,10 +70,10 @@ static void assert_tall_window_ranks(const sd_cpu_steps *steps, uint32_t live, u
 
 TEST(the_tallest_trees_rank_correctly) {
     for (size_t i = 0; stackdist_isa_name(i); i++) {
-        const sd_isa *isa = NULL;
+        sd_isa isa = SD_SCALAR;
         assert_ok(sd_choose_isa(stackdist_isa_name(i), &isa, &why));
-        assert_tall_window_ranks(isa->steps, 30000000, 5);
-        assert_tall_window_ranks(isa->steps, STACKDIST_MAX_KEYS, 6);
+        assert_tall_window_ranks(sd_steps_for(isa), 30000000, 5);
+        assert_tall_window_ranks(sd_steps_for(isa), STACKDIST_MAX_KEYS, 6);
     }
 }
 

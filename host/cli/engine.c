@@ -38,7 +38,7 @@ void settle_engine_options(const arguments *line, stackdist_profiler_options *op
                            const stackdist_trace_options *reading) {
     static const char *const device_options[] = {"--device", "--device-memory", "--device-shape"};
     const char *engine = options->engine;
-    bool on_device = stackdist_engine_uses_opencl(engine);
+    bool on_device = stackdist_engine_uses_opencl(engine) || is_engine(options, "opencl");
     if (options->isa && (on_device || is_engine(options, "reference")))
         fail(EXIT_USAGE, "--isa applies to the cpu engine, not to %s", engine);
     for (size_t i = 0; i < COUNT_OF(device_options); i++)

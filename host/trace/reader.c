@@ -36,11 +36,13 @@ static stackdist_status set_up_sink(sd_reader *reader, stackdist_error *error) {
         sink->wanted_operations = options->operations & ~(uint32_t)SD_COMMAND;
     sink->one_processor = options->one_processor;
     sink->wanted_processor = options->processor;
-    sink->split = !options->no_split;
+    sink->split = !options->no_split && !options->by_address;
     sink->has_volumes = reader->traits & SD_HAS_VOLUMES;
     bool has_addresses = reader->block_size != 0 || !(reader->traits & SD_KEYS_ARE_BLOCKS);
     if (options->block_size)
         reader->block_size = options->block_size;
+    if (options->by_address && reader->block_size)
+        reader->block_size = 1;
     sink->block_size = has_addresses ? reader->block_size : 0;
     return STACKDIST_OK;
 }

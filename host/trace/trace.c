@@ -130,7 +130,7 @@ static void describe(stackdist_trace *trace) {
     facts->has_lengths = reader->traits & SD_HAS_LENGTHS;
     facts->has_operations = reader->traits & SD_HAS_OPERATIONS;
     facts->has_processors = reader->traits & SD_HAS_PROCESSORS;
-    if (facts->block_size)
+    if (facts->block_size && !trace->options.by_address)
         sd_reader_remark(&trace->reader, ", in blocks of %" PRIu64 " bytes", facts->block_size);
     bool compressed = strcmp(facts->codec, "none") != 0;
     if ((reader->detected || reader->reading[0]) && reader->input.end_offset > 0)

@@ -8,6 +8,8 @@
 #include "stackdist/devices.h"
 #include "stackdist/generator.h"
 #include "stackdist/machine.h"
+#include "stackdist/numa.h"
+#include "stackdist/perturber.h"
 #include "stackdist/plot.h"
 #include "stackdist/profiler.h"
 #include "stackdist/sizes.h"

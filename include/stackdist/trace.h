@@ -50,6 +50,9 @@ typedef struct stackdist_trace_options {
     uint64_t block_size;
     /* A record references its first block only. */
     bool no_split;
+    /* In an address trace, each record is one reference, whose key is its first byte's address:
+     * a block size of 1, not split. */
+    bool by_address;
     /* Counts malformed records and goes on. */
     bool skip_bad;
     /* Ignores this many lines at the start. */

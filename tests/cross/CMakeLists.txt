@@ -6,7 +6,7 @@ include(../../cmake/Core.cmake)
 
 add_library(core STATIC ${core_sources})
 stackdist_compile_as_source(core)
-add_executable(isa_agreement isa_agreement.c ../support/workloads.c)
+add_executable(isa_agreement isa_agreement.c ../support/numa_traces.c ../support/workloads.c)
 stackdist_use_internals(isa_agreement)
 target_include_directories(isa_agreement PRIVATE ..)
 target_link_libraries(isa_agreement PRIVATE core Threads::Threads -static)

@@ -1,48 +1,95 @@
-/* isa_agreement ISA...: the cpu engine against the reference, without cmocka, so that it builds
+/* isa_agreement ISA...: the cpu engines against the reference, without cmocka, so that it builds
  * for another architecture with nothing but a cross compiler. */
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "engine/engine.h"
+#include "numa/solver.h"
+#include "support/numa_traces.h"
 #include "support/workloads.h"
 
-enum { LENGTH = 700000 };
+enum { LENGTH = 700000, NUMA_LENGTH = 30000 };
 
-static uint64_t *distances_from(const sd_engine_kind *kind, const char *isa, uint64_t max_size,
-                                const uint64_t *keys) {
-    stackdist_profiler_options options = {.isa = isa, .max_size = max_size};
-    uint64_t *distances = checked_calloc(LENGTH, sizeof *distances);
-    stackdist_error error;
-    sd_engine *engine = NULL;
-    if (sd_engine_create(kind, &options, &engine, &error) != STACKDIST_OK ||
-        kind->push(engine, keys, LENGTH, distances, &error) != STACKDIST_OK) {
+/* This build has no OpenCL, and never asks for this solver. */
+const sd_solver_kind sd_opencl_solver = {.name = "opencl"};
+
+static stackdist_error error;
+static int passed;
+static int failed;
+
+static void check(stackdist_status status) {
+    if (status != STACKDIST_OK) {
         fprintf(stderr, "%s\n", error.message);
         exit(1);
     }
+}
+
+static void compare(const void *got, const void *expected, size_t bytes, const char *isa,
+                    const char *what, int number) {
+    bool same = memcmp(got, expected, bytes) == 0;
+    if (!same)
+        printf("%s differs on %s %d\n", isa, what, number);
+    passed += same;
+    failed += !same;
+}
+
+/* With no instruction set, from the reference engine. Some workloads are by bytes. */
+static uint64_t *distances_from(const char *isa, workload kind, const uint64_t *keys,
+                                const uint64_t *sizes) {
+    stackdist_profiler_options options = {.isa = isa,
+                                          .max_size = kind % 3 == 1 ? 1000 : 0,
+                                          .threads = 1 + kind % 2,
+                                          .by_bytes = kind == SAWTOOTH || kind == SLIDING};
+    uint64_t *distances = checked_calloc(2 * LENGTH, sizeof *distances);
+    sd_engine *engine = NULL;
+    check(sd_engine_create(isa ? &sd_cpu_engine : &sd_reference_engine, &options, &engine, &error));
+    if (options.by_bytes)
+        check(engine->kind->push_objects(engine, keys, sizes, LENGTH, distances, distances + LENGTH,
+                                         &error));
+    else
+        check(engine->kind->push(engine, keys, LENGTH, distances, &error));
     sd_engine_destroy(engine);
     return distances;
 }
 
+static stackdist_numa_cost optimum_from(const char *isa, int seed, const stackdist_batch *trace) {
+    stackdist_profiler_options engine = {
+        .struct_size = sizeof engine, .engine = isa ? "cpu" : "reference", .isa = isa};
+    stackdist_numa_options options = {
+        .struct_size = sizeof options, .machine = make_machine(seed), .engine = &engine};
+    stackdist_numa *numa = NULL;
+    stackdist_numa_cost cost;
+    check(stackdist_numa_create(&options, &numa, &error));
+    check(stackdist_numa_push(numa, trace, &error));
+    check(stackdist_numa_result(numa, "optimal", &cost, &error));
+    stackdist_numa_destroy(numa);
+    return cost;
+}
+
 int main(int argc, char **argv) {
     static const uint64_t ranges[] = {300000, 20000, 50};
-    int passed = 0;
-    int failed = 0;
+    uint64_t *sizes = make_workload(SHORT_REUSE, LENGTH, 1ULL << 36, 1);
     for (workload kind = 0; kind < WORKLOAD_COUNT; kind++) {
         uint64_t *keys = make_workload(kind, LENGTH, ranges[kind % 3], kind);
-        uint64_t max_size = kind % 2 ? 1000 : 0;
-        uint64_t *expected = distances_from(&sd_reference_engine, NULL, max_size, keys);
+        uint64_t *expected = distances_from(NULL, kind, keys, sizes);
         for (int i = 1; i < argc; i++) {
-            uint64_t *got = distances_from(&sd_cpu_engine, argv[i], max_size, keys);
-            bool same = memcmp(got, expected, LENGTH * sizeof *got) == 0;
-            if (!same)
-                printf("%s differs on workload %d\n", argv[i], kind);
-            passed += same;
-            failed += !same;
+            uint64_t *got = distances_from(argv[i], kind, keys, sizes);
+            compare(got, expected, 2 * LENGTH * sizeof *got, argv[i], "workload", kind);
             free(got);
         }
         free(expected);
         free(keys);
+    }
+    free(sizes);
+    for (int seed = 0; seed < 8; seed++) {
+        stackdist_batch trace = make_numa_trace(NUMA_LENGTH, 1 + 40 * seed, 2 + seed, seed);
+        stackdist_numa_cost expected = optimum_from(NULL, seed, &trace);
+        for (int i = 1; i < argc; i++) {
+            stackdist_numa_cost got = optimum_from(argv[i], seed, &trace);
+            compare(&got, &expected, sizeof got, argv[i], "NUMA machine", seed);
+        }
+        free_numa_trace(&trace);
     }
     printf("%d passed, %d failed\n", passed, failed);
     return failed > 0 || passed == 0;

@@ -1,7 +1,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "cli/bench/sweep.h"
+#include "cli/bench/numa_sweep.h"
 #include "cli/bench/timing.h"
 #include "cli/commands/commands.h"
 #include "cli/engine.h"
@@ -112,6 +112,39 @@ static void declare_options(arguments *line, bench *setup, const char *lists[AXI
     declare_hardware_options(line, &setup->engine);
 }
 
+static void run_sweeps(bench *setup, const char *const lists[AXIS_COUNT],
+                       const stackdist_trace_options *reading, const output *out) {
+    choose_engines(setup);
+    number_list values[AXIS_COUNT] = {0};
+    point held = plan(lists, setup->trace ? load_trace(setup, reading) : 0, values);
+    stackdist_table_fact(setup->table, "trace", stackdist_text(setup->trace));
+    stackdist_table_fact(setup->table, "pattern",
+                         stackdist_text(setup->trace ? NULL : setup->generator.pattern));
+    stackdist_plot *plots[AXIS_COUNT];
+    size_t plot_count = 0;
+    for (axis each = 0; each < AXIS_COUNT; each++)
+        if (values[each].count > 0)
+            plots[plot_count++] = run_sweep(setup, held, each, &values[each]);
+    if (setup->row_count == 0)
+        fail(EXIT_FAILED, "none of the engines has a result to show");
+    write_plots(out, plots, plot_count);
+    free(setup->keys);
+}
+
+static void check_numa_options(const arguments *line, bool numa) {
+    static const char *const numa_only[] = {"--pages", "--processors", "--machine", "--write-share",
+                                            "--hot-share"};
+    static const char *const curve_only[] = {"--range", "--max-size", "--pattern", "--exponent",
+                                             "--kernels"};
+    for (size_t i = 0; i < COUNT_OF(numa_only); i++)
+        if (!numa && option_given(line, numa_only[i]))
+            fail(EXIT_USAGE, "%s needs --numa", numa_only[i]);
+    for (size_t i = 0; i < COUNT_OF(curve_only); i++)
+        refuse_together(line, "--numa", curve_only[i]);
+    if (numa && line->operand_count > 0)
+        fail(EXIT_USAGE, "--numa makes its own references, and takes no TRACE");
+}
+
 static void run(arguments *line) {
     bench setup = {.engine = STACKDIST_PROFILER_OPTIONS_INIT,
                    .generator = STACKDIST_GENERATOR_OPTIONS_INIT,
@@ -123,6 +156,8 @@ static void run(arguments *line) {
     stackdist_trace_options reading;
     output out = {0};
     declare_options(line, &setup, lists);
+    numa_bench numa;
+    declare_numa_bench_options(line, &numa);
     declare_plot_options(line, &out);
     declare_reading_options(line, &reading);
     parse_arguments(line);
@@ -132,27 +167,23 @@ static void run(arguments *line) {
         fail(EXIT_USAGE, "--range, --pattern and --exponent apply only without a TRACE");
     if (setup.repeats > MAX_REPEATS)
         fail(EXIT_USAGE, "--repeats takes at most %d", MAX_REPEATS);
+    check_numa_options(line, numa.wanted);
     open_output(line, &out);
-    choose_engines(&setup);
 
-    number_list values[AXIS_COUNT] = {0};
-    point held = plan(lists, setup.trace ? load_trace(&setup, &reading) : 0, values);
     setup.table = new_table();
     stackdist_table_fact(setup.table, "version", stackdist_text(stackdist_version()));
-    stackdist_table_fact(setup.table, "trace", stackdist_text(setup.trace));
-    stackdist_table_fact(setup.table, "pattern",
-                         stackdist_text(setup.trace ? NULL : setup.generator.pattern));
     stackdist_table_fact(setup.table, "repeats", stackdist_count(setup.repeats));
-    stackdist_plot *plots[AXIS_COUNT];
-    size_t plot_count = 0;
-    for (axis each = 0; each < AXIS_COUNT; each++)
-        if (values[each].count > 0)
-            plots[plot_count++] = run_sweep(&setup, held, each, &values[each]);
-    if (setup.row_count == 0)
-        fail(EXIT_FAILED, "none of the engines has a result to show");
-    write_plots(&out, plots, plot_count);
+    if (numa.wanted) {
+        setup.engine.threads =
+            lists[THREADS] ? parse_number("--threads", lists[THREADS], OPTION_POSITIVE) : 0;
+        uint64_t references = lists[REFERENCES]
+                                  ? parse_number("--references", lists[REFERENCES], OPTION_POSITIVE)
+                                  : defaults[REFERENCES].held;
+        run_numa_bench(&setup, &numa, references, &out);
+    } else {
+        run_sweeps(&setup, lists, &reading, &out);
+    }
     write_tables(&out, &setup.table, 1);
-    free(setup.keys);
 }
 
 const command bench_command = {
@@ -165,6 +196,7 @@ const command bench_command = {
                "traffic a reference.",
     .examples = "  stackdist bench --plot bench.svg\n"
                 "  stackdist bench --engine cpu,radix --references 1e7,1e8 --range 1e6 --csv\n"
+                "  stackdist bench --numa --pages 1e3,1e5\n"
                 "  stackdist bench trace.u64 --engine radix --kernels\n",
     .run = run,
 };

@@ -4,6 +4,6 @@
 #include "cli/arguments.h"
 
 extern const command curve_command, distances_command, verify_command, devices_command;
-extern const command info_command, convert_command, generate_command, bench_command;
+extern const command info_command, convert_command, generate_command, bench_command, numa_command;
 
 #endif

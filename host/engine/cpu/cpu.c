@@ -65,10 +65,10 @@ static stackdist_status push(sd_engine *base, const uint64_t *keys, size_t count
 static stackdist_status start(sd_engine *base, const stackdist_profiler_options *options,
                               stackdist_error *error) {
     cpu_engine *engine = (cpu_engine *)base;
-    const sd_isa *isa = NULL;
+    sd_isa isa = SD_SCALAR;
     SD_TRY(sd_choose_isa(options->isa, &isa, error));
-    base->hardware = isa->name;
-    engine->steps = isa->steps;
+    base->hardware = sd_isa_name(isa);
+    engine->steps = sd_steps_for(isa);
     sd_key_table_init(&engine->table);
     return sd_window_restart(&engine->window, 0, base->max_size, error);
 }

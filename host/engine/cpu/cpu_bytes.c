@@ -58,10 +58,10 @@ static stackdist_status push_objects(sd_engine *base, const uint64_t *keys, cons
 static stackdist_status start(sd_engine *base, const stackdist_profiler_options *options,
                               stackdist_error *error) {
     byte_engine *engine = (byte_engine *)base;
-    const sd_isa *isa = NULL;
+    sd_isa isa = SD_SCALAR;
     SD_TRY(sd_choose_isa(options->isa, &isa, error));
-    base->hardware = isa->name;
-    engine->steps = isa->steps;
+    base->hardware = sd_isa_name(isa);
+    engine->steps = sd_steps_for(isa);
     sd_key_table_init(&engine->table);
     return sd_byte_window_restart(&engine->window, NULL, 0, SD_STEP_BATCH, error);
 }

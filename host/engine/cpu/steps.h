@@ -19,6 +19,9 @@ typedef struct sd_cpu_steps {
     /* Gives the keys the times now, now + 1, ... and returns the times that they had, or 0. */
     void (*exchange)(sd_key_table *table, const uint64_t *keys, const uint32_t *homes, size_t count,
                      uint32_t now, uint32_t *times);
+    /* Gives each key its index, from 0, in order of first appearance. The table holds that plus
+     * one. */
+    void (*number)(sd_key_table *table, const uint64_t *keys, size_t count, uint32_t *indexes);
     /* Turns previous times into distances, in place, and advances the window. */
     void (*rank)(sd_window *window, uint32_t *times, size_t count);
     /* Zeroes the distances past max_size, and counts them all. */

@@ -30,34 +30,50 @@ static void locate(const sd_key_table *table, const uint64_t *restrict keys, siz
         homes[i] = sd_key_table_home(&local, keys[i]);
 }
 
+/* Where the key's value is. A new key is added with the value 0, and counted in `*key_count`. */
+SD_INLINE uint32_t *find(sd_bucket *buckets, const sd_bucket *end, uint32_t home, uint64_t key,
+                         size_t *key_count) {
+    for (sd_bucket *bucket = &buckets[home];; bucket = bucket + 1 == end ? buckets : bucket + 1) {
+        uint32_t used = bucket->used;
+        unsigned slot = (unsigned)__builtin_ctz(matching_slots(bucket, key) | 1U << used);
+        if (slot < used)
+            return &bucket->values[slot];
+        if (used < SD_BUCKET_SLOTS) {
+            bucket->keys[used] = key;
+            bucket->used = used + 1;
+            ++*key_count;
+            return &bucket->values[used];
+        }
+    }
+}
+
 static void exchange(sd_key_table *table, const uint64_t *keys, const uint32_t *homes, size_t count,
                      uint32_t now, uint32_t *times) {
     sd_bucket *buckets = table->buckets.data;
     const sd_bucket *end = buckets + table->bucket_count;
-    size_t added = 0;
+    size_t key_count = table->key_count;
     for (size_t i = 0; i < count; i++) {
         __builtin_prefetch(&buckets[homes[i + SD_LOOK_AHEAD]], 1);
-        uint64_t key = keys[i];
-        sd_bucket *bucket = &buckets[homes[i]];
-        unsigned slot = 0;
-        uint32_t used = 0;
-        for (;;) {
-            used = bucket->used;
-            slot = (unsigned)__builtin_ctz(matching_slots(bucket, key) | 1U << used);
-            if (!SD_UNLIKELY(slot == SD_BUCKET_SLOTS))
-                break;
-            bucket = bucket + 1 == end ? buckets : bucket + 1;
-        }
-        times[i] = bucket->values[slot];
-        bucket->values[slot] = now + (uint32_t)i;
-        /* Not stored again on a hit: a vector load stalls on a recent store to part of it. */
-        if (slot == used) {
-            bucket->keys[slot] = key;
-            bucket->used = used + 1;
-            added++;
-        }
+        uint32_t *time = find(buckets, end, homes[i], keys[i], &key_count);
+        times[i] = *time;
+        *time = now + (uint32_t)i;
     }
-    table->key_count += added;
+    table->key_count = key_count;
+}
+
+static void number(sd_key_table *table, const uint64_t *keys, size_t count, uint32_t *indexes) {
+    sd_bucket *buckets = table->buckets.data;
+    const sd_bucket *end = buckets + table->bucket_count;
+    size_t key_count = table->key_count;
+    locate(table, keys, count, indexes);
+    for (size_t i = 0; i < count; i++) {
+        __builtin_prefetch(&buckets[indexes[SD_MIN(i + SD_LOOK_AHEAD, count - 1)]]);
+        uint32_t *value = find(buckets, end, indexes[i], keys[i], &key_count);
+        if (*value == 0)
+            *value = (uint32_t)key_count;
+        indexes[i] = *value - 1;
+    }
+    table->key_count = key_count;
 }
 
 SD_INLINE void rank_with_levels(sd_window *window, uint32_t *restrict times, size_t count,
@@ -185,4 +201,4 @@ static void rank_bytes(sd_byte_window *window, const uint32_t *times, const uint
     window->now += (uint32_t)count;
 }
 
-const sd_cpu_steps STEPS = {locate, exchange, rank, tally, renumber, rank_bytes};
+const sd_cpu_steps STEPS = {locate, exchange, number, rank, tally, renumber, rank_bytes};

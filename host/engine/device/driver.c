@@ -60,11 +60,8 @@ stackdist_status sd_driver_start(sd_engine *engine, const sd_method *method,
     driver->notes = options->notes;
     driver->phase.max_size = engine->max_size;
     SD_TRY(SD_ALLOCATE(driver->collected, COLLECT_KEYS, error));
-    SD_TRY(sd_cl_open(options->device, options->device_memory, options->time_kernels, &device->cl,
-                      error));
+    SD_TRY(sd_device_open(device, options, method->sources, error));
     engine->hardware = sd_cl_device(device->cl)->name;
-    SD_TRY(sd_choose_shape(options->device_shape, sd_cl_device(device->cl), &device->shape, error));
-    SD_TRY(sd_device_build(device, method->sources, error));
     SD_TRY(plan_capacity(driver, error));
     plan_next_chunk(driver);
     return sd_cl_status(device->cl, error);

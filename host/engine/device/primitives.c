@@ -19,6 +19,14 @@ stackdist_status sd_device_build(sd_device *device, const char *const *sources,
                    sd_cl_device(device->cl)->name);
 }
 
+stackdist_status sd_device_open(sd_device *device, const stackdist_profiler_options *options,
+                                const char *const *sources, stackdist_error *error) {
+    SD_TRY(sd_cl_open(options->device, options->device_memory, options->time_kernels, &device->cl,
+                      error));
+    SD_TRY(sd_choose_shape(options->device_shape, sd_cl_device(device->cl), &device->shape, error));
+    return sd_device_build(device, sources, error);
+}
+
 void sd_device_close(sd_device *device) {
     if (!device->cl)
         return;

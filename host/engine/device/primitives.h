@@ -4,6 +4,7 @@
 
 #include "engine/device/shape.h"
 #include "opencl/opencl.h"
+#include "stackdist/profiler.h"
 
 enum { SD_MAX_SCAN_DEPTH = 32 };
 
@@ -19,6 +20,9 @@ typedef struct sd_device {
  * with smaller groups if the driver asks for that. */
 stackdist_status sd_device_build(sd_device *device, const char *const *sources,
                                  stackdist_error *error);
+/* Opens the device that the options pick, in its shape, and builds. Close it even if this fails. */
+stackdist_status sd_device_open(sd_device *device, const stackdist_profiler_options *options,
+                                const char *const *sources, stackdist_error *error);
 void sd_device_close(sd_device *device);
 
 /* Work-groups for `count` elements, in tiles of the shape's plain run. */
