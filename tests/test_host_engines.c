@@ -52,7 +52,7 @@ TEST(a_memory_sized_key_set_agrees) {
 static void assert_tall_window_ranks(const sd_cpu_steps *steps, uint32_t live, unsigned levels) {
     enum { BATCHES = 70, STRIDE = 389 };
     sd_window window = {0};
-    assert_ok(sd_window_restart(&window, live, UINT32_MAX, &why));
+    assert_ok(sd_window_restart(&window, live, 1 << 17, UINT32_MAX, &why));
     assert_int_equal(window.level_count, levels);
     /* Times are superseded in descending order, so all earlier marks lie in each one's gap. */
     uint32_t times[SD_STEP_BATCH + SD_LOOK_AHEAD] = {0};

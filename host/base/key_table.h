@@ -1,19 +1,22 @@
 /* A hash table from 64-bit keys to non-zero 32-bit values.
  *
  * A bucket is one cache line of five keys, so that a look-up is one memory access and one vector
- * comparison. A full bucket overflows into the next. Growth happens in place.
+ * comparison. A full bucket overflows into the next. The table holds each key's hash, which is one
+ * to one, and hashes map to buckets in order: so it can be split by hash among threads, and grown
+ * in place.
  */
 #ifndef SD_BASE_KEY_TABLE_H
 #define SD_BASE_KEY_TABLE_H
 
 #include "base/hash.h"
 #include "base/pages.h"
+#include "base/pool.h"
 
 enum { SD_BUCKET_SLOTS = 5 };
 
 /* Slots fill from 0. The value of an unused slot is 0. */
 typedef struct sd_bucket {
-    uint64_t keys[SD_BUCKET_SLOTS];
+    uint64_t hashes[SD_BUCKET_SLOTS];
     uint32_t values[SD_BUCKET_SLOTS];
     uint32_t used;
 } sd_bucket;
@@ -24,6 +27,7 @@ typedef struct sd_key_table {
     size_t key_count;
     size_t key_capacity;
     uint64_t seed;
+    sd_pool *pool; /* optional, and not owned: helps to rebuild */
 } sd_key_table;
 
 void sd_key_table_init(sd_key_table *table);
@@ -40,12 +44,12 @@ stackdist_status sd_key_table_drop_up_to(sd_key_table *table, uint32_t threshold
  * which the caller replaces. */
 uint32_t *sd_key_table_value(sd_key_table *table, uint64_t key);
 
-static inline uint32_t sd_key_table_home(const sd_key_table *table, uint64_t key) {
-    return sd_hash_to_range(sd_hash(key, table->seed), table->bucket_count);
-}
+/* Writes the key whose value is v to keys[v - 1]. */
+void sd_key_table_list(const sd_key_table *table, uint64_t *keys);
 
 static inline void sd_key_table_prefetch(const sd_key_table *table, uint64_t key) {
-    __builtin_prefetch((const sd_bucket *)table->buckets.data + sd_key_table_home(table, key));
+    __builtin_prefetch((const sd_bucket *)table->buckets.data +
+                       sd_hash_to_range(sd_hash(key, table->seed), table->bucket_count));
 }
 
 #endif

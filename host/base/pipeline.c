@@ -38,9 +38,7 @@ size_t sd_pipeline_next(sd_pipeline *pipeline) {
     while (pipeline->taken == pipeline->produced)
         pthread_cond_wait(&pipeline->changed, &pipeline->lock);
     size_t slot = pipeline->taken++ % SD_PIPELINE_SLOTS;
-    /* Waking a thread costs a system call: let the ring half empty first. */
-    if (backlog(pipeline) <= SD_PIPELINE_SLOTS / 2)
-        pthread_cond_signal(&pipeline->changed);
+    pthread_cond_signal(&pipeline->changed);
     pthread_mutex_unlock(&pipeline->lock);
     return slot;
 }

@@ -6,7 +6,7 @@
 
 #include "base/error.h"
 
-enum { SD_PIPELINE_SLOTS = 8 };
+enum { SD_PIPELINE_SLOTS = 3 };
 
 /* Fills a slot, and returns whether more follow. Failures travel in the slot. */
 typedef bool sd_produce(void *context, size_t slot);

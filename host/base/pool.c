@@ -51,7 +51,7 @@ stackdist_status sd_pool_create(uint64_t threads, sd_pool **pool, stackdist_erro
 }
 
 size_t sd_pool_size(const sd_pool *pool) {
-    return pool->size;
+    return pool ? pool->size : 1;
 }
 
 static void wake(sd_pool *pool, pthread_cond_t *condition) {
@@ -114,11 +114,11 @@ static void start_workers(sd_pool *pool) {
 
 /* A forked child has none of the threads, and perhaps a locked mutex. */
 static bool has_threads(const sd_pool *pool) {
-    return pool->started > 1 && pool->owner == getpid();
+    return pool && pool->started > 1 && pool->owner == getpid();
 }
 
 void sd_pool_run(sd_pool *pool, sd_task *task, void *context, size_t count) {
-    if (count > 1 && pool->started == 0)
+    if (pool && count > 1 && pool->started == 0)
         start_workers(pool);
     if (count <= 1 || !has_threads(pool)) {
         for (size_t i = 0; i < count; i++)
@@ -136,7 +136,7 @@ void sd_pool_run(sd_pool *pool, sd_task *task, void *context, size_t count) {
 }
 
 void sd_pool_destroy(sd_pool *pool) {
-    if (pool && has_threads(pool)) {
+    if (has_threads(pool)) {
         atomic_store(&pool->stopping, true);
         wake(pool, &pool->work_arrived);
         for (size_t i = 1; i < pool->started; i++)

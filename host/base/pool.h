@@ -16,6 +16,7 @@ typedef void sd_task(void *context, size_t task, size_t worker);
 stackdist_status sd_pool_create(uint64_t threads, sd_pool **pool, stackdist_error *error);
 void sd_pool_destroy(sd_pool *pool);
 
+/* Here and below, a NULL pool is the caller alone. */
 size_t sd_pool_size(const sd_pool *pool);
 
 /* Starts tasks 0 .. count - 1 in order, and returns when all are done. */

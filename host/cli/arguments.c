@@ -74,9 +74,6 @@ static void store(const option *chosen, const char *name, const char *value) {
     stackdist_status status = STACKDIST_OK;
     char *end = NULL;
     switch (chosen->kind) {
-    case OPTION_CUSTOM:
-        chosen->apply(chosen->target, value);
-        return;
     case OPTION_TEXT:
         *(const char **)chosen->target = value;
         return;
@@ -120,7 +117,10 @@ static char **parse_option(arguments *line, char **word) {
         value = *++word;
     if (!value || *value == '\0')
         fail(EXIT_USAGE, "%s needs a value: %s", name, chosen->form);
-    store(chosen, name, value);
+    if (chosen->apply)
+        chosen->apply(chosen->target, value);
+    else
+        store(chosen, name, value);
     return word;
 }
 

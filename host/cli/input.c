@@ -1,10 +1,13 @@
 #include "cli/input.h"
 
+#include <signal.h>
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
 #include <sys/stat.h>
+#include <unistd.h>
 
+#include "cli/files.h"
 #include "cli/help.h"
 
 static void keep_operations(void *target, const char *list) {
@@ -58,6 +61,7 @@ static void declare_format_options(arguments *line, stackdist_trace_options *opt
     static char codecs[128];
     *options = (stackdist_trace_options)STACKDIST_TRACE_OPTIONS_INIT;
     options->notes = library_notes;
+    options->map_file = true;
     option_heading(line, "Input (TRACE may be - or a pipe, and may be compressed)");
     option_text(line, "-f, --format NAME", &options->format,
                 with_names(formats, sizeof formats, "auto (default), ", stackdist_format_name));
@@ -94,7 +98,18 @@ bool can_be_read_again(const char *path) {
     return strcmp(path, "-") != 0 && stat(path, &facts) == 0 && S_ISREG(facts.st_mode);
 }
 
+static void fail_mapped_read(int signal_number) {
+    (void)signal_number;
+    static const char message[] =
+        "stackdist: the trace was cut short, or its disk failed, while it was being read\n";
+    discard_unfinished_files();
+    ssize_t ignored = write(STDERR_FILENO, message, sizeof message - 1);
+    (void)ignored;
+    _exit(EXIT_FAILED);
+}
+
 input open_input(const char *path, const stackdist_trace_options *options) {
+    signal(SIGBUS, fail_mapped_read);
     input in = {0};
     check(stackdist_trace_open(path, options, &in.trace, &failure));
     in.facts = stackdist_trace_describe(in.trace);

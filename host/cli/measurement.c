@@ -75,6 +75,9 @@ static stackdist_status attempt(measurement *measured, const curve_request *requ
         if (checker)
             check(push_batch(checker, in.batch));
         status = push_batch(profiler, in.batch);
+        /* An OpenCL engine gathers its own chunks. */
+        if (!stackdist_engine_uses_opencl(measured->engine))
+            stackdist_trace_prefer_batch_size(in.trace, stackdist_profiler_batch_size(profiler));
     } while (status == STACKDIST_OK && next_batch(&in));
     if (status == STACKDIST_OK) {
         check_warmup(&in, &options);

@@ -15,7 +15,7 @@ static stackdist_status carry_out(sd_histogram *histogram, stackdist_error *erro
         histogram->carries[histogram->carry_count++] = (uint32_t)distance;
         bins[distance] -= SD_HISTOGRAM_CARRY;
     }
-    histogram->headroom = SD_HISTOGRAM_CARRY;
+    histogram->headroom = SD_HISTOGRAM_MAX_OPEN;
     return STACKDIST_OK;
 }
 

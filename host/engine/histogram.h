@@ -10,6 +10,9 @@
 
 #define SD_HISTOGRAM_CARRY 0x80000000U
 
+/* Leaves room for counts that threads hold back for a while (cpu/tally.h). */
+#define SD_HISTOGRAM_MAX_OPEN (SD_HISTOGRAM_CARRY - (1U << 20))
+
 typedef struct sd_histogram {
     sd_pages bins;
     size_t bin_count;
@@ -20,7 +23,8 @@ typedef struct sd_histogram {
     size_t carry_capacity;
 } sd_histogram;
 
-/* Accounts for `references` (below 2^31) that the caller then adds to bins 0 .. max_distance. */
+/* Accounts for `references` (at most SD_HISTOGRAM_MAX_OPEN) that the caller then adds to bins 0 ..
+ * max_distance. */
 stackdist_status sd_histogram_open(sd_histogram *histogram, size_t references, size_t max_distance,
                                    stackdist_error *error);
 

@@ -8,13 +8,17 @@
 #include "base/pipeline.h"
 #include "stackdist/machine.h"
 #include "trace/bytes/layers.h"
+#include "trace/bytes/mapping.h"
 #include "trace/detect.h"
+#include "trace/formats/formats.h"
 
-enum { BATCH_REFERENCES = 1 << 15 };
+enum { LEAST_BATCH = 1 << 15, MOST_BATCH = 1 << 23 };
 
 typedef struct slot {
     stackdist_batch batch;
     stackdist_error failure;
+    sd_pages memory;
+    size_t capacity;
     uint64_t *keys;
     uint64_t *sizes;
     uint64_t *numbers;
@@ -29,6 +33,8 @@ struct stackdist_trace {
     sd_file_source *file; /* owned by the reader's input */
     sd_reader reader;
     uint64_t references;
+    atomic_size_t batch_size;
+    sd_mapping mapping;
     sd_pipeline pipeline;
     const slot *current;
     slot slots[SD_PIPELINE_SLOTS];
@@ -62,31 +68,53 @@ static stackdist_status fail_empty(const sd_reader *reader, stackdist_error *err
                    reader->title_lines ? reader->format->name : "");
 }
 
-static stackdist_status allocate_slot(slot *fresh, uint32_t fields, stackdist_error *error) {
-    SD_TRY(SD_ALLOCATE(fresh->keys, BATCH_REFERENCES, error));
-    if (fields & STACKDIST_FIELD_SIZES)
-        SD_TRY(SD_ALLOCATE(fresh->sizes, BATCH_REFERENCES, error));
-    if (fields & STACKDIST_FIELD_NUMBERS)
-        SD_TRY(SD_ALLOCATE(fresh->numbers, BATCH_REFERENCES, error));
-    if (fields & STACKDIST_FIELD_PROCESSORS)
-        SD_TRY(SD_ALLOCATE(fresh->processors, BATCH_REFERENCES, error));
-    if (fields & STACKDIST_FIELD_OPERATIONS)
-        SD_TRY(SD_ALLOCATE(fresh->operations, BATCH_REFERENCES, error));
+static void release_slot(slot *used) {
+    sd_pages_release(&used->memory);
+}
+
+/* Fields that are not wanted stay NULL. */
+static stackdist_status size_slot(slot *next, size_t capacity, uint32_t fields,
+                                  stackdist_error *error) {
+    size_t wide =
+        (fields & STACKDIST_FIELD_SIZES ? 2U : 1U) + (fields & STACKDIST_FIELD_NUMBERS ? 1U : 0U);
+    size_t narrow = fields & (STACKDIST_FIELD_PROCESSORS | STACKDIST_FIELD_OPERATIONS)
+                        ? sizeof(uint32_t) + 1
+                        : 0;
+    release_slot(next);
+    SD_TRY(sd_pages_reserve(&next->memory, capacity * (wide * sizeof(uint64_t) + narrow), error));
+    next->capacity = capacity;
+    next->keys = next->memory.data;
+    next->sizes = fields & STACKDIST_FIELD_SIZES ? next->keys + capacity : NULL;
+    next->numbers = fields & STACKDIST_FIELD_NUMBERS ? next->keys + (wide - 1) * capacity : NULL;
+    uint32_t *processors = (uint32_t *)(next->keys + wide * capacity);
+    next->processors = fields & STACKDIST_FIELD_PROCESSORS ? processors : NULL;
+    next->operations =
+        fields & STACKDIST_FIELD_OPERATIONS ? (uint8_t *)(processors + capacity) : NULL;
     return STACKDIST_OK;
 }
 
-static void release_slot(slot *used) {
-    free(used->keys);
-    free(used->sizes);
-    free(used->numbers);
-    free(used->processors);
-    free(used->operations);
+static size_t next_batch_size(const stackdist_trace *trace) {
+    uint64_t limit = trace->options.limit ? trace->options.limit : UINT64_MAX;
+    size_t size = atomic_load(&trace->batch_size);
+    return SD_MIN(size, limit - trace->references);
+}
+
+static void view_mapping(stackdist_trace *trace, slot *next) {
+    size_t total = trace->mapping.size / sizeof(uint64_t);
+    size_t count = SD_MIN(next_batch_size(trace), total - trace->references);
+    sd_mapping_forget_before(&trace->mapping, trace->references * sizeof(uint64_t));
+    next->batch = (stackdist_batch){
+        .count = count, .keys = (const uint64_t *)trace->mapping.data + trace->references};
+    trace->references += count;
+    next->batch.progress =
+        (double)trace->references /
+        (double)SD_MIN(total, trace->options.limit ? trace->options.limit : total);
 }
 
 static stackdist_status fill(stackdist_trace *trace, slot *next, stackdist_error *error) {
-    uint64_t limit = trace->options.limit ? trace->options.limit : UINT64_MAX;
-    if (!next->keys)
-        SD_TRY(allocate_slot(next, trace->options.fields, error));
+    size_t capacity = next_batch_size(trace);
+    if (capacity > next->capacity)
+        SD_TRY(size_slot(next, sd_round_up(capacity, LEAST_BATCH), trace->options.fields, error));
     sd_sink *sink = &trace->reader.sink;
     bool has_sizes = trace->facts.has_object_sizes || trace->facts.has_lengths;
     sink->keys = next->keys;
@@ -95,7 +123,7 @@ static stackdist_status fill(stackdist_trace *trace, slot *next, stackdist_error
     sink->processors = next->processors;
     sink->operations = next->operations;
     sink->count = 0;
-    sink->capacity = SD_MIN(BATCH_REFERENCES, limit - trace->references);
+    sink->capacity = capacity;
     SD_TRY(sd_reader_fill(&trace->reader, error));
     trace->references += sink->count;
     if (trace->references == 0)
@@ -116,7 +144,10 @@ static bool produce(void *context, size_t index) {
     stackdist_trace *trace = context;
     slot *next = &trace->slots[index];
     next->batch.count = 0;
-    name_the_file(trace, fill(trace, next, &next->failure), &next->failure);
+    if (trace->mapping.data)
+        view_mapping(trace, next);
+    else
+        name_the_file(trace, fill(trace, next, &next->failure), &next->failure);
     return next->batch.count > 0;
 }
 
@@ -152,11 +183,17 @@ static stackdist_status start(stackdist_trace *trace, const char *path, stackdis
     trace->file = file;
     describe(trace);
 
+    atomic_init(&trace->batch_size, LEAST_BATCH);
+    if (options->map_file && reader->format == &sd_u64_format &&
+        reader->input.source == &file->base && options->fields == 0 && reader->block_size == 0 &&
+        file->size % sizeof(uint64_t) == 0)
+        sd_map_file(file, &trace->mapping);
     uint64_t threads = options->threads ? options->threads : stackdist_usable_cores();
     if (threads > 1 && reader->input.source != &file->base)
         SD_TRY(sd_add_read_ahead(&reader->input, error));
     sd_pipeline_start(&trace->pipeline, produce, trace,
-                      threads > 1 && !(options->fields & STACKDIST_FIELD_NAMES));
+                      threads > 1 && !trace->mapping.data &&
+                          !(options->fields & STACKDIST_FIELD_NAMES));
     return STACKDIST_OK;
 }
 
@@ -209,6 +246,10 @@ stackdist_status stackdist_trace_read(stackdist_trace *trace, const stackdist_ba
     return sd_pass_error(&trace->current->failure, error);
 }
 
+void stackdist_trace_prefer_batch_size(stackdist_trace *trace, size_t count) {
+    atomic_store(&trace->batch_size, SD_MIN(SD_MAX(count, LEAST_BATCH), MOST_BATCH));
+}
+
 const stackdist_trace_facts *stackdist_trace_describe(const stackdist_trace *trace) {
     return &trace->facts;
 }
@@ -225,6 +266,7 @@ void stackdist_trace_close(stackdist_trace *trace) {
     if (trace->file)
         atomic_store(&trace->file->abandoned, true);
     sd_pipeline_stop(&trace->pipeline);
+    sd_unmap_file(&trace->mapping);
     sd_input_close(&trace->reader.input);
     sd_reader_stop(&trace->reader);
     for (size_t i = 0; i < SD_PIPELINE_SLOTS; i++)

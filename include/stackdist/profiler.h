@@ -94,8 +94,9 @@ STACKDIST_API stackdist_status stackdist_profiler_curve(stackdist_profiler *prof
                                                         stackdist_curve **curve,
                                                         stackdist_error *error);
 
-/* How many keys to push at once, for full speed, when receiving distances: an OpenCL engine makes
- * a round trip to its device for each such push. Any count is correct. */
+/* How many keys to push at once for full speed; it changes as the run goes on. Any count is
+ * correct, but the cpu engine shares only long pushes among its threads, and an OpenCL engine makes
+ * a round trip to its device for each push that asks for distances. */
 STACKDIST_API size_t stackdist_profiler_batch_size(const stackdist_profiler *profiler);
 
 /* The engine that runs, as stackdist_engine_name gives it; and its instruction set or device (""

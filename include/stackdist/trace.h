@@ -37,6 +37,9 @@ typedef struct stackdist_trace_options {
     /* With more than one, other threads read ahead. 0 means stackdist_usable_cores(). */
     uint64_t threads;
     stackdist_notes notes;
+    /* Maps an uncompressed u64 file instead of copying it, which is faster. If the file is then cut
+     * short or fails while it is read, the process gets SIGBUS. */
+    bool map_file;
     /* A sum of stackdist_field. */
     uint32_t fields;
 
@@ -122,6 +125,10 @@ STACKDIST_API stackdist_status stackdist_trace_open(const char *path,
 STACKDIST_API stackdist_status stackdist_trace_read(stackdist_trace *trace,
                                                     const stackdist_batch **batch,
                                                     stackdist_error *error);
+
+/* Asks for batches of this many references, within limits, from about the next one on. Pass what
+ * stackdist_profiler_batch_size says. */
+STACKDIST_API void stackdist_trace_prefer_batch_size(stackdist_trace *trace, size_t count);
 
 STACKDIST_API const stackdist_trace_facts *stackdist_trace_describe(const stackdist_trace *trace);
 

@@ -11,7 +11,7 @@ typedef struct byte_engine {
     sd_key_table table;
     sd_byte_window window;
     sd_pages scratch;
-    uint32_t homes[SD_STEP_BATCH + SD_LOOK_AHEAD];
+    size_t added;
     uint32_t times[SD_STEP_BATCH + SD_LOOK_AHEAD];
 } byte_engine;
 
@@ -28,7 +28,7 @@ static stackdist_status restart_window(byte_engine *engine, stackdist_error *err
         for (unsigned slot = 0; slot < buckets[at].used; slot++)
             superseded[buckets[at].values[slot] / 64] ^= (uint64_t)1
                                                          << buckets[at].values[slot] % 64;
-    engine->steps->renumber(table, superseded, words, (uint32_t *)(superseded + words));
+    sd_renumber(engine->steps, table, superseded, words, (uint32_t *)(superseded + words));
     return sd_byte_window_restart(&engine->window, superseded, (uint32_t)table->key_count,
                                   SD_STEP_BATCH, error);
 }
@@ -44,9 +44,8 @@ static stackdist_status push_objects(sd_engine *base, const uint64_t *keys, cons
         if (batch > window->length - window->now)
             SD_TRY(restart_window(engine, error));
         SD_TRY(sd_key_table_reserve(&engine->table, batch, error));
-        steps->locate(&engine->table, keys + done, batch, engine->homes);
-        steps->exchange(&engine->table, keys + done, engine->homes, batch, window->now,
-                        engine->times);
+        sd_exchange_keys(steps, &engine->table, keys + done, batch, window->now, engine->times,
+                         &engine->added);
         SD_TRY(sd_check_key_count(engine->table.key_count, error));
         sd_byte_window_append(window, sizes + done, batch);
         steps->rank_bytes(window, engine->times, sizes + done, batch, distances + done,

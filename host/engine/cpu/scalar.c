@@ -4,15 +4,17 @@
 #include "base/util.h"
 #include "engine/cpu/steps.h"
 
-SD_INLINE unsigned matching_slots(const sd_bucket *bucket, uint64_t key) {
+SD_INLINE unsigned matching_slots(const sd_bucket *bucket, uint64_t hash) {
     unsigned matches = 0;
     for (unsigned slot = 0; slot < SD_BUCKET_SLOTS; slot++)
-        matches |= (unsigned)(bucket->keys[slot] == key) << slot;
+        matches |= (unsigned)(bucket->hashes[slot] == hash) << slot;
     return matches;
 }
 
 /* Four lanes to a word: no lane overflows, so none carries into the next. */
-SD_INLINE void add_lanes(uint16_t *restrict node, const uint16_t *restrict addend) {
+SD_INLINE uint32_t read_and_add(uint16_t *restrict node, size_t wanted,
+                                const uint16_t *restrict addend) {
+    uint32_t before = node[wanted];
     for (unsigned lane = 0; lane < SD_NODE_LANES; lane += 4) {
         uint64_t sum = 0;
         uint64_t more = 0;
@@ -21,6 +23,7 @@ SD_INLINE void add_lanes(uint16_t *restrict node, const uint16_t *restrict adden
         sum += more;
         memcpy(node + lane, &sum, sizeof sum);
     }
+    return before;
 }
 
 #define VECTOR_BYTES 8

@@ -1,4 +1,4 @@
-/* The cpu engine's inner loops. Each instruction set has its own copy. */
+/* The cpu engine's inner loops. Each instruction set has its own copy (steps_body.h). */
 #ifndef SD_ENGINE_CPU_STEPS_H
 #define SD_ENGINE_CPU_STEPS_H
 
@@ -8,31 +8,70 @@
 
 enum {
     /* References that go through one step before the next: few enough to stay in the L1 cache. */
-    SD_STEP_BATCH = 1024,
-    /* How far ahead the loops prefetch. Arrays of homes and times have this many spare entries. */
+    SD_STEP_BATCH = 2048,
+    /* How far ahead the loops prefetch. Arrays of times have SD_LOOK_AHEAD spare entries. */
     SD_LOOK_AHEAD = 32,
+    SD_PROBE_AHEAD = 64,
+    /* References that a bulk task sorts: few enough for the L2 cache, and for 16-bit counters. */
+    SD_SLICE = 1 << 15,
 };
 
+/* A reuse, waiting for the count of superseded times within its previous time's block. */
+typedef struct sd_reuse {
+    uint16_t then; /* within the block */
+    uint16_t origin;
+    uint32_t distance;
+} sd_reuse;
+
 typedef struct sd_cpu_steps {
-    /* Finds each key's home bucket. */
-    void (*locate)(const sd_key_table *table, const uint64_t *keys, size_t count, uint32_t *homes);
-    /* Gives the keys the times now, now + 1, ... and returns the times that they had, or 0. */
-    void (*exchange)(sd_key_table *table, const uint64_t *keys, const uint32_t *homes, size_t count,
-                     uint32_t now, uint32_t *times);
+    void (*hash)(const uint64_t *keys, size_t count, uint64_t seed, uint64_t *hashes);
+    /* Gives the keys these times, and leaves in their place the times that they had, or 0. Returns
+     * how many keys it added; the table's own count is the caller's to update. Meanwhile it
+     * prefetches `count` words at `upcoming`. `added_before` is what it returned for the batch
+     * before. */
+    size_t (*exchange)(const sd_key_table *table, const uint64_t *hashes, size_t count,
+                       uint32_t *times, const uint64_t *upcoming, size_t added_before);
     /* Gives each key its index, from 0, in order of first appearance. The table holds that plus
-     * one. */
+     * one. Any count is allowed. */
     void (*number)(sd_key_table *table, const uint64_t *keys, size_t count, uint32_t *indexes);
+    /* Replaces each time in these buckets by its position among the live times, counted from 1.
+     * `live_before` is from count_live. */
+    void (*renumber)(sd_bucket *buckets, size_t count, const uint64_t *marks,
+                     const uint32_t *live_before);
+    /* For each of `words` words of marks, writes how many live times come before it. */
+    void (*count_live)(uint64_t *marks, size_t words, uint32_t *live_before);
+
     /* Turns previous times into distances, in place, and advances the window. */
     void (*rank)(sd_window *window, uint32_t *times, size_t count);
-    /* Zeroes the distances past max_size, and counts them all. */
-    void (*tally)(uint32_t *distances, size_t count, uint32_t max_size, uint32_t *bins);
-    /* Replaces each time in the table by its position among the live times, counted from 1.
-     * `marks` has `words` words of superseded times, and `live_before` is as long, for scratch. */
-    void (*renumber)(sd_key_table *table, uint64_t *marks, size_t words, uint32_t *live_before);
     /* `rank` for objects, whose sizes are already appended. Gives what push_objects does. */
     void (*rank_bytes)(sd_byte_window *window, const uint32_t *times, const uint64_t *sizes,
                        size_t count, uint64_t *distances, uint64_t *stored_sizes);
+
+    /* Stages of bulk.c. A sort writes where each of its groups ends. */
+    void (*sort_by_shard)(const uint64_t *keys, size_t count, uint64_t seed, unsigned shard_bits,
+                          uint64_t *scratch, uint64_t *hashes, uint16_t *origins, uint16_t *ends);
+    /* Group 0 has the first references, and group b + 1 the reuses of block b. */
+    void (*sort_by_block)(const uint32_t *times, const uint16_t *origins, size_t count,
+                          uint32_t first_time, size_t group_count, void *scratch, sd_reuse *reuses,
+                          uint16_t *ends);
+    /* `later` is how many times were superseded in later blocks before the reuses' slice. */
+    void (*rank_in_block)(const sd_window *window, size_t block, const sd_reuse *reuses,
+                          size_t count, uint32_t later, uint32_t *distances);
 } sd_cpu_steps;
+
+/* For either sort. */
+static inline size_t sd_sort_scratch_bytes(size_t group_count) {
+    return SD_SLICE * sizeof(uint64_t) + 3 * (group_count + 512) * sizeof(uint16_t);
+}
+
+/* `hash` and `exchange` for any number of keys, with the times now, now + 1, ... The table has room
+ * for them all. `*added` carries `added_before` from call to call. */
+void sd_exchange_keys(const sd_cpu_steps *steps, sd_key_table *table, const uint64_t *keys,
+                      size_t count, uint32_t now, uint32_t *times, size_t *added);
+
+/* `renumber` for the whole table, on all the threads of its pool. */
+void sd_renumber(const sd_cpu_steps *steps, sd_key_table *table, uint64_t *marks, size_t words,
+                 uint32_t *live_before);
 
 extern const sd_cpu_steps sd_scalar_steps, sd_avx2_steps, sd_avx512_steps, sd_neon_steps;
 

@@ -12,14 +12,15 @@ static uint64_t span_of(unsigned level_count) {
 
 /* Renumbering sweeps the key table, so a longer window makes it rarer; but a longer one misses
  * the caches more, and may need another level. */
-static uint32_t choose_length(uint64_t live, uint64_t max_size) {
-    uint64_t length = 8 * live;
+static uint32_t choose_length(uint64_t live, uint64_t room, uint64_t max_size) {
+    uint64_t length = 12 * (live + room);
     for (unsigned level_count = SD_BLOCK_LEVELS + 1; level_count < SD_MAX_LEVELS; level_count++)
-        if (4 * live <= span_of(level_count))
-            length = SD_MIN(length, span_of(level_count));
+        /* A block short of the span, because the bulk path has one more group than blocks. */
+        if (4 * (live + room) < span_of(level_count))
+            length = SD_MIN(length, span_of(level_count) - BLOCK);
     /* Keys past max_size are dropped only on renumbering, and until then they take memory. */
     length = SD_MIN(length, 3 * max_size);
-    length = sd_round_up(SD_MAX(length, live + 1 + SD_WINDOW_ROOM), BLOCK);
+    length = sd_round_up(SD_MAX(length, live + 1 + SD_MAX(room, BLOCK / 4)), BLOCK);
     return (uint32_t)SD_MIN(length, (uint64_t)UINT32_MAX + 1 - BLOCK);
 }
 
@@ -34,10 +35,10 @@ static size_t claim(size_t *used, size_t bytes) {
     return offset;
 }
 
-stackdist_status sd_window_restart(sd_window *window, uint32_t live, uint32_t max_size,
-                                   stackdist_error *error) {
+stackdist_status sd_window_restart(sd_window *window, uint32_t live, uint32_t room,
+                                   uint32_t max_size, stackdist_error *error) {
     window->now = live + 1;
-    window->length = choose_length(live, max_size);
+    window->length = choose_length(live, room, max_size);
     window->unsettled = 0;
     window->level_count = SD_BLOCK_LEVELS;
     while (span_of(window->level_count) < window->length)
@@ -64,7 +65,9 @@ stackdist_status sd_window_restart(sd_window *window, uint32_t live, uint32_t ma
     return STACKDIST_OK;
 }
 
-static void settle(sd_window *window) {
+void sd_window_settle(sd_window *window) {
+    if (window->unsettled == 0)
+        return;
     uint32_t last_block = window->now >> SD_BLOCK_SHIFT;
     for (unsigned level = SD_BLOCK_LEVELS; level < window->level_count; level++) {
         unsigned shift = sd_level_shift(level) - SD_BLOCK_SHIFT;
@@ -78,7 +81,7 @@ static void settle(sd_window *window) {
 
 void sd_window_expect(sd_window *window, uint32_t count) {
     if (window->unsettled + count > UINT16_MAX)
-        settle(window);
+        sd_window_settle(window);
     window->unsettled += count;
 }
 

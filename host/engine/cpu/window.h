@@ -38,13 +38,15 @@ typedef struct sd_window {
 } sd_window;
 
 /* Starts a window in which times 1 .. live are taken and none is superseded. It has room for at
- * least SD_WINDOW_ROOM more. `max_size` is the engine's. */
-stackdist_status sd_window_restart(sd_window *window, uint32_t live, uint32_t max_size,
-                                   stackdist_error *error);
-enum { SD_WINDOW_ROOM = 1 << 14 };
+ * least `room` more. `max_size` is the engine's. */
+stackdist_status sd_window_restart(sd_window *window, uint32_t live, uint32_t room,
+                                   uint32_t max_size, stackdist_error *error);
 
-/* Prepares for `count` (at most SD_WINDOW_ROOM) more marks. */
+/* Prepares for `count` (below 2^16) more marks. */
 void sd_window_expect(sd_window *window, uint32_t count);
+
+/* Leaves the levels above the blocks empty, and `settled` exact. */
+void sd_window_settle(sd_window *window);
 
 void sd_window_release(sd_window *window);
 

@@ -8,11 +8,11 @@
 #include "base/key_table.h"
 #include "base/util.h"
 
-SD_INLINE unsigned matching_slots(const sd_bucket *bucket, uint64_t key) {
-    __m256i equal = _mm256_cmpeq_epi64(_mm256_load_si256((const __m256i *)bucket->keys),
-                                       _mm256_set1_epi64x((long long)key));
+SD_INLINE unsigned matching_slots(const sd_bucket *bucket, uint64_t hash) {
+    __m256i equal = _mm256_cmpeq_epi64(_mm256_load_si256((const __m256i *)bucket->hashes),
+                                       _mm256_set1_epi64x((long long)hash));
     return (unsigned)_mm256_movemask_pd(_mm256_castsi256_pd(equal)) |
-           (unsigned)(bucket->keys[4] == key) << 4;
+           (unsigned)(bucket->hashes[4] == hash) << 4;
 }
 
 #endif

@@ -19,7 +19,7 @@ stackdist_status sd_bins_add(sd_device *device, sd_device_bins *bins, const sd_c
                              size_t count, size_t deepest, sd_histogram *histogram,
                              stackdist_error *error) {
     size_t copies = copies_of(device);
-    if (deepest >= bins->bin_count || bins->references + count >= SD_HISTOGRAM_CARRY)
+    if (deepest >= bins->bin_count || bins->references + count > SD_HISTOGRAM_MAX_OPEN)
         SD_TRY(sd_bins_drain(device, bins, histogram, error));
     if (deepest >= bins->bin_count) {
         bins->bin_count = deepest + deepest / 2 + 1;

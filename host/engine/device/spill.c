@@ -7,7 +7,7 @@
 static stackdist_status push_gathered(sd_spill *spill, sd_phase *phase, size_t count,
                                       uint64_t *distances, stackdist_error *error) {
     if (!spill->stack) {
-        stackdist_profiler_options options = {.max_size = phase->max_size};
+        stackdist_profiler_options options = {.max_size = phase->max_size, .threads = 1};
         SD_TRY(sd_engine_create(&sd_cpu_engine, &options, &spill->stack, error));
     }
     SD_TRY(SD_RESERVE(spill->keys, spill->key_capacity, count, error));

@@ -26,7 +26,7 @@ typedef struct processor_lanes {
 } processor_lanes;
 
 /* `words` is a constant wherever these are used, so a machine without global memory does half. */
-#define FOR_WORDS(w) _Pragma("GCC unroll 4") for (int w = 0; (w) < words; (w)++)
+#define FOR_WORDS(w) _Pragma("GCC unroll 4") for (int(w) = 0; (w) < words; (w)++)
 
 SD_INLINE prices times(sd_price price, lanes count, const int words) {
     prices product = {0};

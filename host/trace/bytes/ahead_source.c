@@ -6,7 +6,7 @@
 #include "base/util.h"
 #include "trace/bytes/layers.h"
 
-enum { PIECE_BYTES = 256 << 10 };
+enum { PIECE_BYTES = 1 << 20 };
 
 typedef struct piece {
     size_t length;

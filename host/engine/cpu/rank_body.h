@@ -1,0 +1,137 @@
+/* Part of steps_body.h: ranks in the window (window.h).
+ *
+ * A first reference takes the same path as any other, with the previous time 0. Nothing is older
+ * than that, so its mark changes no count, and ranking has no branch on the data to mispredict.
+ */
+
+/* clang-format off */
+#define ONES_4(n, i) (n) > (i), (n) > (i) + 1, (n) > (i) + 2, (n) > (i) + 3
+#define ONES_16(n, i) ONES_4(n, i), ONES_4(n, (i) + 4), ONES_4(n, (i) + 8), ONES_4(n, (i) + 12)
+#define ROW(n) {ONES_16(n, 0), ONES_16(n, 16)}
+#define ROWS_4(n) ROW(n), ROW((n) + 1), ROW((n) + 2), ROW((n) + 3)
+#define ROWS_16(n) ROWS_4(n), ROWS_4((n) + 4), ROWS_4((n) + 8), ROWS_4((n) + 12)
+/* clang-format on */
+
+/* Row n has ones in the lanes before n. */
+static _Alignas(64) const uint16_t ones_before[SD_NODE_LANES][SD_NODE_LANES] = {ROWS_16(0),
+                                                                                ROWS_16(16)};
+
+/* Each marks a time, and returns how many marks it finds after that time in its word or node. */
+SD_INLINE uint32_t mark_in_word(uint64_t *marks, size_t time) {
+    uint64_t word = marks[time >> SD_WORD_SHIFT];
+    marks[time >> SD_WORD_SHIFT] = word | (uint64_t)1 << (time & 63);
+    return (uint32_t)__builtin_popcountll(word >> (time & 63));
+}
+
+SD_INLINE uint32_t mark_in_level(uint16_t *level, size_t counter) {
+    size_t lane = counter % SD_NODE_LANES;
+    return read_and_add(&level[counter - lane], lane, ones_before[lane]);
+}
+
+SD_INLINE void rank_with_levels(sd_window *window, uint32_t *restrict times, size_t count,
+                                const unsigned level_count) {
+    const sd_window local = *window;
+    uint32_t counts[SD_STEP_BATCH];
+    for (size_t i = 0; i < count; i++) {
+        if (level_count > SD_BLOCK_LEVELS + 1) {
+            size_t soon = times[i + SD_LOOK_AHEAD] >> SD_WORD_SHIFT;
+            __builtin_prefetch(&local.marks[soon], 1);
+            __builtin_prefetch(&local.levels[0][soon], 1);
+        }
+        size_t then = times[i];
+        uint32_t superseded = mark_in_word(local.marks, then);
+        if (level_count > SD_BLOCK_LEVELS)
+            superseded += local.settled[then >> SD_BLOCK_SHIFT];
+#pragma GCC unroll 6
+        for (unsigned level = 0; level < level_count; level++)
+            superseded += mark_in_level(local.levels[level], then >> sd_level_shift(level));
+        counts[i] = superseded;
+    }
+    for (uint32_t i = 0; i < (uint32_t)count; i++)
+        times[i] = (local.now + i - times[i] - counts[i]) & -(uint32_t)(times[i] != 0);
+    window->now += (uint32_t)count;
+}
+
+static void rank(sd_window *window, uint32_t *times, size_t count) {
+    switch (window->level_count) {
+    case 2:
+        rank_with_levels(window, times, count, 2);
+        break;
+    case 3:
+        rank_with_levels(window, times, count, 3);
+        break;
+    case 4:
+        rank_with_levels(window, times, count, 4);
+        break;
+    case 5:
+        rank_with_levels(window, times, count, 5);
+        break;
+    default:
+        rank_with_levels(window, times, count, SD_MAX_LEVELS);
+    }
+}
+
+static void rank_in_block(const sd_window *window, size_t block, const sd_reuse *restrict reuses,
+                          size_t count, uint32_t later, uint32_t *restrict distances) {
+    uint64_t *marks = window->marks + (block << (SD_BLOCK_SHIFT - SD_WORD_SHIFT));
+    uint16_t *lower = window->levels[0] + (block << (SD_BLOCK_SHIFT - SD_WORD_SHIFT));
+    uint16_t *upper = window->levels[1] + block * SD_NODE_LANES;
+    for (size_t i = 0; i < count; i++) {
+        size_t then = reuses[i].then;
+        distances[i] = reuses[i].distance - later - mark_in_word(marks, then) -
+                       mark_in_level(lower, then >> sd_level_shift(0)) -
+                       mark_in_level(upper, then >> sd_level_shift(1));
+    }
+}
+
+SD_INLINE size_t group_of(uint32_t time) {
+    return (time >> SD_BLOCK_SHIFT) + (time != 0);
+}
+
+/* The levels above the blocks, for this slice alone, are a small tree over the groups. */
+SD_INLINE void scatter_reuses(const uint32_t *restrict times, size_t count, uint32_t first_time,
+                              uint16_t *const *levels, uint16_t *restrict places,
+                              sd_reuse *restrict reuses, const unsigned level_count) {
+    uint16_t *const tree[] = {levels[0], levels[1], levels[2], levels[3]};
+    for (size_t i = 0; i < count; i++) {
+        uint32_t then = times[i];
+        size_t group = group_of(then);
+        uint32_t distance = first_time + (uint32_t)i - then;
+#pragma GCC unroll 4
+        for (unsigned level = 0; level < level_count; level++)
+            distance -= mark_in_level(tree[level], group >> level * SD_NODE_SHIFT);
+        /* One store, not three. */
+        uint64_t packed = (uint16_t)then | i << 16 | (uint64_t)distance << 32;
+        memcpy(&reuses[places[group]++], &packed, sizeof packed);
+    }
+}
+
+static void sort_by_block(const uint32_t *by_shard, const uint16_t *origins, size_t count,
+                          uint32_t first_time, size_t group_count, void *scratch, sd_reuse *reuses,
+                          uint16_t *ends) {
+    uint32_t *restrict times = scratch;
+    memset(ends, 0, group_count * sizeof *ends);
+    for (size_t i = 0; i < count; i++) {
+        prefetch_far(&reuses[i]);
+        uint32_t then = by_shard[i];
+        times[origins[i]] = then;
+        ends[group_of(then)]++;
+    }
+    counts_to_starts(ends, group_count);
+
+    uint16_t *levels[4] = {NULL};
+    uint16_t *next = (uint16_t *)(times + SD_SLICE);
+    unsigned level_count = 0;
+    for (size_t counters = group_count; counters > 1;
+         counters = sd_divide_up(counters, SD_NODE_LANES)) {
+        levels[level_count++] = next;
+        memset(next, 0, sd_round_up(counters, SD_NODE_LANES) * sizeof *next);
+        next += sd_round_up(counters, SD_NODE_LANES);
+    }
+    if (level_count == 1)
+        scatter_reuses(times, count, first_time, levels, ends, reuses, 1);
+    else if (level_count == 2)
+        scatter_reuses(times, count, first_time, levels, ends, reuses, 2);
+    else
+        scatter_reuses(times, count, first_time, levels, ends, reuses, level_count);
+}

@@ -1,0 +1,170 @@
+/* Part of steps_body.h: the key table (base/key_table.h). */
+
+static void hash(const uint64_t *restrict keys, size_t count, uint64_t seed,
+                 uint64_t *restrict hashes) {
+    for (size_t i = 0; i < count; i++)
+        hashes[i] = sd_hash(keys[i], seed);
+}
+
+/* Finds a key's slot in one bucket, adding the key if it is new and there is room. Returns
+ * SD_BUCKET_SLOTS if the key belongs further on.
+ *
+ * `steadily` has no branch on whether the key is new, for where that is hard to predict. It stores
+ * the key again on a hit, which would stall the next vector load if the key came again soon. */
+SD_INLINE size_t find_slot(sd_bucket *bucket, uint64_t hashed, size_t *added, const bool steadily) {
+    uint32_t used = bucket->used;
+    size_t slot = (size_t)__builtin_ctzll(matching_slots(bucket, hashed) | 1U << used);
+    if ((steadily || SD_UNLIKELY(slot == used)) && !SD_UNLIKELY(slot == SD_BUCKET_SLOTS)) {
+        bucket->hashes[slot] = hashed;
+        bucket->used = used + (slot == used);
+        *added += slot == used;
+    }
+    return slot;
+}
+
+SD_INLINE sd_bucket *following(const sd_key_table *table, sd_bucket *bucket) {
+    sd_bucket *buckets = table->buckets.data;
+    return bucket + 1 == buckets + table->bucket_count ? buckets : bucket + 1;
+}
+
+/* Where the key's value is, searching from `bucket` on. A new key is added with the value 0. */
+SD_INLINE uint32_t *find(const sd_key_table *table, sd_bucket *bucket, uint64_t hashed,
+                         size_t *added) {
+    for (;; bucket = following(table, bucket)) {
+        size_t slot = find_slot(bucket, hashed, added, false);
+        if (slot < SD_BUCKET_SLOTS)
+            return &bucket->values[slot];
+    }
+}
+
+/* A prefetch into the L2 cache does not hold one of the L1's few miss buffers, so more of them can
+ * be under way. */
+SD_INLINE void prefetch_far(const void *address) {
+    __builtin_prefetch(address, 0, 2);
+}
+
+/* `homes` has SD_PROBE_AHEAD more entries, so that a loop can prefetch without checking. */
+SD_INLINE void locate(const sd_key_table *table, const uint64_t *restrict hashes, size_t count,
+                      sd_bucket **restrict homes) {
+    sd_bucket *buckets = table->buckets.data;
+    uint32_t bucket_count = table->bucket_count;
+    for (size_t i = 0; i < count; i++)
+        homes[i] = &buckets[sd_hash_to_range(hashes[i], bucket_count)];
+    for (size_t i = 0; i < SD_PROBE_AHEAD; i++)
+        homes[count + i] = (sd_bucket *)homes;
+    for (size_t i = 0; i < SD_PROBE_AHEAD; i++)
+        prefetch_far(homes[i]);
+}
+
+SD_INLINE void swap_value(uint32_t *value, uint32_t *time) {
+    uint32_t previous = *value;
+    *value = *time;
+    *time = previous;
+}
+
+/* A key that overflows its bucket would wait for memory. It is put off while the next bucket is
+ * fetched; its later references overflow too, so they stay in order. */
+SD_INLINE size_t exchange_as(const sd_key_table *table, const uint64_t *hashes, size_t count,
+                             uint32_t *times, const uint64_t *upcoming, const bool steadily) {
+    sd_bucket *homes[SD_STEP_BATCH + SD_PROBE_AHEAD];
+    uint32_t put_off[SD_STEP_BATCH];
+    size_t put_off_count = 0;
+    size_t added = 0;
+    locate(table, hashes, count, homes);
+    for (size_t i = 0; i < count; i++) {
+        prefetch_far(homes[i + SD_PROBE_AHEAD]);
+        prefetch_far(upcoming + i);
+        size_t slot = find_slot(homes[i], hashes[i], &added, steadily);
+        if (SD_UNLIKELY(slot == SD_BUCKET_SLOTS)) {
+            prefetch_far(homes[i] + 1);
+            put_off[put_off_count++] = (uint32_t)i;
+        } else {
+            swap_value(&homes[i]->values[slot], &times[i]);
+        }
+    }
+    for (const uint32_t *i = put_off; i < put_off + put_off_count; i++)
+        swap_value(find(table, following(table, homes[*i]), hashes[*i], &added), &times[*i]);
+    return added;
+}
+
+static size_t exchange(const sd_key_table *table, const uint64_t *hashes, size_t count,
+                       uint32_t *times, const uint64_t *upcoming, size_t added_before) {
+    if (added_before > SD_STEP_BATCH / 32 && added_before < SD_STEP_BATCH - SD_STEP_BATCH / 32)
+        return exchange_as(table, hashes, count, times, upcoming, true);
+    return exchange_as(table, hashes, count, times, upcoming, false);
+}
+
+static void number(sd_key_table *table, const uint64_t *keys, size_t count, uint32_t *indexes) {
+    uint64_t hashes[SD_STEP_BATCH];
+    sd_bucket *homes[SD_STEP_BATCH + SD_PROBE_AHEAD];
+    size_t key_count = table->key_count;
+    for (size_t done = 0; done < count; done += SD_STEP_BATCH) {
+        size_t batch = SD_MIN(count - done, SD_STEP_BATCH);
+        hash(keys + done, batch, table->seed, hashes);
+        locate(table, hashes, batch, homes);
+        for (size_t i = 0; i < batch; i++) {
+            prefetch_far(homes[i + SD_PROBE_AHEAD]);
+            uint32_t *value = find(table, homes[i], hashes[i], &key_count);
+            if (*value == 0)
+                *value = (uint32_t)key_count;
+            indexes[done + i] = *value - 1;
+        }
+    }
+    table->key_count = key_count;
+}
+
+static void count_live(uint64_t *marks, size_t words, uint32_t *live_before) {
+    /* Marked, time 0 is not live, and the unused slots that hold it stay 0. */
+    marks[0] |= 1;
+    uint32_t live = 0;
+    for (size_t word = 0; word < words; word++) {
+        live_before[word] = live;
+        live += (uint32_t)__builtin_popcountll(~marks[word]);
+    }
+}
+
+static void renumber(sd_bucket *buckets, size_t count, const uint64_t *marks,
+                     const uint32_t *live_before) {
+    for (size_t at = 0; at < count; at++) {
+        for (unsigned slot = 0; slot < SD_BUCKET_SLOTS; slot++) {
+            uint32_t time = buckets[at].values[slot];
+            uint64_t live_up_to_time = ~marks[time >> SD_WORD_SHIFT] << (63 - (time & 63));
+            buckets[at].values[slot] = live_before[time >> SD_WORD_SHIFT] +
+                                       (uint32_t)__builtin_popcountll(live_up_to_time);
+        }
+    }
+}
+
+SD_INLINE void counts_to_starts(uint16_t *counts, size_t group_count) {
+    for (size_t group = 0, start = 0; group < group_count; group++) {
+        size_t count = counts[group];
+        counts[group] = (uint16_t)start;
+        start += count;
+    }
+}
+
+static void sort_by_shard(const uint64_t *keys, size_t count, uint64_t seed, unsigned shard_bits,
+                          uint64_t *restrict scratch, uint64_t *restrict hashes,
+                          uint16_t *restrict origins, uint16_t *restrict ends) {
+    size_t shard_count = (size_t)1 << shard_bits;
+    memset(ends, 0, shard_count * sizeof *ends);
+    for (size_t done = 0; done < count; done += SD_STEP_BATCH) {
+        size_t batch = SD_MIN(count - done, SD_STEP_BATCH);
+        hash(keys + done, batch, seed, scratch + done);
+        /* Scattered stores would each wait for their line; fetched in order, the lines stream in.
+         */
+        for (size_t i = done; i < done + batch; i += 8) {
+            prefetch_far(&hashes[i]);
+            prefetch_far(&origins[i]);
+        }
+#pragma GCC unroll 4
+        for (size_t i = done; i < done + batch; i++)
+            ends[scratch[i] >> (64 - shard_bits)]++;
+    }
+    counts_to_starts(ends, shard_count);
+    for (size_t i = 0; i < count; i++) {
+        size_t place = ends[scratch[i] >> (64 - shard_bits)]++;
+        hashes[place] = scratch[i];
+        origins[place] = (uint16_t)i;
+    }
+}
