@@ -13,6 +13,14 @@
 
 #define LOCAL_BARRIER() barrier(CLK_LOCAL_MEM_FENCE)
 
+/* A CPU runs a group as one instruction stream, with no other items to hide a miss behind. OpenCL's
+ * own prefetch() does nothing on PoCL. */
+#if defined(__clang__) && (defined(__x86_64__) || defined(__aarch64__))
+#define PREFETCH(address) __builtin_prefetch((const void *)(size_t)(address), 0, 2)
+#else
+#define PREFETCH(address)
+#endif
+
 /* Deals 0 .. count - 1 out to the group's items in turn. */
 #define FOR_GROUP(i, count) for (uint i = ITEM, i##_end = (count); i < i##_end; i += GROUP)
 

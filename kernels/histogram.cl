@@ -18,8 +18,10 @@ KERNEL count_distances(__global const Pair *points, uint count, uint deepest, __
     uint length = min(share, count - first);
 #if GROUP == 1
     bins += (size_t)TILE_INDEX * bin_count;
-    FOR_GROUP (i, length)
+    FOR_GROUP (i, length) {
+        PREFETCH(bins + distance_of(points[first + min(i + 48, length - 1)], deepest));
         bins[distance_of(points[first + i], deepest)]++;
+    }
 #else
     (void)bin_count;
     __local uint near[LOCAL_BINS];

@@ -38,11 +38,28 @@ KERNEL gather_ends(__global const Link *links, __global const ulong *keys, uint 
     __local uint places[TILE];
     __local uint scratch[GROUP];
     uint length = flag_ends(links, count, last, places);
-    tile_scan(SUM, places, length, offsets[TILE_INDEX], scratch);
+    tile_scan(SUM, places, length, 0, scratch);
     uint first = TILE_INDEX * TILE;
+    /* Staged, with no branch on which are ends, so that the writes are dense. The rest go to slots
+     * past the tile. */
+    __local ulong staged[TILE + GROUP];
     FOR_GROUP (i, length)
-        if (is_end(links[first + i], last) && places[i] >= skip)
-            gathered[places[i] - skip] = keys[first + i];
+        staged[select(TILE + ITEM, places[i], (uint)is_end(links[first + i], last))] =
+            keys[first + i];
+    LOCAL_BARRIER();
+    uint offset = offsets[TILE_INDEX];
+    uint skipped = skip - min(skip, offset);
+    uint found = offsets[TILE_INDEX + 1] - offset;
+    FOR_GROUP (i, found - min(found, skipped))
+        gathered[offset + skipped - skip + i] = staged[skipped + i];
+}
+
+/* Some methods mark only whether there is a next occurrence; this says which it is. `links` are
+ * Links, taken as words because two items may each use half of one. */
+KERNEL link_forward(__global uint *links, uint count) {
+    FOR_TILE (i, count)
+        if (links[2 * i] != 0)
+            links[2 * links[2 * i] - 1] = i + 1;
 }
 
 /* Puts the distances in trace order, with UINT_MAX for a reference that has no previous

@@ -1,51 +1,47 @@
-/* Previous and next occurrences from pairs sorted by a 32-bit hash of their key.
+/* Previous occurrences from pairs sorted by a 32-bit hash of their key.
  *
- * Sorting half the bits halves the passes, and stays exact because the keys are compared here. A
- * key's occurrences lie in order among the pairs with its hash, and nearly always side by side.
- * Where two keys share a hash, a pair walks past the other key's pairs. So that no launch runs
- * long, a walk gives up after `patience` steps, and the host then starts again with another hash.
+ * Sorting half the bits halves the passes. A reference's candidate is the latest one before it with
+ * the same hash, and is nearly always its previous occurrence. The result stays exact because the
+ * keys are then compared: where they differ, the reference follows its candidate's candidates. So
+ * that no launch runs long, it gives up after `patience` steps, and the host then starts again with
+ * another hash.
+ *
+ * The comparing is done in trace order, where a reuse's two keys are often near each other.
  */
-uint walk(__global const Pair *sorted, __global const ulong *keys, uint count, uint at, int step,
-          uint patience, __global uint *gave_up) {
-    uint hash = high_of(sorted[at]);
-    ulong key = keys[low_of(sorted[at]) - 1];
-    /* Stepping below 0 wraps round, past `count`. */
-    for (at += step; at < count && high_of(sorted[at]) == hash; at += step) {
-        if (keys[low_of(sorted[at]) - 1] == key)
-            return low_of(sorted[at]);
-        if (patience-- == 0) {
-            atomic_or(gave_up, 1);
-            break;
-        }
+#define AHEAD 64
+
+KERNEL scatter_candidates(__global const Pair *sorted, uint count, __global uint *candidates) {
+    FOR_TILE (i, count) {
+        PREFETCH(candidates + low_of(sorted[min(i + AHEAD, count - 1)]) - 1);
+        Pair before = i > 0 ? sorted[i - 1] : 0;
+        candidates[low_of(sorted[i]) - 1] =
+            low_of(before) & -(uint)(high_of(before) == high_of(sorted[i]));
     }
-    return 0;
 }
 
-KERNEL link_hashed(__global const Pair *sorted, __global const ulong *keys, uint count,
-                   uint patience, __global Link *links, __global uint *gave_up) {
-    /* The tile, with one more pair on either side. Past the ends, that has position 0. */
-    __local Pair pairs[TILE + 2];
-    __local ulong tile_keys[TILE + 2];
-    uint first = TILE_INDEX * TILE;
-    uint length = min(count - first, (uint)TILE);
-    FOR_GROUP (i, length + 2) {
-        Pair pair = first + i - 1 < count ? sorted[first + i - 1] : 0;
-        pairs[i] = pair;
-        tile_keys[i] = keys[max(low_of(pair), 1U) - 1];
-    }
-    LOCAL_BARRIER();
-    FOR_GROUP (i, length) {
-        uint hash = high_of(pairs[i + 1]);
-        bool shares_before = high_of(pairs[i]) == hash;
-        bool shares_after = high_of(pairs[i + 2]) == hash;
-        Link link;
-        link.PREVIOUS = low_of(pairs[i]) & -(uint)shares_before;
-        link.NEXT = low_of(pairs[i + 2]) & -(uint)shares_after;
-        if ((shares_before & (tile_keys[i] != tile_keys[i + 1])) |
-            (shares_after & (tile_keys[i + 2] != tile_keys[i + 1]))) {
-            link.PREVIOUS = walk(sorted, keys, count, first + i, -1, patience, gave_up);
-            link.NEXT = walk(sorted, keys, count, first + i, 1, patience, gave_up);
+/* Leaves every NEXT as 0. */
+KERNEL check_candidates(__global const uint *candidates, __global const ulong *keys, uint live,
+                        uint count, uint patience, __global Link *links, __global uint *gave_up) {
+    FOR_TILE (i, count) {
+        /* The live keys all differ. */
+        uint previous = i < live ? 0 : candidates[i];
+        PREFETCH(keys + candidates[min(i + AHEAD, count - 1)] - 1);
+        /* With no candidate, a key is compared with itself. */
+        for (uint steps = 0; keys[select(i, previous - 1, previous)] != keys[i]; steps++) {
+            previous = candidates[previous - 1];
+            if (steps == patience) {
+                atomic_or(gave_up, 1);
+                previous = 0;
+            }
         }
-        links[low_of(pairs[i + 1]) - 1] = link;
+        links[i] = (Link)(previous, 0);
     }
+}
+
+/* Ranked points are in the order of their previous occurrences, so this writes in order. It marks
+ * only that there is a next one. `links` are Links, taken as words. */
+KERNEL mark_superseded(__global const Pair *points, uint count, __global uint *links) {
+    FOR_TILE (i, count)
+        if (high_of(points[i]) != 0)
+            links[2 * high_of(points[i]) - 1] = 1;
 }

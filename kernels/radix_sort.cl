@@ -30,6 +30,7 @@ KERNEL radix_count(__global const ulong *input, uint count, uint shift, uint see
         tile_counts[digit] = 0;
     LOCAL_BARRIER();
     FOR_GROUP (i, min(count - first, (uint)SORT_TILE)) {
+        PREFETCH(input + first + i + 256);
         uint digit = digit_of(load_pair(input, first + i, shift, seed, hash_mask), shift, DIGITS);
 #if GROUP == 1
         tile_counts[digit]++;
@@ -87,7 +88,9 @@ KERNEL radix_scatter(__global const ulong *input, uint count, uint shift, uint s
 #if GROUP == 1
     FOR_GROUP (i, length) {
         Pair pair = load_pair(input, first + i, shift, seed, hash_mask);
-        output[places[digit_of(pair, shift, DIGITS)]++] = pair;
+        uint place = places[digit_of(pair, shift, DIGITS)]++;
+        PREFETCH(output + place + 12);
+        output[place] = pair;
     }
 #else
     __local Pair tile[SORT_TILE];

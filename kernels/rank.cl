@@ -15,7 +15,7 @@
 #define MERGE_TILE (GROUP * MERGE_RUN)
 
 /* Runs this short are ranked by comparing all pairs. */
-#define SEED_RUN (MERGE_RUN % 16 == 0 ? 16 : MERGE_RUN)
+#define SEED_RUN (MERGE_RUN % 128 == 0 ? 128 : MERGE_RUN)
 
 bool goes_first(Pair left, Pair right) {
     return left <= (right | UINT_MAX);
@@ -48,28 +48,25 @@ void merge_share(__local const Pair *points, uint left_length, uint right_length
     uint left_end = left_length;
     uint right_end = left_length + right_length;
 #if MERGE_RUN >= 64
-    /* Each step waits for the one before. Working inward from both ends keeps two in flight, and
-     * for as many steps as the shorter side has points, neither end can run out. */
     left_end = local_merge_path(points, left_length, right_length, end);
     right_end = left_length + end - left_end;
-    for (uint steps; (steps = min(left_end - left, right_end - right)) > 0;) {
-        for (; steps > 0; steps--) {
-            Pair a = points[left];
-            Pair b = points[right];
-            bool take_left = goes_first(a, b);
-            output[begin++] = select(b - (left_total - left), a, (ulong)take_left);
-            left += take_left;
-            right += !take_left;
-
-            a = points[left_end - 1];
-            b = points[right_end - 1];
-            bool take_right = goes_first(a, b);
-            output[--end] = select(a, b - (left_total - left_end), (ulong)take_right);
-            left_end -= !take_right;
-            right_end -= take_right;
-        }
+    /* Runs that do not overlap, as in a loop over keys, need no merging. */
+    if (left < left_end && right < right_end && goes_first(points[left_end - 1], points[right]))
+        for (; left < left_end; left++)
+            output[begin++] = points[left];
+    merge_by_eights(points, &left, left_end, &right, right_end, left_total, output + begin);
+    for (begin = left + right - left_length; left < left_end && right < right_end; begin++) {
+        bool take_left = goes_first(points[left], points[right]);
+        output[begin] = select(points[right] - (left_total - left), points[left], (ulong)take_left);
+        left += take_left;
+        right += !take_left;
     }
-#endif
+    /* One side is used up. */
+    for (uint i = 0; i < left_end - left; i++)
+        output[begin + i] = points[left + i];
+    for (uint i = 0; i < right_end - right; i++)
+        output[begin + i] = points[right + i] - (left_total - left);
+#else
     for (; begin < end; begin++) {
         bool take_left =
             right == right_end || (left < left_end && goes_first(points[left], points[right]));
@@ -77,29 +74,53 @@ void merge_share(__local const Pair *points, uint left_length, uint right_length
         left += take_left;
         right += !take_left;
     }
+#endif
+}
+
+/* For each of a seed's keys, which all differ, counts the smaller ones: all, and the earlier. */
+void count_smaller(const uint *keys, uint *all, uint *earlier) {
+#if SEED_RUN % 16 == 0
+    const int16 lane = (int16)(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15);
+    for (uint block = 0; block < SEED_RUN / 16; block++) {
+        uint16 own = vload16(block, keys);
+        int16 before = 0;
+        int16 after = 0;
+        for (uint j = 0; j < 16 * block; j++)
+            before -= own > keys[j];
+        for (int j = 0; j < 16; j++) {
+            before -= (own > keys[16 * block + j]) & (lane > j);
+            after -= (own > keys[16 * block + j]) & (lane < j);
+        }
+        for (uint j = 16 * block + 16; j < SEED_RUN; j++)
+            after -= own > keys[j];
+        vstore16(as_uint16(before + after), block, all);
+        vstore16(as_uint16(before), block, earlier);
+    }
+#else
+    for (uint i = 0; i < SEED_RUN; i++) {
+        all[i] = earlier[i] = 0;
+        for (uint j = 0; j < SEED_RUN; j++) {
+            all[i] += keys[j] < keys[i];
+            earlier[i] += j < i && keys[j] < keys[i];
+        }
+    }
+#endif
 }
 
 /* Ranks and sorts a short run. Its points are at positions `position`, `position` + 1 ... */
 void rank_seed(__local const Pair *points, uint length, uint position, __local Pair *output) {
-    uint previous[SEED_RUN];
-    for (uint i = 0; i < SEED_RUN; i++)
-        previous[i] = i < length ? high_of(points[i]) : UINT_MAX;
+    uint keys[SEED_RUN];
     uint places[SEED_RUN];
-    uint dominating[SEED_RUN];
+    uint smaller_before[SEED_RUN];
+    /* First references keep their order, ahead of the rest. */
     for (uint i = 0; i < SEED_RUN; i++) {
-        places[i] = i;
-        dominating[i] = 0;
+        uint previous = i < length ? high_of(points[i]) : UINT_MAX - SEED_RUN;
+        keys[i] = previous != 0 ? previous + SEED_RUN : i;
     }
-    for (uint j = 0; j < SEED_RUN; j++) {
-        for (uint i = 0; i < SEED_RUN; i++) {
-            dominating[i] += (j < i) & (previous[j] > previous[i]);
-            places[i] += (j > i) & (previous[j] < previous[i]);
-        }
-    }
+    count_smaller(keys, places, smaller_before);
     for (uint i = 0; i < SEED_RUN; i++)
         if (i < length)
-            output[places[i] - dominating[i]] =
-                make_pair(previous[i], position + i - previous[i] - dominating[i]);
+            output[places[i]] = points[i] + (position + smaller_before[i] - high_of(points[i]));
 }
 
 /* Makes the points of the `count` references after the first `live`, and ranks each tile. */

@@ -118,7 +118,7 @@ TEST(bench_sweeps_and_draws) {
         "range,cpu,40000,8,5,1\nrange,bounded,40000,8,5,1\nrange,cpu,40000,100000,5,1\n");
     assert_contains(output_of("xmllint --noout b.svg && cat b.svg"), "bounded (OpenCL, ");
     assert_contains(output_of("stackdist bench example --engine radix --kernels --json"),
-                    "\"kernel\": \"link_hashed\"");
+                    "\"kernel\": \"rank_tiles\"");
     assert_refused("stackdist bench example --references 11", 2, "only 10");
 }
 

@@ -3,6 +3,9 @@
 #include <inttypes.h>
 #include <string.h>
 
+/* An OpenCL engine gathers its own chunks, and uploads pieces this long without copying them. */
+enum { UPLOAD_BATCH = 1 << 18 };
+
 static stackdist_profiler *start_checker(const stackdist_profiler *checked,
                                          stackdist_profiler_options options) {
     options.engine = strcmp(stackdist_profiler_engine(checked), "cpu") == 0 ? "reference" : "cpu";
@@ -75,9 +78,9 @@ static stackdist_status attempt(measurement *measured, const curve_request *requ
         if (checker)
             check(push_batch(checker, in.batch));
         status = push_batch(profiler, in.batch);
-        /* An OpenCL engine gathers its own chunks. */
-        if (!stackdist_engine_uses_opencl(measured->engine))
-            stackdist_trace_prefer_batch_size(in.trace, stackdist_profiler_batch_size(profiler));
+        stackdist_trace_prefer_batch_size(in.trace, stackdist_engine_uses_opencl(measured->engine)
+                                                        ? UPLOAD_BATCH
+                                                        : stackdist_profiler_batch_size(profiler));
     } while (status == STACKDIST_OK && next_batch(&in));
     if (status == STACKDIST_OK) {
         check_warmup(&in, &options);

@@ -138,7 +138,10 @@ stackdist_status sd_reader_fill(sd_reader *reader, stackdist_error *error) {
             if (sink->count > before)
                 continue;
         }
-        SD_TRY(format->parse_line ? read_line(reader, error) : read_record(reader, error));
+        if (format->read_quickly)
+            SD_TRY(format->read_quickly(reader, error));
+        if (sd_sink_has_room(sink))
+            SD_TRY(format->parse_line ? read_line(reader, error) : read_record(reader, error));
     }
     if (sink->count == 0 && sink->capacity > 0 && format->finish &&
         format->finish(reader, error) != STACKDIST_OK)

@@ -35,6 +35,8 @@ typedef struct sd_format {
     stackdist_status (*decode)(sd_reader *reader, const char *record, stackdist_error *error);
     /* A short cut for a plain sink: reads any number of easy records, and leaves the others. */
     stackdist_status (*read_plainly)(sd_reader *reader, stackdist_error *error);
+    /* The same, for a format that passes its records through any sink. */
+    stackdist_status (*read_quickly)(sd_reader *reader, stackdist_error *error);
     /* At the end of the input. */
     stackdist_status (*finish)(sd_reader *reader, stackdist_error *error);
     /* Text that parses is taken for this format, unless this gives a reason to ask. */

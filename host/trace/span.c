@@ -42,6 +42,15 @@ bool sd_parse_decimal(sd_span span, uint64_t *value) {
 bool sd_parse_hex(sd_span span, uint64_t *value) {
     if (sd_has_hex_prefix(span))
         span.at += 2;
+    uint32_t first = 0;
+    uint32_t last = 0;
+    /* The first eight digits and the last eight, which may overlap. */
+    if (sd_length(span) - 8 <= 8) {
+        bool valid = sd_parse_eight_hex(span.at, &first);
+        valid &= sd_parse_eight_hex(span.end - 8, &last);
+        *value = (uint64_t)first << 4 * (sd_length(span) - 8) | last;
+        return valid;
+    }
     uint64_t number = 0;
     unsigned bad = 0;
     for (const char *at = span.at; at < span.end; at++) {

@@ -82,6 +82,21 @@ static inline bool sd_has_hex_prefix(sd_span span) {
     return sd_length(span) > 2 && span.at[0] == '0' && (span.at[1] | ' ') == 'x';
 }
 
+/* Eight hexadecimal digits at once. False if any of the bytes is something else. */
+static inline bool sd_parse_eight_hex(const char *at, uint32_t *value) {
+    const uint64_t each = 0x0101010101010101U;
+    uint64_t text = 0;
+    memcpy(&text, at, sizeof text);
+    uint64_t lower = text | ' ' * each;
+    uint64_t digits = (text + (0x80 - '0') * each) & ~(text + (0x7f - '9') * each);
+    uint64_t letters = (lower + (0x80 - 'a') * each) & ~(lower + (0x7f - 'f') * each);
+    uint64_t packed = __builtin_bswap64((text & 15 * each) + 9 * (text >> 6 & each));
+    packed = (packed | packed >> 4) & 0x00ff00ff00ff00ffU;
+    packed = (packed | packed >> 8) & 0x0000ffff0000ffffU;
+    *value = (uint32_t)(packed | packed >> 16);
+    return ((digits | letters) & ~text & 0x80 * each) == 0x80 * each;
+}
+
 /* Each is false unless the whole span is one such number, below 2^64. */
 bool sd_parse_decimal(sd_span span, uint64_t *value);
 bool sd_parse_hex(sd_span span, uint64_t *value); /* with or without 0x */

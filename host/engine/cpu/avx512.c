@@ -2,11 +2,13 @@
 #include "engine/cpu/x86_match.h"
 
 /* From the register: a 16-bit load stalls if a 512-bit store to its line is still in flight. */
-SD_INLINE uint32_t read_and_add(uint16_t *node, size_t wanted, const uint16_t *addend) {
+SD_INLINE uint32_t read_and_add(uint16_t *node, const uint16_t *level, size_t counter,
+                                const uint16_t *addend) {
+    (void)level;
     __m512i lanes = _mm512_load_si512(node);
     _mm512_store_si512(node, _mm512_add_epi16(lanes, _mm512_load_si512(addend)));
     __m512i chosen =
-        _mm512_permutexvar_epi16(_mm512_castsi128_si512(_mm_cvtsi32_si128((int)wanted)), lanes);
+        _mm512_permutexvar_epi16(_mm512_castsi128_si512(_mm_cvtsi32_si128((int)counter)), lanes);
     return (uint16_t)_mm_cvtsi128_si32(_mm512_castsi512_si128(chosen));
 }
 

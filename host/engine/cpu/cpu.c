@@ -49,21 +49,21 @@ static stackdist_status push(sd_engine *base, const uint64_t *keys, size_t count
         batch = SD_MIN(count - done, in_bulk ? bulk_size(engine) : SD_LEG);
         bool window_full = batch + engine->unranked > window->length - window->now;
         if (in_bulk || window_full)
-            SD_TRY(sd_push_leg(engine, NULL, 0, owed, error));
+            SD_TRY(sd_push_leg(engine, NULL, 0, false, owed, error));
         if (window_full)
             SD_TRY(restart_window(engine, batch, error));
         uint64_t *own = distances ? distances + done : NULL;
         SD_TRY(in_bulk ? sd_push_bulk(engine, keys + done, batch, own, error)
-                       : sd_push_leg(engine, keys + done, batch, owed, error));
+                       : sd_push_leg(engine, keys + done, batch, own != NULL, owed, error));
         owed = own;
     }
     base->batch_size = SD_MAX(base->batch_size, bulk_size(engine));
-    return owed ? sd_push_leg(engine, NULL, 0, owed, error) : STACKDIST_OK;
+    return owed ? sd_push_leg(engine, NULL, 0, false, owed, error) : STACKDIST_OK;
 }
 
 static stackdist_status flush(sd_engine *base, stackdist_error *error) {
     sd_cpu_state *engine = (sd_cpu_state *)base;
-    SD_TRY(sd_push_leg(engine, NULL, 0, NULL, error));
+    SD_TRY(sd_push_leg(engine, NULL, 0, false, NULL, error));
     sd_tally_flush(&engine->tally);
     return STACKDIST_OK;
 }

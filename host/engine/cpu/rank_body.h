@@ -23,9 +23,12 @@ SD_INLINE uint32_t mark_in_word(uint64_t *marks, size_t time) {
     return (uint32_t)__builtin_popcountll(word >> (time & 63));
 }
 
-SD_INLINE uint32_t mark_in_level(uint16_t *level, size_t counter) {
-    size_t lane = counter % SD_NODE_LANES;
-    return read_and_add(&level[counter - lane], lane, ones_before[lane]);
+/* The counter is `position >> shift`. The top level is a single node. */
+SD_INLINE uint32_t mark_in_level(uint16_t *level, size_t position, unsigned shift, const bool top) {
+    size_t counter = position >> shift;
+    size_t row = (position << SD_WORD_SHIFT >> shift) & (SD_NODE_LANES - 1) * sizeof ones_before[0];
+    return read_and_add(top ? level : &level[counter & -(size_t)SD_NODE_LANES], level, counter,
+                        (const uint16_t *)((const char *)ones_before + row));
 }
 
 SD_INLINE void rank_with_levels(sd_window *window, uint32_t *restrict times, size_t count,
@@ -33,10 +36,11 @@ SD_INLINE void rank_with_levels(sd_window *window, uint32_t *restrict times, siz
     const sd_window local = *window;
     uint32_t counts[SD_STEP_BATCH];
     for (size_t i = 0; i < count; i++) {
-        if (level_count > SD_BLOCK_LEVELS + 1) {
+        if (level_count > SD_BLOCK_LEVELS) {
             size_t soon = times[i + SD_LOOK_AHEAD] >> SD_WORD_SHIFT;
             __builtin_prefetch(&local.marks[soon], 1);
-            __builtin_prefetch(&local.levels[0][soon], 1);
+            if (level_count > SD_BLOCK_LEVELS + 1)
+                __builtin_prefetch(&local.levels[0][soon], 1);
         }
         size_t then = times[i];
         uint32_t superseded = mark_in_word(local.marks, then);
@@ -44,7 +48,8 @@ SD_INLINE void rank_with_levels(sd_window *window, uint32_t *restrict times, siz
             superseded += local.settled[then >> SD_BLOCK_SHIFT];
 #pragma GCC unroll 6
         for (unsigned level = 0; level < level_count; level++)
-            superseded += mark_in_level(local.levels[level], then >> sd_level_shift(level));
+            superseded += mark_in_level(local.levels[level], then, sd_level_shift(level),
+                                        level + 1 == level_count);
         counts[i] = superseded;
     }
     for (uint32_t i = 0; i < (uint32_t)count; i++)
@@ -79,8 +84,8 @@ static void rank_in_block(const sd_window *window, size_t block, const sd_reuse 
     for (size_t i = 0; i < count; i++) {
         size_t then = reuses[i].then;
         distances[i] = reuses[i].distance - later - mark_in_word(marks, then) -
-                       mark_in_level(lower, then >> sd_level_shift(0)) -
-                       mark_in_level(upper, then >> sd_level_shift(1));
+                       mark_in_level(lower, then, sd_level_shift(0), false) -
+                       mark_in_level(upper, then, sd_level_shift(1), true);
     }
 }
 
@@ -99,7 +104,8 @@ SD_INLINE void scatter_reuses(const uint32_t *restrict times, size_t count, uint
         uint32_t distance = first_time + (uint32_t)i - then;
 #pragma GCC unroll 4
         for (unsigned level = 0; level < level_count; level++)
-            distance -= mark_in_level(tree[level], group >> level * SD_NODE_SHIFT);
+            distance -=
+                mark_in_level(tree[level], group, level * SD_NODE_SHIFT, level + 1 == level_count);
         /* One store, not three. */
         uint64_t packed = (uint16_t)then | i << 16 | (uint64_t)distance << 32;
         memcpy(&reuses[places[group]++], &packed, sizeof packed);

@@ -12,9 +12,9 @@ SD_INLINE unsigned matching_slots(const sd_bucket *bucket, uint64_t hash) {
 }
 
 /* Four lanes to a word: no lane overflows, so none carries into the next. */
-SD_INLINE uint32_t read_and_add(uint16_t *restrict node, size_t wanted,
+SD_INLINE uint32_t read_and_add(uint16_t *node, const uint16_t *level, size_t counter,
                                 const uint16_t *restrict addend) {
-    uint32_t before = node[wanted];
+    uint32_t before = level[counter];
     for (unsigned lane = 0; lane < SD_NODE_LANES; lane += 4) {
         uint64_t sum = 0;
         uint64_t more = 0;

@@ -20,6 +20,7 @@ typedef struct sd_cpu_state {
     uint32_t times[2][SD_LEG + SD_LOOK_AHEAD];
     size_t latest;
     size_t unranked;
+    uint64_t without_repeats[SD_LEG];
     size_t added;
     uint64_t relayed;
 
@@ -29,9 +30,10 @@ typedef struct sd_cpu_state {
 } sd_cpu_state;
 
 /* Takes up to SD_LEG references, for which the window has room, and ranks the leg before. With no
- * references it only does that. `distances` is for that earlier leg. */
+ * references it only does that. `distances` is for that earlier leg; `own_wanted` is whether this
+ * leg's will be wanted. */
 stackdist_status sd_push_leg(sd_cpu_state *engine, const uint64_t *keys, size_t count,
-                             uint64_t *distances, stackdist_error *error);
+                             bool own_wanted, uint64_t *distances, stackdist_error *error);
 
 /* Takes up to SD_MAX_BULK references, for which the window has room. No leg is unranked. */
 stackdist_status sd_push_bulk(sd_cpu_state *engine, const uint64_t *keys, size_t count,

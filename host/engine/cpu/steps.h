@@ -24,6 +24,9 @@ typedef struct sd_reuse {
 } sd_reuse;
 
 typedef struct sd_cpu_steps {
+    /* Copies the keys but for each that equals the one before it in the array. Returns how many
+     * that leaves. */
+    size_t (*drop_repeats)(const uint64_t *keys, size_t count, uint64_t *kept);
     void (*hash)(const uint64_t *keys, size_t count, uint64_t seed, uint64_t *hashes);
     /* Gives the keys these times, and leaves in their place the times that they had, or 0. Returns
      * how many keys it added; the table's own count is the caller's to update. Meanwhile it

@@ -3,8 +3,9 @@
  *   STEPS                         the name of the table to define
  *   VECTOR_BYTES                  the width of its vectors
  *   matching_slots(bucket, hash)  a bit for each of the bucket's five hashes that equals `hash`
- *   read_and_add(node, lane, add) returns one of 32 aligned 16-bit lanes, and then adds `add` to
- * all
+ *   read_and_add(node, level, counter, addend)
+ *                                 returns level[counter], which is one of the 32 aligned 16-bit
+ *                                 lanes at `node`, and then adds `addend` to them all
  */
 #include <string.h>
 
@@ -17,6 +18,7 @@
 #include "engine/cpu/rank_body.h"
 
 const sd_cpu_steps STEPS = {
+    .drop_repeats = drop_repeats,
     .hash = hash,
     .exchange = exchange,
     .number = number,

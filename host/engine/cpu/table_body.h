@@ -1,5 +1,24 @@
 /* Part of steps_body.h: the key table (base/key_table.h). */
 
+/* A prefetch into the L2 cache does not hold one of the L1's few miss buffers, so more of them can
+ * be under way. */
+SD_INLINE void prefetch_far(const void *address) {
+    __builtin_prefetch(address, 0, 2);
+}
+
+static size_t drop_repeats(const uint64_t *restrict keys, size_t count, uint64_t *restrict kept) {
+    size_t kept_count = 0;
+    uint64_t before = ~keys[0];
+#pragma GCC unroll 4
+    for (size_t i = 0; i < count; i++) {
+        prefetch_far(keys + i + SD_STEP_BATCH / 4);
+        kept[kept_count] = keys[i];
+        kept_count += keys[i] != before;
+        before = keys[i];
+    }
+    return kept_count;
+}
+
 static void hash(const uint64_t *restrict keys, size_t count, uint64_t seed,
                  uint64_t *restrict hashes) {
     for (size_t i = 0; i < count; i++)
@@ -35,12 +54,6 @@ SD_INLINE uint32_t *find(const sd_key_table *table, sd_bucket *bucket, uint64_t 
         if (slot < SD_BUCKET_SLOTS)
             return &bucket->values[slot];
     }
-}
-
-/* A prefetch into the L2 cache does not hold one of the L1's few miss buffers, so more of them can
- * be under way. */
-SD_INLINE void prefetch_far(const void *address) {
-    __builtin_prefetch(address, 0, 2);
 }
 
 /* `homes` has SD_PROBE_AHEAD more entries, so that a loop can prefetch without checking. */

@@ -58,7 +58,8 @@ static stackdist_status measure(sd_phase *phase, stackdist_error *error) {
     return sd_cl_status(device->cl, error);
 }
 
-static const sd_method method = {.sources = {sd_bounded_cl, sd_rank_cl}, .measure = measure};
+static const sd_method method = {.sources = {sd_bounded_cl, sd_vector_merge_cl, sd_rank_cl},
+                                 .measure = measure};
 
 static stackdist_status start(sd_engine *engine, const stackdist_profiler_options *options,
                               stackdist_error *error) {

@@ -56,6 +56,9 @@ void sd_phase_gather_ends(sd_phase *phase, sd_end end, size_t count, size_t keep
 stackdist_status sd_phase_read_distances(sd_phase *phase, uint32_t *distances,
                                          stackdist_error *error) {
     sd_cl *cl = phase->device.cl;
+    size_t length = sd_phase_length(phase);
+    SD_LAUNCH(cl, "link_forward", sd_tiles(&phase->device, length), 4 * (length + phase->count),
+              SD_BUFFER(&phase->links), SD_UINT(length));
     SD_LAUNCH(cl, "deliver_distances", sd_tiles(&phase->device, phase->count), 28 * phase->count,
               SD_BUFFER(&phase->points), SD_BUFFER(&phase->links), SD_UINT(phase->live),
               SD_UINT(phase->count), SD_UINT(phase->max_size), SD_BUFFER(&phase->spare));

@@ -13,10 +13,16 @@ static void measure_with(sd_phase *phase, size_t patience) {
     sd_radix_sort(device, &phase->keys, length, (uint32_t)sd_unpredictable_seed(), sorted,
                   &phase->spare);
     sd_clear(device, gave_up, 1);
-    SD_LAUNCH(device->cl, "link_hashed", sd_tiles(device, length), 24 * length, SD_BUFFER(sorted),
-              SD_BUFFER(&phase->keys), SD_UINT(length), SD_UINT(patience), SD_BUFFER(&phase->links),
+    const sd_cl_buffer *candidates = &phase->spare;
+    SD_LAUNCH(device->cl, "scatter_candidates", sd_tiles(device, length), 12 * length,
+              SD_BUFFER(sorted), SD_UINT(length), SD_BUFFER(candidates));
+    SD_LAUNCH(device->cl, "check_candidates", sd_tiles(device, length),
+              16 * length + 12 * phase->count, SD_BUFFER(candidates), SD_BUFFER(&phase->keys),
+              SD_UINT(phase->live), SD_UINT(length), SD_UINT(patience), SD_BUFFER(&phase->links),
               SD_BUFFER(gave_up));
     sd_rank(device, &phase->links, phase->live, phase->count, &phase->points, &phase->spare);
+    SD_LAUNCH(device->cl, "mark_superseded", sd_tiles(device, phase->count), 12 * phase->count,
+              SD_BUFFER(&phase->points), SD_UINT(phase->count), SD_BUFFER(&phase->links));
 }
 
 static stackdist_status measure(sd_phase *phase, stackdist_error *error) {
@@ -39,7 +45,7 @@ static stackdist_status confirm(sd_phase *phase, stackdist_error *error) {
 }
 
 static const sd_method method = {
-    .sources = {sd_radix_sort_cl, sd_radix_cl, sd_rank_cl},
+    .sources = {sd_radix_sort_cl, sd_radix_cl, sd_vector_merge_cl, sd_rank_cl},
     .measure = measure,
     .confirm = confirm,
 };

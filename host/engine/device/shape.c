@@ -10,7 +10,6 @@ enum { GPU, CPU };
 static const struct {
     const char *name;
     sd_shape shape;
-    uint64_t local_memory; /* what the shape needs, with slack for the driver */
 } shapes[] = {
     /* Within every device's guaranteed limits. Odd runs spread items over local memory's banks. */
     [GPU] = {"gpu",
@@ -22,19 +21,17 @@ static const struct {
               .radix_bits = 8,
               .hash_bits = 32,
               .patience = 1 << 16,
-              .chunk = 1 << 24},
-             0},
+              .chunk = 1 << 24}},
     [CPU] = {"cpu",
              {.group = 1,
               .run = 4096,
-              .merge_run = 4096,
+              .merge_run = 32768,
               .bitonic_run = 2048,
               .sort_run = 1 << 16,
               .radix_bits = 11,
               .hash_bits = 32,
               .patience = 1 << 22,
-              .chunk = 1 << 20},
-             128 << 10},
+              .chunk = 1 << 20}},
 };
 
 static const char *shape_name(size_t index) {
@@ -49,12 +46,11 @@ stackdist_status sd_choose_shape(const char *name, const stackdist_device *devic
     *shape = shapes[index].shape;
     while (shape->group > SD_MAX(device->max_group_size, 1))
         shape->group /= 2;
-    for (uint64_t need = shapes[index].local_memory; need > device->local_memory && shape->run > 64;
-         need /= 2) {
-        shape->run /= 2;
-        shape->merge_run /= 2;
-        shape->bitonic_run /= 2;
-    }
+    /* Each element of a tile takes up to 24 bytes, and the driver needs some. */
+    size_t *runs[] = {&shape->run, &shape->merge_run, &shape->bitonic_run};
+    for (size_t i = 0; index == CPU && i < SD_COUNT_OF(runs); i++)
+        while (*runs[i] > 128 && 24 * *runs[i] > device->local_memory)
+            *runs[i] /= 2;
     return STACKDIST_OK;
 }
 
