@@ -2,6 +2,7 @@ cmake_minimum_required(VERSION 3.16)
 project(stackdist VERSION 0.1.0 LANGUAGES C
         DESCRIPTION "Exact LRU hit ratios for every cache size from one pass over a trace")
 
+option(STACKDIST_MPI "Build stackdist-mpi if MPI is installed" ON)
 option(STACKDIST_TESTS "Build the tests (needs cmocka)" OFF)
 
 include(cmake/Compiler.cmake)
@@ -39,10 +40,23 @@ endforeach()
 set_target_properties(stackdist_shared PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION 0)
 
 stackdist_glob(program_sources host/cli host/cli/bench host/cli/commands host/cli/numa)
-add_library(stackdist_program OBJECT ${program_sources})
+list(FILTER program_sources EXCLUDE REGEX "/main[.]c$")
+add_library(stackdist_program STATIC ${program_sources})
 stackdist_compile_as_source(stackdist_program)
-add_executable(stackdist $<TARGET_OBJECTS:stackdist_program>)
-target_link_libraries(stackdist PRIVATE stackdist_static m)
+target_link_libraries(stackdist_program PUBLIC stackdist_static m)
+add_executable(stackdist host/cli/main.c)
+stackdist_compile_as_source(stackdist)
+target_link_libraries(stackdist PRIVATE stackdist_program)
+
+if(STACKDIST_MPI)
+  find_package(MPI QUIET COMPONENTS C)
+endif()
+if(STACKDIST_MPI AND MPI_C_FOUND)
+  stackdist_glob(mpi_sources host/mpi host/mpi/program)
+  add_executable(stackdist-mpi ${mpi_sources})
+  stackdist_compile_as_source(stackdist-mpi)
+  target_link_libraries(stackdist-mpi PRIVATE stackdist_program MPI::MPI_C)
+endif()
 
 # It stands in for a sanitizer's runtime, so it is never built with one.
 stackdist_glob(recorder_sources host/record)

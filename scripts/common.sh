@@ -39,7 +39,7 @@ build() {
 
 # test_in FOLDER [CMAKE OPTION...]
 test_in() {
-    need_build_packages libcmocka-dev bsdutils libxml2-utils zstd xz-utils bzip2
+    need_build_packages libcmocka-dev bsdutils libopenmpi-dev openmpi-bin libxml2-utils zstd xz-utils bzip2
     build "$@" -DSTACKDIST_TESTS=ON
     (cd "$1" && ctest --output-on-failure --no-tests=error --parallel "$(nproc)")
 }

@@ -162,6 +162,7 @@ TEST(what_cannot_be_sized_in_bytes_is_refused) {
     assert_refused("stackdist curve t --bytes --engine radix", 2, "cpu or reference");
     assert_refused("stackdist curve t --bytes --max-size 9", 2, "--max-size");
     assert_refused("stackdist curve - --bytes --sizes 5% < t", 2, "two passes");
+    assert_refused("echo ' L 0,1' | stackdist curve - --bytes --sizes 64", 2, "blocks or bytes");
     assert_refused("stackdist curve example --sizes 1K", 2, "needs objects with sizes");
 }
 

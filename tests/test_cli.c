@@ -75,6 +75,12 @@ TEST(bad_input_names_the_file_and_the_place) {
     assert_refused("head -c 80 /dev/zero | stackdist curve -", 1, "--format");
 }
 
+TEST(a_mapped_file_that_shrinks_is_an_error) {
+    assert_refused("truncate -s 400M z.u64; stackdist distances z.u64 -o /dev/stdout | "
+                   "{ read -r; truncate -s 0 z.u64; cat > /dev/null; }",
+                   1, "cut short");
+}
+
 TEST(bad_usage_exits_with_2) {
     assert_refused("stackdist", 2, "Usage");
     assert_refused("stackdist curves", 2, "unknown command");
@@ -155,6 +161,7 @@ int main(void) {
         cmocka_unit_test(text_and_u64_agree_at_any_thread_count),
         cmocka_unit_test(verify_passes_and_catches_a_planted_fault),
         cmocka_unit_test(bad_input_names_the_file_and_the_place),
+        cmocka_unit_test(a_mapped_file_that_shrinks_is_an_error),
         cmocka_unit_test(bad_usage_exits_with_2),
         cmocka_unit_test(a_foreign_instruction_set_is_refused),
         cmocka_unit_test(output_is_whole_or_absent),

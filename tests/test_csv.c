@@ -49,6 +49,41 @@ TEST(columns_are_not_guessed) {
     assert_unreadable("key,n\n1,2\n,4\n", "", 1, "line 3: the key is missing");
 }
 
+TEST(a_header_outranks_a_format_that_the_rows_happen_to_fit) {
+    assert_reads("time,key,size,op,latency\n1,1001,512,R,0.25\n", "", "1001,512,read");
+    assert_reads("time,key,client,method,status,bytes,ms\n1,/a,c1,GET,200,5120,12\n", "", "\"/a\"");
+    assert_reads("time,client,key,size,status,op,ttl\n1,c1,11,100,200,get,0\n", "", "11,100,read");
+    assert_reads("time op key\n1 R 1a\n", "", "\"1a\",read");
+    assert_unreadable("time,host,disk,type,size,offset,rt\n1,h,0,Read,512,0,1\n", "", 1,
+                      "--address-column");
+    assert_unreadable("1,keyA,0,GET,200,4096,150\n", "", 1, "may be the msr format");
+    assert_unreadable("1600000000,7,512,R,0.25\n", "", 1, "may be the spc format");
+}
+
+TEST(no_row_is_lost_or_gained_at_the_top) {
+    assert_unreadable("/a,-\n/b,10\n/a,-\n/c,20\n/b,10\n", "--key-column 1", 1, "--header");
+    assert_reads("#time,key\n1,a\n2,b\n", "--key-column 2 --header yes", "\"a\" \"b\"");
+    assert_reads("# Lookups, key, and size\ntime,n,key\n1,10,7\n", "", "7");
+    assert_reads("time,key,write\n1,a,0\n2,b,1\n", "--key-column 2", "\"a\" \"b\"");
+    assert_unreadable("Exported,2024-01-01\ntime,key\n1,a\n2,b\n", "--key-column 2", 1,
+                      "--skip-lines");
+    assert_unreadable("url\n/a\n/b\n", "", 1, "--skip-lines 1");
+    assert_unreadable("key\nb\nkey\n", "", 1, "--format text");
+}
+
+TEST(stray_quotes_swallow_no_row_unseen) {
+    assert_unreadable("1\t\"foo\t10\n2\tb\t10\n3\t12\"\t10\n4\tb\t10\n", "--key-column 2", 1,
+                      "line 1: a quote");
+    write_text("t", "1\t\"foo\t10\n3\t12\"\t10\n4\tb\t10\n");
+    assert_contains(run("stackdist curve t --key-column 2")->err, "1 line breaks inside quotes");
+}
+
+TEST(a_length_or_volume_is_not_left_out_unasked) {
+    assert_unreadable("lbn,size\n0,8192\n", "--address-column lbn", 1, "--length-column size");
+    assert_file_reads("t", "--address-column lbn --length-column none", "0,4096");
+    assert_unreadable("key,volume\na,1\na,2\n", "", 1, "--volume-column volume");
+}
+
 TEST(usual_columns_are_taken_and_said) {
     assert_reads("obj_id,size,op\n1,10,GET\n2,20.0,put\n2,0,delete\n", "", "1,10,read 2,20,write");
     assert_contains(run("stackdist info t")->err, "--key-column 1, --size-column 2, --op-column 3");
@@ -88,6 +123,10 @@ int main(void) {
         cmocka_unit_test(quotes_hold_anything),
         cmocka_unit_test(a_header_is_told_from_data_or_asked_about),
         cmocka_unit_test(columns_are_not_guessed),
+        cmocka_unit_test(a_header_outranks_a_format_that_the_rows_happen_to_fit),
+        cmocka_unit_test(no_row_is_lost_or_gained_at_the_top),
+        cmocka_unit_test(stray_quotes_swallow_no_row_unseen),
+        cmocka_unit_test(a_length_or_volume_is_not_left_out_unasked),
         cmocka_unit_test(usual_columns_are_taken_and_said),
         cmocka_unit_test(storage_logs_need_no_conversion),
         cmocka_unit_test(a_volume_is_part_of_a_key),

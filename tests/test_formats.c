@@ -10,6 +10,13 @@ TEST(lackey) {
         "0,64,fetch 1,64,fetch 2,64,read 3,64,read 4,64,read 3,64,write 4,64,write 0,64,write");
     assert_reads(log, "--no-split --ops read,write --block-size 100",
                  "1,100,read 2,100,read 2,100,write 0,100,write");
+    assert_reads(
+        "I  1ffefff8c0,3\n M 0000FF3f,2\n S 1ffefff8c0,16\n L 000000040,1\n==7== end of the run\n",
+        "",
+        "2147221475,64,fetch 1020,64,read 1021,64,read 1020,64,write 1021,64,write "
+        "2147221475,64,write 1,64,read");
+    assert_unreadable(" L 00000040,1\n L 00000040,1\n L 0000g040,1\n L 00000040,1\n L 00000040,1\n",
+                      "", 1, "line 3");
     assert_reads(log, "--limit 1", "0,64,fetch");
     assert_unreadable(" L 10,1\n L 20\n", "-f lackey", 1, "t: line 2: the size is missing");
     assert_unreadable(" L ffffffffffffffff,2\n", "", 1, "past the address 2^64");
@@ -220,6 +227,18 @@ TEST(conversions_keep_the_distances) {
     assert_string_equal(output_of("xargs < wanted"), "inf inf inf inf inf inf inf inf 8 4 5 4\n");
 }
 
+TEST(text_output_is_read_back_as_keys) {
+    static const char *const traces[] = {"key\nb\nkey\n", "New York\n1\nNew York\n",
+                                         "r 10\nr 1a\nr 10\n"};
+    for (size_t i = 0; i < SD_COUNT_OF(traces); i++) {
+        write_text("t", traces[i]);
+        assert_string_equal(
+            output_of("stackdist convert t -f text | stackdist distances - | xargs"),
+            "inf inf 2\n");
+    }
+    assert_refused("stackdist convert example -o x.lcs", 2, "unknown output format");
+}
+
 TEST(info_counts_what_is_there) {
     write_text("t", "0,a,1,9,4,get,0\n0,b,1,4,5,set,0\n0,a,1,19,4,get,0\n0,a,1,0,4,delete,0\n");
     assert_string_equal(output_of("gzip < t | stackdist info - --csv | tail -1"),
@@ -243,6 +262,7 @@ int main(void) {
         cmocka_unit_test(lcs),
         cmocka_unit_test(oracle_general_is_written_with_its_next_accesses),
         cmocka_unit_test(conversions_keep_the_distances),
+        cmocka_unit_test(text_output_is_read_back_as_keys),
         cmocka_unit_test(info_counts_what_is_there),
     };
     return cmocka_run_group_tests(tests, enter_scratch, leave_scratch);

@@ -43,9 +43,22 @@ TEST(every_instruction_set_agrees_across_renumbering) {
         }
 }
 
+TEST(every_thread_count_agrees) {
+    static const uint64_t threads[] = {2, 3, 4, 7, 40};
+    static const uint64_t ranges[] = {2, 3000, 150000};
+    for (uint64_t seed = 0; seed < 15; seed++) {
+        const char *isa = stackdist_isa_name(seed % 4);
+        stackdist_profiler_options options = options_for("cpu", isa, seed % 4 == 3 ? 2000 : 0);
+        options.threads = threads[seed % 5];
+        assert_engine_agrees(
+            &options, (trial){seed % WORKLOAD_COUNT, 900000, ranges[seed % 3], seed, 500000});
+    }
+}
+
 TEST(a_memory_sized_key_set_agrees) {
     stackdist_profiler_options options = options_for("cpu", NULL, 0);
-    assert_engine_agrees(&options, (trial){LOOP, 5500000, 2000000, 1, 1000000});
+    for (options.threads = 2; options.threads <= 4; options.threads += 2)
+        assert_engine_agrees(&options, (trial){LOOP, 4500000, 2000000, options.threads, 1000000});
 }
 
 /* A window that tall would need gigabytes of keys, so the rank step is driven directly. */
@@ -122,16 +135,19 @@ TEST(options_may_be_older_but_not_newer) {
                      STACKDIST_ERROR_USAGE);
 }
 
-int main(void) {
+/* An argument runs only the tests whose names match it. */
+int main(int argc, char **argv) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(reference_follows_the_definition),
         cmocka_unit_test(every_instruction_set_agrees_on_short_traces),
         cmocka_unit_test(every_instruction_set_agrees_across_renumbering),
+        cmocka_unit_test(every_thread_count_agrees),
         cmocka_unit_test(a_memory_sized_key_set_agrees),
         cmocka_unit_test(the_tallest_trees_rank_correctly),
         cmocka_unit_test(a_bin_counts_past_32_bits),
         cmocka_unit_test(an_empty_profiler_has_an_empty_curve),
         cmocka_unit_test(options_may_be_older_but_not_newer),
     };
+    cmocka_set_test_filter(argc > 1 ? argv[1] : "*");
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -1,8 +1,9 @@
 #include "base/key_table.h"
 #include "support/check.h"
 
-static void fill(sd_key_table *table, uint64_t stride, uint32_t count) {
+static void fill(sd_key_table *table, uint64_t stride, uint32_t count, sd_pool *pool) {
     sd_key_table_init(table);
+    table->pool = pool;
     table->seed = stride * 31 % 1000;
     for (uint32_t i = 0; i < count; i++) {
         assert_ok(sd_key_table_reserve(table, 1, &why));
@@ -14,7 +15,7 @@ static void fill(sd_key_table *table, uint64_t stride, uint32_t count) {
 /* A look-up never goes past a run of full buckets. */
 static void assert_short_probes(uint64_t stride, uint32_t count) {
     sd_key_table table;
-    fill(&table, stride, count);
+    fill(&table, stride, count, NULL);
     const sd_bucket *buckets = table.buckets.data;
     size_t run = 0;
     for (size_t at = 0; at < table.bucket_count; at++) {
@@ -53,11 +54,14 @@ TEST(each_table_has_its_own_seed) {
 TEST(growing_and_dropping_keep_the_right_keys) {
     enum { COUNT = 1800000, DROPPED = 700001 };
     sd_key_table table;
-    fill(&table, 3, COUNT);
+    sd_pool *pool = NULL;
+    assert_ok(sd_pool_create(3, &pool, &why));
+    fill(&table, 3, COUNT, pool);
     assert_ok(sd_key_table_drop_up_to(&table, DROPPED, &why));
     assert_int_equal(table.key_count, COUNT - DROPPED);
     for (uint32_t i = 0; i < COUNT; i++)
         assert_int_equal(*sd_key_table_value(&table, i * 3ULL), i < DROPPED ? 0 : i + 1 - DROPPED);
+    sd_pool_destroy(pool);
     sd_key_table_release(&table);
 }
 

@@ -131,7 +131,8 @@ TEST(warm_up_fills_the_cache_and_is_not_counted) {
     assert_refused("stackdist curve example --warmup 10", 1, "after the --warmup");
 }
 
-int main(void) {
+/* An argument runs only the tests whose names match it. */
+int main(int argc, char **argv) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(encodings_and_line_endings_change_nothing),
         cmocka_unit_test(titles_are_skipped_or_asked_about),
@@ -144,5 +145,6 @@ int main(void) {
         cmocka_unit_test(a_record_may_span_many_batches),
         cmocka_unit_test(warm_up_fills_the_cache_and_is_not_counted),
     };
+    cmocka_set_test_filter(argc > 1 ? argv[1] : "*");
     return cmocka_run_group_tests(tests, enter_scratch, leave_scratch);
 }

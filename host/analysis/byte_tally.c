@@ -79,36 +79,55 @@ static void add_totals(sd_byte_tally *tally, const uint64_t *sizes, const uint64
     tally->references += counted ? count : 0;
 }
 
-stackdist_status sd_byte_tally_add(sd_byte_tally *tally, const uint64_t *sizes,
-                                   const uint64_t *distances, const uint64_t *stored_sizes,
-                                   size_t count, bool counted, stackdist_error *error) {
-    add_totals(tally, sizes, distances, stored_sizes, count, counted);
-    /* Infinite distances gather in the last step, which no curve includes. */
-    for (size_t i = 0; counted && i < count; i++) {
-        sd_curve_step *step = tally->steps + tally->first_step[cell_of(distances[i])];
-        if (tally->every_size) {
-            step = sd_key_map_entry(&tally->by_distance, distances[i], error);
-            if (!step)
-                return STACKDIST_ERROR_MEMORY;
-            step->size = distances[i];
-        }
-        while (SD_UNLIKELY(step->size < distances[i]))
-            step++;
-        step->hits++;
-        step->hit_bytes += sizes[i];
+/* Infinite distances gather in the last step, which no curve includes. */
+SD_INLINE stackdist_status count_hits(sd_byte_tally *tally, sd_curve_step more,
+                                      stackdist_error *error) {
+    sd_curve_step *step = tally->steps + tally->first_step[cell_of(more.size)];
+    if (tally->every_size) {
+        step = sd_key_map_entry(&tally->by_distance, more.size, error);
+        if (!step)
+            return STACKDIST_ERROR_MEMORY;
+        step->size = more.size;
     }
+    while (SD_UNLIKELY(step->size < more.size))
+        step++;
+    step->hits += more.hits;
+    step->hit_bytes += more.hit_bytes;
+    return STACKDIST_OK;
+}
+
+stackdist_status sd_byte_tally_add(sd_byte_tally *tally, const uint64_t *sizes, uint64_t *distances,
+                                   const uint64_t *stored_sizes, size_t count, bool counted,
+                                   stackdist_error *error) {
+    for (size_t i = 0; i < count; i++)
+        distances[i] += distances[i] == 0;
+    add_totals(tally, sizes, distances, stored_sizes, count, counted);
+    for (size_t i = 0; counted && i < count; i++)
+        SD_TRY(count_hits(tally, (sd_curve_step){distances[i], 1, sizes[i]}, error));
+    return STACKDIST_OK;
+}
+
+const sd_curve_step *sd_byte_tally_steps(const sd_byte_tally *tally, size_t *count) {
+    *count = tally->every_size ? sd_key_map_count(&tally->by_distance) : tally->step_count;
+    return tally->every_size ? tally->by_distance.entries.data : tally->steps;
+}
+
+stackdist_status sd_byte_tally_merge(sd_byte_tally *tally, const sd_curve_step *steps, size_t count,
+                                     stackdist_error *error) {
+    for (size_t i = 0; i < count; i++)
+        SD_TRY(count_hits(tally, steps[i], error));
     return STACKDIST_OK;
 }
 
 stackdist_status sd_byte_tally_curve(const sd_byte_tally *tally, stackdist_curve **curve,
                                      stackdist_error *error) {
-    size_t count = tally->every_size ? sd_key_map_count(&tally->by_distance) : tally->step_count;
+    size_t count = 0;
+    const sd_curve_step *counted = sd_byte_tally_steps(tally, &count);
     SD_TRY(sd_curve_allocate(count * sizeof(sd_curve_step), curve, error));
     stackdist_curve *made = *curve;
     sd_curve_step *steps = made->values.data;
     if (count > 0)
-        memcpy(steps, tally->every_size ? tally->by_distance.entries.data : tally->steps,
-               count * sizeof *steps);
+        memcpy(steps, counted, count * sizeof *steps);
     qsort(steps, count, sizeof *steps, compare_steps);
     count -= count > 0 && steps[count - 1].size == STACKDIST_INFINITE;
     for (size_t i = 1; i < count; i++) {

@@ -31,10 +31,16 @@ stackdist_status sd_byte_tally_init(sd_byte_tally *tally, const stackdist_profil
 stackdist_status sd_byte_tally_admit(sd_byte_tally *tally, const uint64_t *sizes, size_t count,
                                      stackdist_error *error);
 
-/* References that are not `counted` add only to what is known of the objects. */
-stackdist_status sd_byte_tally_add(sd_byte_tally *tally, const uint64_t *sizes,
-                                   const uint64_t *distances, const uint64_t *stored_sizes,
-                                   size_t count, bool counted, stackdist_error *error);
+/* Raises distances of 0 to 1. References that are not `counted` add only to what is known of the
+ * objects. */
+stackdist_status sd_byte_tally_add(sd_byte_tally *tally, const uint64_t *sizes, uint64_t *distances,
+                                   const uint64_t *stored_sizes, size_t count, bool counted,
+                                   stackdist_error *error);
+
+/* The counts so far, each for its own distances alone; and adding another tally's to them. */
+const sd_curve_step *sd_byte_tally_steps(const sd_byte_tally *tally, size_t *count);
+stackdist_status sd_byte_tally_merge(sd_byte_tally *tally, const sd_curve_step *steps, size_t count,
+                                     stackdist_error *error);
 
 stackdist_status sd_byte_tally_curve(const sd_byte_tally *tally, stackdist_curve **curve,
                                      stackdist_error *error);

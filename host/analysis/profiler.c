@@ -24,9 +24,6 @@ static stackdist_status start(stackdist_profiler *profiler, const stackdist_prof
                               stackdist_error *error) {
     stackdist_profiler_options options;
     SD_TRY(sd_read_options(&options, sizeof options, given, error));
-    if (options.by_bytes && options.max_size)
-        return SD_FAIL(error, STACKDIST_ERROR_USAGE,
-                       "--max-size cannot be combined with a curve by object bytes");
     if (options.by_bytes)
         SD_TRY(sd_byte_tally_init(&profiler->tally, &options, error));
     SD_TRY(sd_start_engine(&options, &profiler->engine, error));
@@ -51,13 +48,9 @@ stackdist_status stackdist_profiler_create(const stackdist_profiler_options *opt
 /* Brings the histogram up to date. One that holds only warm-up is emptied. */
 static stackdist_status settle(stackdist_profiler *profiler, bool warming, stackdist_error *error) {
     sd_engine *engine = profiler->engine;
-    if (engine->kind->flush)
-        SD_TRY(engine->kind->flush(engine, error));
-    if (warming) {
-        profiler->warmup_misses += sd_histogram_infinite(&engine->histogram);
-        sd_histogram_release(&engine->histogram);
-    }
-    return STACKDIST_OK;
+    if (warming)
+        return sd_engine_discard_counts(engine, &profiler->warmup_misses, error);
+    return engine->kind->flush ? engine->kind->flush(engine, error) : STACKDIST_OK;
 }
 
 static stackdist_status push_objects(stackdist_profiler *profiler, const uint64_t *keys,

@@ -71,13 +71,6 @@ uint32_t *sd_key_table_value(sd_key_table *table, uint64_t key) {
     return value_by_hash(table, sd_hash(key, table->seed));
 }
 
-void sd_key_table_list(const sd_key_table *table, uint64_t *keys) {
-    const sd_bucket *buckets = table->buckets.data;
-    for (size_t at = 0; at < table->bucket_count; at++)
-        for (uint32_t slot = 0; slot < buckets[at].used; slot++)
-            keys[buckets[at].values[slot] - 1] = sd_unhash(buckets[at].hashes[slot], table->seed);
-}
-
 static size_t new_position(const rebuilding *job, size_t old_position) {
     return SD_MIN(old_position, job->old_count) * job->table->bucket_count / job->old_count;
 }

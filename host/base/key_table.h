@@ -44,9 +44,6 @@ stackdist_status sd_key_table_drop_up_to(sd_key_table *table, uint32_t threshold
  * which the caller replaces. */
 uint32_t *sd_key_table_value(sd_key_table *table, uint64_t key);
 
-/* Writes the key whose value is v to keys[v - 1]. */
-void sd_key_table_list(const sd_key_table *table, uint64_t *keys);
-
 static inline void sd_key_table_prefetch(const sd_key_table *table, uint64_t key) {
     __builtin_prefetch((const sd_bucket *)table->buckets.data +
                        sd_hash_to_range(sd_hash(key, table->seed), table->bucket_count));

@@ -26,11 +26,15 @@ static void compare_with(stackdist_profiler *checker, const measurement *measure
     stackdist_curve_destroy(expected);
 }
 
-/* Puts the sizes in the trace's unit, and asks the engine for what they need. */
-static void fit_sizes(measurement *measured, const curve_request *request, const input *in,
-                      stackdist_profiler_options *options) {
+void fit_sizes(measurement *measured, const curve_request *request, const input *in,
+               stackdist_profiler_options *options) {
     stackdist_sizes *sizes = measured->sizes;
     if (in->facts->block_size) {
+        if (request->in_bytes && stackdist_sizes_has_counts(sizes))
+            fail(EXIT_USAGE,
+                 "%s has blocks, so a plain size could be blocks or bytes; give it a unit, as in "
+                 "4096B, or leave out --bytes",
+                 measured->path);
         check(stackdist_sizes_in_blocks(sizes, in->facts->block_size, &failure));
     } else if (request->in_bytes || stackdist_sizes_has_bytes(sizes)) {
         need_object_sizes(in, request->in_bytes ? "--bytes" : "a size in bytes");
@@ -53,7 +57,14 @@ static stackdist_status push_batch(stackdist_profiler *profiler, const stackdist
                                            &failure);
 }
 
-/* Replaces measured->curve. */
+void describe_measurement(measurement *measured, const input *in, const char *engine,
+                          const char *hardware) {
+    measured->format = in->facts->format;
+    measured->block_size = in->facts->block_size;
+    measured->engine = engine;
+    snprintf(measured->hardware, sizeof measured->hardware, "%s", hardware);
+}
+
 static stackdist_status attempt(measurement *measured, const curve_request *request) {
     stackdist_profiler_options options = request->engine;
     input in = open_input(measured->path, &request->reading);
@@ -67,11 +78,8 @@ static stackdist_status attempt(measurement *measured, const curve_request *requ
         options.expected_references = (uint64_t)((double)in.references / in.batch->progress);
     stackdist_profiler *profiler = start_profiler(&options);
     stackdist_profiler *checker = request->cross_check ? start_checker(profiler, options) : NULL;
-    measured->format = in.facts->format;
-    measured->block_size = in.facts->block_size;
-    measured->engine = stackdist_profiler_engine(profiler);
-    snprintf(measured->hardware, sizeof measured->hardware, "%s",
-             stackdist_profiler_hardware(profiler));
+    describe_measurement(measured, &in, stackdist_profiler_engine(profiler),
+                         stackdist_profiler_hardware(profiler));
 
     stackdist_status status = STACKDIST_OK;
     do {
@@ -98,21 +106,22 @@ measurement measure_curve(const char *path, const curve_request *request) {
     measurement measured = {.path = path, .warmup = request->engine.warmup};
     double start = seconds_now();
     curve_request now = *request;
+    now.attempt = now.attempt ? now.attempt : attempt;
     check(stackdist_sizes_parse(now.size_list, &measured.sizes, &failure));
     if (now.in_bytes || stackdist_sizes_has_bytes(measured.sizes))
         now.reading.fields |= STACKDIST_FIELD_SIZES;
-    stackdist_status status = attempt(&measured, &now);
+    stackdist_status status = now.attempt(&measured, &now);
     now.reading.notes = now.engine.notes = (stackdist_notes){0};
     if (status != STACKDIST_OK && is_engine(&now.engine, "auto") &&
         stackdist_engine_uses_opencl(measured.engine)) {
         note("falling back from %s to cpu: %s", measured.engine, failure.message);
         now.engine.engine = "cpu";
         now.reading.notes = request->reading.notes;
-        status = attempt(&measured, &now);
+        status = now.attempt(&measured, &now);
     }
     check(status);
     if (stackdist_curve_byte_totals(measured.curve) && stackdist_sizes_has_shares(measured.sizes))
-        check(attempt(&measured, &now));
+        check(now.attempt(&measured, &now));
     measured.seconds = seconds_now() - start;
     return measured;
 }

@@ -4,16 +4,20 @@
 
 #include "cli/engine.h"
 
+typedef struct measurement measurement;
+
 typedef struct curve_request {
     stackdist_trace_options reading;
     stackdist_profiler_options engine;
     const char *size_list; /* as for --sizes */
     bool in_bytes;         /* --bytes */
     bool cross_check;      /* a second engine on the processor must give the same curve */
+    /* One pass over the trace, which replaces measured->curve. NULL for the usual one. */
+    stackdist_status (*attempt)(measurement *measured, const struct curve_request *request);
 } curve_request;
 
 /* A trace's curve, and how it was made. */
-typedef struct measurement {
+struct measurement {
     const char *path;
     stackdist_curve *curve;
     stackdist_sizes *sizes; /* in the curve's unit */
@@ -23,10 +27,16 @@ typedef struct measurement {
     const char *engine;
     char hardware[256];
     double seconds;
-} measurement;
+};
 
 measurement measure_curve(const char *path, const curve_request *request);
 void release_measurement(measurement *measured);
+
+/* For an attempt: puts the sizes in the trace's unit, and asks the engine for what they need. */
+void fit_sizes(measurement *measured, const curve_request *request, const input *in,
+               stackdist_profiler_options *options);
+void describe_measurement(measurement *measured, const input *in, const char *engine,
+                          const char *hardware);
 
 /* "keys", "blocks" or "bytes". */
 const char *size_unit(const measurement *measured);

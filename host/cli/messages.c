@@ -10,9 +10,11 @@
 
 #define FIRST_PROGRESS_SECONDS 0.5
 #define PROGRESS_SECONDS 0.2
+#define PATIENCE_SECONDS 3
 
 stackdist_error failure;
 bool quiet;
+bool another_process_speaks;
 
 static struct {
     double start;
@@ -30,6 +32,8 @@ static void say(const char *format, va_list arguments) {
 }
 
 noreturn void fail(exit_code code, const char *format, ...) {
+    if (another_process_speaks && code == EXIT_USAGE)
+        sleep(PATIENCE_SECONDS);
     va_list arguments;
     va_start(arguments, format);
     say(format, arguments);

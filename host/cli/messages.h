@@ -28,6 +28,9 @@ static inline void check(stackdist_status status) {
 /* Prints the message, removes unfinished output files, and exits. */
 __attribute__((format(printf, 2, 3))) noreturn void fail(exit_code code, const char *format, ...);
 
+/* Set where several processes would all report the same bad usage. This one then holds back. */
+extern bool another_process_speaks;
+
 /* Zeroed memory, or the end of the program. */
 void *allocate(size_t count, size_t size);
 /* The same, keeping the contents and not zeroing the rest. */

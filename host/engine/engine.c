@@ -10,6 +10,9 @@ stackdist_status sd_engine_create(const sd_engine_kind *kind,
                                   const stackdist_profiler_options *options, sd_engine **engine,
                                   stackdist_error *error) {
     *engine = NULL;
+    if (options->by_bytes && options->max_size)
+        return SD_FAIL(error, STACKDIST_ERROR_USAGE,
+                       "--max-size cannot be combined with a curve by object bytes");
     if (options->by_bytes && !kind->by_bytes)
         return SD_FAIL(
             error, STACKDIST_ERROR_USAGE,
@@ -38,6 +41,15 @@ void sd_engine_destroy(sd_engine *engine) {
     engine->kind->stop(engine);
     sd_histogram_release(&engine->histogram);
     free(engine);
+}
+
+stackdist_status sd_engine_discard_counts(sd_engine *engine, uint64_t *misses,
+                                          stackdist_error *error) {
+    if (engine->kind->flush)
+        SD_TRY(engine->kind->flush(engine, error));
+    *misses += sd_histogram_infinite(&engine->histogram);
+    sd_histogram_release(&engine->histogram);
+    return STACKDIST_OK;
 }
 
 stackdist_status sd_check_key_count(size_t key_count, stackdist_error *error) {

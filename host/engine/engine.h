@@ -25,7 +25,7 @@ struct sd_engine_kind {
     stackdist_status (*push)(sd_engine *engine, const uint64_t *keys, size_t count,
                              uint64_t *distances, stackdist_error *error);
     /* For objects with sizes; it leaves the histogram alone. Gives each reference's public distance
-     * in bytes, and the size that its object had (0 if it is new). */
+     * in bytes, which may here be 0, and the size that its object had (0 if it is new). */
     stackdist_status (*push_objects)(sd_engine *engine, const uint64_t *keys, const uint64_t *sizes,
                                      size_t count, uint64_t *distances, uint64_t *stored_sizes,
                                      stackdist_error *error);
@@ -47,6 +47,11 @@ stackdist_status sd_engine_create(const sd_engine_kind *kind,
                                   const stackdist_profiler_options *options, sd_engine **engine,
                                   stackdist_error *error);
 void sd_engine_destroy(sd_engine *engine);
+
+/* Makes everything so far warm-up: empties the histogram, and adds its infinite distances to
+ * `*misses`. */
+stackdist_status sd_engine_discard_counts(sd_engine *engine, uint64_t *misses,
+                                          stackdist_error *error);
 
 /* Fails if an engine that holds `key_count` keys is past STACKDIST_MAX_KEYS. */
 stackdist_status sd_check_key_count(size_t key_count, stackdist_error *error);

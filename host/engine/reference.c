@@ -9,7 +9,6 @@
 
 #include "base/hash.h"
 #include "base/memory.h"
-#include "base/util.h"
 #include "engine/engine.h"
 
 typedef struct node {
@@ -119,7 +118,6 @@ static stackdist_status refer(reference_engine *engine, uint64_t key, uint64_t w
     if (*link) {
         *stored_weight = (*link)->weight;
         *distance = weight_newer(engine->root, (*link)->time) + *stored_weight;
-        *distance = SD_MAX(*distance, 1);
         engine->root = without(engine->root, *link);
     } else {
         *stored_weight = 0;

@@ -58,6 +58,10 @@ static stackdist_status start_auto(const stackdist_profiler_options *options, sd
         sd_note(&options->notes, "falling back from %s: %s", kind->name, trouble.message);
         SD_TRY(sd_engine_create(&sd_cpu_engine, options, engine, error));
     }
+    if (options->device && kind == &sd_cpu_engine)
+        sd_note(&options->notes,
+                "--device is not used: auto takes a device only if it is a GPU, and only for the "
+                "curve of a long file; --engine radix always takes it");
     sd_note(&options->notes, "auto picked %s on %s", (*engine)->kind->name, (*engine)->hardware);
     return STACKDIST_OK;
 }

@@ -20,6 +20,37 @@ static bool looks_binary(const sd_input *input) {
     return controls * 64 > length;
 }
 
+static bool mentions(sd_span name, sd_span parts) {
+    while (parts.at < parts.end) {
+        sd_span part = sd_take_until(&parts, '|');
+        for (const char *at = name.at; at + sd_length(part) <= name.end; at++)
+            if (strncasecmp(at, part.at, sd_length(part)) == 0)
+                return true;
+    }
+    return false;
+}
+
+/* Whether a line above the records has a name for each column, and the names are not the format's.
+ */
+static bool header_disagrees(const sd_reader *reader, const char *headings) {
+    sd_fields fields;
+    sd_table_shape shape = sd_sample_shape(reader, 0, &fields);
+    sd_span line;
+    for (sd_sample sample = sd_sample_of(reader);
+         sd_sample_line(&sample, &line) && sd_looks_like_title(line);) {
+        if (sd_split(line, shape.separator, reader->line_end, &fields) != SD_SPLIT ||
+            fields.filled != shape.field_count)
+            continue;
+        sd_span rest = sd_span_of(headings);
+        for (size_t i = 0; i < fields.count && rest.at < rest.end; i++) {
+            sd_span parts = sd_next_word(&rest);
+            if (!sd_equals(parts, "*") && !mentions(fields.at[i], parts))
+                return true;
+        }
+    }
+    return false;
+}
+
 typedef struct trial {
     bool reads;
     const char *doubt;
@@ -56,7 +87,9 @@ static stackdist_status try_format(const sd_reader *real, const sd_format *forma
         reader.sink.keys = &key;
         reader.sink.capacity = 1;
         result->reads = sd_reader_fill(&reader, &trouble) == STACKDIST_OK &&
-                        reader.sink.records > reader.bad_records;
+                        reader.sink.records > reader.bad_records &&
+                        !(format->headings && reader.title_lines > 0 &&
+                          header_disagrees(real, format->headings));
     }
     sd_reader_stop(&reader);
     return trouble.status == STACKDIST_ERROR_MEMORY ? sd_pass_error(&trouble, error) : STACKDIST_OK;

@@ -20,11 +20,16 @@ void sd_names_release(sd_names *names) {
     free(names->ends);
 }
 
+sd_name sd_name_numbered(const sd_names *names, uint32_t number) {
+    const char *stored = names->bytes + names->ends[number - 1];
+    return (sd_name){(sd_name_kind)*stored, stored + 1,
+                     names->ends[number] - names->ends[number - 1] - 1};
+}
+
 static bool is_named(const sd_names *names, uint32_t number, sd_name_kind kind, const void *bytes,
                      size_t length) {
-    const char *stored = names->bytes + names->ends[number - 1];
-    return names->ends[number] - names->ends[number - 1] == length + 1 && *stored == (char)kind &&
-           memcmp(stored + 1, bytes, length) == 0;
+    sd_name name = sd_name_numbered(names, number);
+    return name.kind == kind && name.length == length && memcmp(name.bytes, bytes, length) == 0;
 }
 
 static stackdist_status add(sd_names *names, sd_name_kind kind, const void *bytes, size_t length,
@@ -63,7 +68,7 @@ const char *sd_name_text(const sd_names *names, uint64_t key, size_t *length) {
     uint32_t number = (uint32_t)key;
     if (!sd_is_name_key(key) || number == 0 || number > names->count)
         return NULL;
-    const char *stored = names->bytes + names->ends[number - 1];
-    *length = names->ends[number] - names->ends[number - 1] - 1;
-    return *stored == SD_NAME_TEXT ? stored + 1 : NULL;
+    sd_name name = sd_name_numbered(names, number);
+    *length = name.length;
+    return name.kind == SD_NAME_TEXT ? name.bytes : NULL;
 }

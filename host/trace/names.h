@@ -30,6 +30,15 @@ void sd_names_release(sd_names *names);
 stackdist_status sd_name_key(sd_names *names, sd_name_kind kind, const void *bytes, size_t length,
                              uint64_t *key, stackdist_error *error);
 
+typedef struct sd_name {
+    sd_name_kind kind;
+    const char *bytes;
+    size_t length;
+} sd_name;
+
+/* `number` is a name's key without the prefix. */
+sd_name sd_name_numbered(const sd_names *names, uint32_t number);
+
 /* The string of a key of the kind SD_NAME_TEXT; otherwise NULL. */
 const char *sd_name_text(const sd_names *names, uint64_t key, size_t *length);
 

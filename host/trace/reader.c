@@ -8,6 +8,7 @@
 
 #include "base/memory.h"
 #include "trace/lines.h"
+#include "trace/part.h"
 
 void sd_reader_remark(sd_reader *reader, const char *format, ...) {
     size_t used = strlen(reader->reading);
@@ -81,13 +82,19 @@ static stackdist_status reject(sd_reader *reader, const char *unit, uint64_t pla
     return STACKDIST_OK;
 }
 
+static stackdist_status reject_line(sd_reader *reader, uint64_t lines_back,
+                                    stackdist_error *error) {
+    sd_count_earlier_lines(reader);
+    return reject(reader, "line", reader->line_number - lines_back, error);
+}
+
 static stackdist_status read_line(sd_reader *reader, stackdist_error *error) {
     sd_span line;
     bool too_long = false;
     SD_TRY(sd_next_line(reader, &line, &too_long, error));
     if (SD_UNLIKELY(too_long)) {
         sd_set_error(error, STACKDIST_ERROR_INPUT, "the line is longer than the limit of 1 MiB");
-        return reject(reader, "line", reader->line_number, error);
+        return reject_line(reader, 0, error);
     }
     if (line.at == line.end)
         return STACKDIST_OK;
@@ -104,7 +111,8 @@ static stackdist_status read_line(sd_reader *reader, stackdist_error *error) {
         error->status = STACKDIST_OK;
         return STACKDIST_OK;
     }
-    return status == STACKDIST_OK ? status : reject(reader, "line", line_number, error);
+    return status == STACKDIST_OK ? status
+                                  : reject_line(reader, reader->line_number - line_number, error);
 }
 
 static stackdist_status read_record(sd_reader *reader, stackdist_error *error) {
@@ -143,7 +151,7 @@ stackdist_status sd_reader_fill(sd_reader *reader, stackdist_error *error) {
         if (sd_sink_has_room(sink))
             SD_TRY(format->parse_line ? read_line(reader, error) : read_record(reader, error));
     }
-    if (sink->count == 0 && sink->capacity > 0 && format->finish &&
+    if (sink->count == 0 && sink->capacity > 0 && !reader->ends_early && format->finish &&
         format->finish(reader, error) != STACKDIST_OK)
         return reject(reader, "byte offset", sd_input_offset(&reader->input), error);
     return STACKDIST_OK;

@@ -17,6 +17,11 @@ typedef enum sd_trait {
     SD_KEYS_ARE_BLOCKS = 32, /* a block size only says how large they are */
 } sd_trait;
 
+typedef struct sd_file_stretch {
+    int descriptor;
+    uint64_t length; /* from the start */
+} sd_file_stretch;
+
 typedef struct sd_reader sd_reader;
 
 /* A text format has parse_line, and a binary one has decode. Either may leave out the rest. Their
@@ -39,6 +44,9 @@ typedef struct sd_format {
     stackdist_status (*read_quickly)(sd_reader *reader, stackdist_error *error);
     /* At the end of the input. */
     stackdist_status (*finish)(sd_reader *reader, stackdist_error *error);
+    /* What a header must say for the text to be taken for this format: for each column, "*" or
+     * parts of a name that bars separate. */
+    const char *headings;
     /* Text that parses is taken for this format, unless this gives a reason to ask. */
     const char *(*doubt)(const sd_reader *reader);
 } sd_format;
@@ -62,6 +70,9 @@ struct sd_reader {
     char line_end;
     const char *line_start; /* of the latest line, before trimming */
     uint64_t line_number;
+    sd_file_stretch uncounted; /* the earlier parts, whose lines are not in line_number */
+    bool ends_early;           /* a later part follows */
+    uint64_t joined_lines;
     uint64_t comment_lines;
     uint64_t title_lines; /* skipped before the first record */
     bool header_read;     /* so no title can follow */

@@ -31,13 +31,21 @@ SD_INLINE void put(sd_sink *sink, sd_access access, uint64_t key, uint64_t numbe
         sink->operations[at] = access.operation;
 }
 
-static stackdist_status block_key(sd_sink *sink, uint32_t volume, uint64_t block, uint64_t *key,
-                                  stackdist_error *error) {
+stackdist_status sd_block_key(sd_sink *sink, uint32_t volume, uint64_t block, uint64_t *key,
+                              stackdist_error *error) {
     uint64_t pair[2] = {volume, block};
     *key = (uint64_t)volume << BLOCK_BITS | block;
     if (!sink->has_volumes || (block >> BLOCK_BITS == 0 && volume >> VOLUME_BITS == 0))
         return STACKDIST_OK;
     return sd_name_key(&sink->names, SD_NAME_BLOCK, pair, sizeof pair, key, error);
+}
+
+uint32_t sd_split_block_key(const sd_sink *sink, uint64_t *key) {
+    uint64_t pair[2] = {*key >> BLOCK_BITS, *key & (((uint64_t)1 << BLOCK_BITS) - 1)};
+    if (sd_is_name_key(*key))
+        memcpy(pair, sd_name_numbered(&sink->names, (uint32_t)*key).bytes, sizeof pair);
+    *key = pair[1];
+    return (uint32_t)pair[0];
 }
 
 static stackdist_status write_run(sd_sink *sink, sd_run *run, stackdist_error *error) {
@@ -47,7 +55,7 @@ static stackdist_status write_run(sd_sink *sink, sd_run *run, stackdist_error *e
             continue;
         }
         uint64_t bytes = SD_MIN(run->size, sink->block_size - run->lead_in);
-        SD_TRY(block_key(sink, run->access.volume, run->number, &run->key, error));
+        SD_TRY(sd_block_key(sink, run->access.volume, run->number, &run->key, error));
         put(sink, run->access, run->key, run->number++, bytes);
         run->size -= bytes;
         run->lead_in = 0;
@@ -155,10 +163,11 @@ stackdist_status sd_emit_token(sd_sink *sink, sd_access access, sd_span token, b
         return refuse_run(repeats, error);
     if (!is_wanted(sink, access, repeats))
         return STACKDIST_OK;
+    sink->has_tokens = true;
     sd_run run = {.access = access, .left = repeats, .size = size};
     SD_TRY(key_of_token(sink, token, always_string, &run, error));
     if (sink->has_volumes)
-        SD_TRY(block_key(sink, access.volume, run.key, &run.key, error));
+        SD_TRY(sd_block_key(sink, access.volume, run.key, &run.key, error));
     return emit_run(sink, run, error);
 }
 

@@ -52,6 +52,7 @@ typedef struct sd_sink {
     uint64_t block_size; /* 0 unless records are addresses */
     bool split;
     bool has_volumes;
+    bool has_tokens; /* so that, within its volume, a key in the names' range is a name */
 
     sd_run waiting[SD_MAX_EMITS];
     size_t waiting_count;
@@ -94,6 +95,11 @@ stackdist_status sd_emit_token(sd_sink *sink, sd_access access, sd_span token, b
 #define SD_NO_PARENT UINT32_MAX
 stackdist_status sd_volume_number(sd_sink *sink, uint32_t parent, sd_span name, uint32_t *volume,
                                   stackdist_error *error);
+
+/* The key of a block, or of another key, in a volume; and the reverse, which returns the volume. */
+stackdist_status sd_block_key(sd_sink *sink, uint32_t volume, uint64_t block, uint64_t *key,
+                              stackdist_error *error);
+uint32_t sd_split_block_key(const sd_sink *sink, uint64_t *key);
 
 /* Multiplies a field called `what` by its unit. */
 stackdist_status sd_in_bytes(uint64_t *value, uint64_t unit, const char *what,

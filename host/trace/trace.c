@@ -11,6 +11,8 @@
 #include "trace/bytes/mapping.h"
 #include "trace/detect.h"
 #include "trace/formats/formats.h"
+#include "trace/identity.h"
+#include "trace/part.h"
 
 enum { LEAST_BATCH = 1 << 15, MOST_BATCH = 1 << 23 };
 
@@ -33,8 +35,10 @@ struct stackdist_trace {
     sd_file_source *file; /* owned by the reader's input */
     sd_reader reader;
     uint64_t references;
+    stackdist_error failure;
     atomic_size_t batch_size;
     sd_mapping mapping;
+    bool reads_ahead;
     sd_pipeline pipeline;
     const slot *current;
     slot slots[SD_PIPELINE_SLOTS];
@@ -124,9 +128,13 @@ static stackdist_status fill(stackdist_trace *trace, slot *next, stackdist_error
     sink->operations = next->operations;
     sink->count = 0;
     sink->capacity = capacity;
-    SD_TRY(sd_reader_fill(&trace->reader, error));
+    /* The references before a bad record go out first, and the error next. */
+    if (trace->failure.status == STACKDIST_OK)
+        sd_reader_fill(&trace->reader, &trace->failure);
+    if (sink->count == 0)
+        SD_TRY(sd_pass_error(&trace->failure, error));
     trace->references += sink->count;
-    if (trace->references == 0)
+    if (trace->references == 0 && !trace->options.may_be_empty)
         return fail_empty(&trace->reader, error);
     next->batch = (stackdist_batch){
         .count = sink->count,
@@ -164,7 +172,8 @@ static void describe(stackdist_trace *trace) {
     if (facts->block_size && !trace->options.by_address)
         sd_reader_remark(&trace->reader, ", in blocks of %" PRIu64 " bytes", facts->block_size);
     bool compressed = strcmp(facts->codec, "none") != 0;
-    if ((reader->detected || reader->reading[0]) && reader->input.end_offset > 0)
+    if ((reader->detected || reader->reading[0]) &&
+        reader->input.end_offset + trace->file->size > 0 && trace->options.part == 0)
         sd_note(&trace->options.notes, "%s: reading as %s%s%s%s%s", trace->name, facts->format,
                 compressed ? " (" : "", compressed ? facts->codec : "", compressed ? ")" : "",
                 reader->reading);
@@ -180,20 +189,21 @@ static stackdist_status start(stackdist_trace *trace, const char *path, stackdis
     SD_TRY(sd_unwrap_compression(&reader->input, options->codec, &trace->facts.codec, error));
     SD_TRY(sd_choose_format(reader, path, error));
     SD_TRY(sd_reader_start(reader, error));
+    if (options->part_count > 1)
+        SD_TRY(sd_seek_part(reader, file, options->part, options->part_count, error));
     trace->file = file;
     describe(trace);
 
     atomic_init(&trace->batch_size, LEAST_BATCH);
-    if (options->map_file && reader->format == &sd_u64_format &&
+    if (options->map_file && options->part_count <= 1 && reader->format == &sd_u64_format &&
         reader->input.source == &file->base && options->fields == 0 && reader->block_size == 0 &&
         file->size % sizeof(uint64_t) == 0)
         sd_map_file(file, &trace->mapping);
     uint64_t threads = options->threads ? options->threads : stackdist_usable_cores();
     if (threads > 1 && reader->input.source != &file->base)
         SD_TRY(sd_add_read_ahead(&reader->input, error));
-    sd_pipeline_start(&trace->pipeline, produce, trace,
-                      threads > 1 && !trace->mapping.data &&
-                          !(options->fields & STACKDIST_FIELD_NAMES));
+    trace->reads_ahead =
+        threads > 1 && !trace->mapping.data && !(options->fields & STACKDIST_FIELD_NAMES);
     return STACKDIST_OK;
 }
 
@@ -228,7 +238,11 @@ static void conclude(stackdist_trace *trace) {
     facts->empty_records = reader->sink.empty_records;
     facts->bad_records = reader->bad_records;
     facts->comment_lines = reader->comment_lines;
-    note_left_out(trace, reader->title_lines, "title line", "");
+    note_left_out(trace, reader->title_lines, "title or header line", "");
+    if (reader->joined_lines > 0)
+        sd_note(&trace->options.notes,
+                "%s: %" PRIu64 " line breaks inside quotes were read as part of a field",
+                trace->name, reader->joined_lines);
     note_left_out(trace, facts->comment_lines, "comment line", "");
     note_left_out(trace, facts->commands, "delete or cache command", "");
     note_left_out(trace, facts->empty_records, "zero-length record", "");
@@ -237,6 +251,8 @@ static void conclude(stackdist_trace *trace) {
 
 stackdist_status stackdist_trace_read(stackdist_trace *trace, const stackdist_batch **batch,
                                       stackdist_error *error) {
+    if (!trace->current)
+        sd_pipeline_start(&trace->pipeline, produce, trace, trace->reads_ahead);
     if (!trace->current || trace->current->batch.count > 0) {
         trace->current = &trace->slots[sd_pipeline_next(&trace->pipeline)];
         if (trace->current->batch.count == 0 && trace->current->failure.status == STACKDIST_OK)
@@ -258,6 +274,10 @@ const char *stackdist_trace_key_name(const stackdist_trace *trace, uint64_t key,
     if (!(trace->options.fields & STACKDIST_FIELD_NAMES))
         return NULL;
     return sd_name_text(&trace->reader.sink.names, key, length);
+}
+
+sd_sink *sd_trace_sink(stackdist_trace *trace) {
+    return &trace->reader.sink;
 }
 
 void stackdist_trace_close(stackdist_trace *trace) {

@@ -40,6 +40,12 @@ typedef struct stackdist_trace_options {
     /* Maps an uncompressed u64 file instead of copying it, which is faster. If the file is then cut
      * short or fails while it is read, the process gets SIGBUS. */
     bool map_file;
+    /* Reads only part number `part`, from 0, of `part_count` parts of an uncompressed file. Each
+     * part numbers strings and volumes for itself. */
+    uint64_t part;
+    uint64_t part_count;
+    /* Having no references is not an error. */
+    bool may_be_empty;
     /* A sum of stackdist_field. */
     uint32_t fields;
 

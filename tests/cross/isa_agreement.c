@@ -39,7 +39,7 @@ static uint64_t *distances_from(const char *isa, workload kind, const uint64_t *
                                 const uint64_t *sizes) {
     stackdist_profiler_options options = {.isa = isa,
                                           .max_size = kind % 3 == 1 ? 1000 : 0,
-                                          .threads = 1 + kind % 2,
+                                          .threads = 1 + kind % 4,
                                           .by_bytes = kind == SAWTOOTH || kind == SLIDING};
     uint64_t *distances = checked_calloc(2 * LENGTH, sizeof *distances);
     sd_engine *engine = NULL;

@@ -42,7 +42,7 @@ static void rank_bytes(sd_byte_window *window, const uint32_t *times, const uint
             take_weight(&local.levels[level][counter - lane], lane + 1, stored);
         }
         uint64_t distance = live_weight - before;
-        distances[i] = SD_MAX(distance, 1) | -(uint64_t)(then == 0);
+        distances[i] = distance | -(uint64_t)(then == 0);
         stored_sizes[i] = stored;
         live_weight += sizes[i] - stored;
     }

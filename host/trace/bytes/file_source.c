@@ -7,6 +7,7 @@
 #include <unistd.h>
 
 #include "base/memory.h"
+#include "base/util.h"
 #include "trace/bytes/source.h"
 
 enum { POLL_MILLISECONDS = 100, PIPE_BYTES = 1 << 20 };
@@ -18,9 +19,10 @@ static stackdist_status read_file(sd_source *source, char *data, size_t capacity
         struct pollfd waiting = {.fd = file->descriptor, .events = POLLIN};
         if (!file->regular && poll(&waiting, 1, POLL_MILLISECONDS) <= 0)
             continue;
-        ssize_t result = read(file->descriptor, data, capacity);
+        ssize_t result = read(file->descriptor, data, SD_MIN(capacity, file->left));
         if (result >= 0) {
             *got = (size_t)result;
+            file->left -= *got;
             source->file_bytes += (double)result;
             return STACKDIST_OK;
         }
@@ -46,6 +48,7 @@ static stackdist_status open_descriptor(sd_file_source *file, const char *path,
         return SD_FAIL(error, STACKDIST_ERROR_IO, "cannot open: %s", strerror(errno));
     if (S_ISDIR(facts.st_mode))
         return SD_FAIL(error, STACKDIST_ERROR_IO, "this is a folder, not a trace");
+    file->left = UINT64_MAX;
     file->regular = S_ISREG(facts.st_mode);
     file->size = file->regular ? (uint64_t)facts.st_size : 0;
 #ifdef F_SETPIPE_SZ

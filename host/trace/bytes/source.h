@@ -23,6 +23,7 @@ typedef struct sd_file_source {
     bool owns_descriptor;
     bool regular;
     uint64_t size;         /* of a regular file */
+    uint64_t left;         /* that may still be read */
     atomic_bool abandoned; /* set by another thread, to end a read that waits on a pipe */
 } sd_file_source;
 

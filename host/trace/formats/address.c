@@ -47,6 +47,7 @@ static const char *doubt(const sd_reader *reader) {
 
 const sd_format sd_address_format = {
     .name = "address",
+    .headings = "op|type|rw addr",
     .traits = SD_HAS_OPERATIONS,
     .block_size = SD_PROCESSOR_BLOCK,
     .state_size = sizeof(unsigned),

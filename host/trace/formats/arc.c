@@ -25,6 +25,7 @@ static const char *doubt(const sd_reader *reader) {
 
 const sd_format sd_arc_format = {
     .name = "arc",
+    .headings = "block|start count|num",
     .file_name_part = ".lis",
     .block_size = SD_SECTOR,
     .doubt = doubt,

@@ -44,6 +44,7 @@ static const char *doubt(const sd_reader *reader) {
 
 const sd_format sd_din_format = {
     .name = "din",
+    .headings = "label|op|type addr",
     .file_name_part = ".din",
     .traits = SD_HAS_LENGTHS | SD_HAS_OPERATIONS,
     .block_size = SD_PROCESSOR_BLOCK,

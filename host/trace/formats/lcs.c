@@ -12,7 +12,6 @@ enum { NO_OP, GET, GETS, SET, DELETE = 9, READ = 12, LAST_OP = 14 };
 typedef struct lcs_state {
     uint64_t version;
     uint64_t promised;
-    uint64_t seen;
 } lcs_state;
 
 bool sd_is_lcs(const sd_input *input) {
@@ -52,7 +51,6 @@ static stackdist_status start(sd_reader *reader, stackdist_error *error) {
 
 static stackdist_status decode(sd_reader *reader, const char *record, stackdist_error *error) {
     lcs_state *lcs = reader->state;
-    lcs->seen++;
     bool wide = lcs->version >= 3;
     uint64_t size =
         wide ? sd_load_u64(record + SD_ORACLE_SIZE) : sd_load_u32(record + SD_ORACLE_SIZE);
@@ -70,15 +68,17 @@ static stackdist_status decode(sd_reader *reader, const char *record, stackdist_
 
 static stackdist_status finish(sd_reader *reader, stackdist_error *error) {
     const lcs_state *lcs = reader->state;
-    if (lcs->promised == 0 || lcs->seen == lcs->promised)
+    uint64_t seen = (sd_input_offset(&reader->input) - HEADER) / reader->record_size;
+    if (lcs->promised == 0 || seen == lcs->promised)
         return STACKDIST_OK;
     return SD_FAIL(error, STACKDIST_ERROR_INPUT,
                    "the file is %s: it has %" PRIu64 " records, and its header says %" PRIu64,
-                   lcs->seen < lcs->promised ? "cut" : "too long", lcs->seen, lcs->promised);
+                   seen < lcs->promised ? "cut" : "too long", seen, lcs->promised);
 }
 
 const sd_format sd_lcs_format = {
     .name = "lcs",
+    .file_name_part = ".lcs",
     .traits = SD_HAS_OBJECT_SIZES,
     .state_size = sizeof(lcs_state),
     .start = start,

@@ -6,7 +6,8 @@ static stackdist_status start(sd_reader *reader, stackdist_error *error) {
     static const stackdist_trace_options columns = {.key_column = "key",
                                                     .size_column = "size",
                                                     .operation_column = "op",
-                                                    .processor_column = "none"};
+                                                    .processor_column = "none",
+                                                    .volume_columns = "none"};
     sd_table *table = reader->state;
     sd_layout *layout = &table->layout;
     SD_TRY(sd_start_named_table(reader, &columns, error));

@@ -47,6 +47,7 @@ static stackdist_status parse_line(sd_reader *reader, sd_span line, stackdist_er
 
 const sd_format sd_multicpu_format = {
     .name = "multicpu",
+    .headings = "cpu|proc|thread|core|tid op|type|rw addr",
     .traits = SD_HAS_OPERATIONS | SD_HAS_PROCESSORS,
     .block_size = SD_PROCESSOR_BLOCK,
     .state_size = sizeof(unsigned),

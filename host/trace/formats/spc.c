@@ -13,21 +13,20 @@ static stackdist_status start(sd_reader *reader, stackdist_error *error) {
     return STACKDIST_OK;
 }
 
+static bool is_typical(const sd_span *fields) {
+    return sd_length(fields[0]) <= 4 && sd_letter(fields[3]) &&
+           memchr(fields[4].at, '.', sd_length(fields[4]));
+}
+
 static const char *doubt(const sd_reader *reader) {
-    sd_table *table = reader->state;
-    sd_span line;
-    for (sd_sample sample = sd_sample_of(reader); sd_sample_line(&sample, &line);) {
-        const sd_span *fields = table->fields.at;
-        if (sd_split(line, table->layout.separator, reader->line_end, &table->fields) == SD_SPLIT &&
-            table->fields.count >= 5 && sd_letter(fields[3]) &&
-            memchr(fields[4].at, '.', sd_length(fields[4])))
-            return NULL;
-    }
-    return "its fifth column is not a time in seconds";
+    return sd_some_row(reader, is_typical)
+               ? NULL
+               : "it does not have a small volume first and a time in seconds fifth";
 }
 
 const sd_format sd_spc_format = {
     .name = "spc",
+    .headings = "asu|vol lba|block|addr|sector size|len op|type",
     .file_name_part = ".spc",
     .doubt = doubt,
     .state_size = sizeof(sd_table),

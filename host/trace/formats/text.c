@@ -100,14 +100,20 @@ static stackdist_status start_text(sd_reader *reader, stackdist_error *error) {
         if (sd_parse_hex(line, &number) || sd_looks_numeric(line) || is_checkpoint(line)) {
             numbers++;
         } else if (numbers > 0 || ++words > SD_MAX_TITLE_LINES) {
-            return STACKDIST_OK;
+            numbers = 0;
+            break;
         } else {
             last_word = line;
             all_headings &= has_blank(line) || sd_is_column_name(line);
         }
     }
-    if (words == 0 || numbers < (all_headings ? 1 : CONVINCING_LINES))
-        return STACKDIST_OK;
+    if (words == 0 || numbers < (all_headings ? 1 : CONVINCING_LINES)) {
+        /* Above strings, even a name such as "url" could be one more of them. */
+        sd_sample sample = sd_sample_of(reader);
+        if (words == 0 || !sd_sample_line(&sample, &last_word) || !sd_is_column_name(last_word))
+            return STACKDIST_OK;
+        all_headings = false;
+    }
     sd_skip_lines_before(reader, last_word.end);
     reader->title_lines = words;
     if (all_headings)

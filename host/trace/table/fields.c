@@ -104,9 +104,12 @@ bool sd_sample_is_table(const sd_reader *reader) {
     sd_sample sample = sd_sample_of(reader);
     sd_span first;
     sd_span second;
-    /* A column of strings under the header "key" is a table too. */
-    if (sd_sample_line(&sample, &first) && sd_sample_line(&sample, &second) &&
-        sd_is_one_of(first, "key \"key\""))
+    /* A column of strings under the header "key" is a table too, unless that is also a key. */
+    bool headed = sd_sample_line(&sample, &first) && sd_is_one_of(first, "key \"key\"") &&
+                  sample.rest.at < sample.rest.end;
+    while (headed && sd_sample_line(&sample, &second))
+        headed = !sd_equals(second, "key");
+    if (headed)
         return true;
     return sd_sample_shape(reader, 0, &scratch).field_count > 1;
 }

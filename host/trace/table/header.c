@@ -4,6 +4,8 @@
  * is above it is a title. Otherwise the first full row is the header if it has a word above a
  * column of numbers, or a name such as "key". If that cannot be told, the user is asked.
  */
+#include <inttypes.h>
+
 #include "trace/table/layout.h"
 
 enum { ROWS_TO_JUDGE = 100 };
@@ -147,9 +149,9 @@ static bool is_full_row(const survey *at) {
 }
 
 /* Leaves the row in the table's fields. */
-static bool find_first_row(survey *at, bool by_names) {
+static bool find_first_row(survey *at, bool by_names, bool with_comments) {
     sd_sample sample = sd_sample_of(at->reader);
-    sample.with_comments = by_names;
+    sample.with_comments = with_comments;
     for (size_t above = 0; next_row(at, &sample, &at->first_row);) {
         at->after_first_row = sample;
         at->after_first_row.with_comments = false;
@@ -194,6 +196,26 @@ static bool mostly(const survey *at, size_t column, bool (*test)(const sd_layout
     return passed > 0 && 2 * passed > rows;
 }
 
+static bool has_number(const sd_fields *fields) {
+    for (size_t i = 0; i < fields->count; i++)
+        if (is_number(NULL, fields->at[i]))
+            return true;
+    return false;
+}
+
+/* Whether one of the next rows looks like the real header, under a title of several fields. */
+static bool header_follows(const survey *at) {
+    const sd_fields *fields = &at->table->fields;
+    sd_sample sample = at->after_first_row;
+    sd_span row;
+    bool found = false;
+    for (size_t rows = 0; rows < SD_MAX_TITLE_LINES && next_row(at, &sample, &row); rows++)
+        for (size_t i = 0; i < fields->count && !has_number(fields); i++)
+            found |= sd_is_column_name(sd_trim(fields->at[i]));
+    split_first_row(at);
+    return found;
+}
+
 static stackdist_status judge_first_row(const survey *at, bool *is_header, stackdist_error *error) {
     const sd_fields *fields = &at->table->fields;
     const sd_layout *layout = &at->table->layout;
@@ -202,23 +224,40 @@ static stackdist_status judge_first_row(const survey *at, bool *is_header, stack
     for (size_t i = 0; i < SD_MIN(fields->count, 64); i++) {
         sd_span field = sd_trim(fields->at[i]);
         uint64_t number = 0;
-        bool data = is_number(layout, field) || is_operation(layout, field) ||
-                    (sd_length(field) > 3 && sd_parse_hex(field, &number));
-        any_data |= data;
-        any_heading |= !data && field.at < field.end &&
+        bool blank =
+            field.at == field.end || sd_is_one_of(field, "- na n/a nan null none nil ? \\n");
+        bool data = is_number(layout, field) ||
+                    (is_operation(layout, field) && mostly(at, i + 1, is_operation));
+        bool may_be_hex = sd_length(field) > 3 && sd_parse_hex(field, &number);
+        any_data |= data || may_be_hex;
+        any_heading |= !data && !may_be_hex && !blank &&
                        (sd_is_column_name(field) || mostly(at, i + 1, is_number));
     }
-    *is_header = any_heading && !any_data;
-    if (any_data || any_heading)
+    *is_header = any_heading;
+    if (any_data != any_heading && (any_heading || !header_follows(at)))
         return STACKDIST_OK;
-    return SD_FAIL(
-        error, STACKDIST_ERROR_INPUT,
-        "the first row, '%s', could be a header or data; give --header yes or --header no",
-        sd_excerpt_of(at->first_row).text);
+    return SD_FAIL(error, STACKDIST_ERROR_INPUT,
+                   "the first row, '%s', could be a title, a header or data; give --header yes or "
+                   "--header no, or --skip-lines",
+                   sd_excerpt_of(at->first_row).text);
+}
+
+/* If the first row has numbers, the header is a comment above it that has as many fields. */
+static void prefer_commented_header(survey *at) {
+    const char *data = at->first_row.at;
+    sd_sample sample = sd_sample_of(at->reader);
+    sample.with_comments = true;
+    if (has_number(&at->table->fields))
+        for (sd_span row; next_row(at, &sample, &row) && row.at < data;)
+            if (sd_is_comment(row) && at->table->fields.count == at->field_count) {
+                at->first_row = row;
+                at->after_first_row = (sd_sample){sample.rest, sample.line_end, false};
+            }
+    split_first_row(at);
 }
 
 static stackdist_status fail_without_names(survey *at, stackdist_error *error) {
-    bool any_row = find_first_row(at, false);
+    bool any_row = find_first_row(at, false, false);
     sd_excerpt first = sd_excerpt_of(any_row ? at->first_row : sd_span_of(""));
     for (size_t role = 0; role < SD_ROLE_COUNT; role++)
         if (is_name(at->wanted[role]) &&
@@ -241,11 +280,14 @@ static stackdist_status find_header(survey *at, const char *named, bool *has_hea
         return SD_FAIL(error, STACKDIST_ERROR_USAGE,
                        "--header is yes, or no with columns by number");
     *has_header = by_names || (named && sd_equals(sd_span_of(named), "yes"));
-    bool found = find_first_row(at, by_names);
+    bool found =
+        find_first_row(at, by_names, false) || (by_names && find_first_row(at, true, true));
     if (!found && by_names)
         return fail_without_names(at, error);
     if (!found)
         return SD_FAIL(error, STACKDIST_ERROR_INPUT, "no row of a table is among the first lines");
+    if (!by_names && *has_header)
+        prefer_commented_header(at);
     return by_names || named ? STACKDIST_OK : judge_first_row(at, has_header, error);
 }
 
@@ -289,6 +331,27 @@ static void place_usual(const survey *at, const stackdist_trace_options *options
     }
 }
 
+/* Leaving out a length or a volume gives a wrong curve, and so would guessing its unit or meaning.
+ */
+static stackdist_status ask_about_unused(const survey *at, stackdist_error *error) {
+    bool addresses = at->table->layout.column[SD_ADDRESS] != 0;
+    size_t length = addresses && !at->wanted[SD_LENGTH].at
+                        ? sd_column_named(at->table, "size length len bytes")
+                        : 0;
+    size_t volume = sd_column_named(
+        at->table, addresses ? "volume volume_id disk disknumber device device_id asu host hostname"
+                             : "volume volume_id");
+    if (at->wanted[SD_VOLUME].at || volume == at->table->layout.column[SD_KEY])
+        volume = 0;
+    if (!length && !volume)
+        return STACKDIST_OK;
+    const char *option = option_for(length ? SD_LENGTH : SD_VOLUME);
+    sd_excerpt name = sd_excerpt_of(at->table->fields.at[(length ? length : volume) - 1]);
+    return SD_FAIL(error, STACKDIST_ERROR_INPUT,
+                   "the column '%s' would change the result; give %s %s, or %s none", name.text,
+                   option, name.text, option);
+}
+
 static void consume_heading(const survey *at, bool has_header) {
     sd_reader *reader = at->reader;
     sd_table *table = at->table;
@@ -301,6 +364,8 @@ static void consume_heading(const survey *at, bool has_header) {
         start--;
     sd_skip_lines_before(reader, has_header ? at->after_first_row.rest.at : start);
     reader->header_read = true;
+    if (has_header)
+        sd_reader_remark(reader, ", with line %" PRIu64 " as the header", reader->line_number);
     /* In a single column, a key may well equal the header. */
     if (has_header && at->field_count > 1 && sd_length(at->first_row) <= sizeof table->header) {
         table->header_length = sd_length(at->first_row);
@@ -322,8 +387,10 @@ stackdist_status sd_start_named_table(sd_reader *reader, const stackdist_trace_o
     for (size_t role = 0; role < SD_ROLE_COUNT; role++)
         if (at.wanted[role].at)
             SD_TRY(place_wanted(&at, role, error));
-    if (has_header)
+    if (has_header) {
         place_usual(&at, options);
+        SD_TRY(ask_about_unused(&at, error));
+    }
     if (!layout->column[SD_KEY] && !layout->column[SD_ADDRESS])
         return fail_without_names(&at, error);
 

@@ -48,6 +48,9 @@ typedef struct sd_table {
 /* Starts a table with fixed columns and no header, finding its separator unless it has one. */
 void sd_start_fixed_table(sd_reader *reader, const sd_layout *layout);
 
+/* Whether some row in view passes the test, which is given its fields. */
+bool sd_some_row(const sd_reader *reader, bool (*test)(const sd_span *fields));
+
 /* Sets the reader's traits from its layout. */
 void sd_adopt_layout(sd_reader *reader);
 

@@ -21,6 +21,16 @@ void sd_start_fixed_table(sd_reader *reader, const sd_layout *layout) {
     sd_adopt_layout(reader);
 }
 
+bool sd_some_row(const sd_reader *reader, bool (*test)(const sd_span *fields)) {
+    sd_table *table = reader->state;
+    sd_span line;
+    for (sd_sample sample = sd_sample_of(reader); sd_sample_line(&sample, &line);)
+        if (sd_split(line, table->layout.separator, reader->line_end, &table->fields) == SD_SPLIT &&
+            table->fields.count >= table->layout.least_fields && test(table->fields.at))
+            return true;
+    return false;
+}
+
 uint8_t sd_operation_named(const sd_layout *layout, sd_span name) {
     static const struct {
         const char *name;
@@ -46,6 +56,19 @@ uint8_t sd_operation_named(const sd_layout *layout, sd_span name) {
     return 0;
 }
 
+/* Whether any of these lines but the last has the separators of a whole row, as when two stray
+ * quotes meet. */
+static bool swallows_a_row(const sd_reader *reader, sd_span lines) {
+    const sd_layout *layout = &((const sd_table *)reader->state)->layout;
+    size_t fields = 1;
+    for (; lines.at < lines.end; lines.at++) {
+        if (*lines.at == reader->line_end && fields > 1 && fields >= layout->least_fields)
+            return true;
+        fields = *lines.at == reader->line_end ? 1 : fields + (*lines.at == layout->separator);
+    }
+    return false;
+}
+
 /* A quoted field may go on over more lines. If it never closes, only this line is consumed. */
 static stackdist_status split_across_lines(sd_reader *reader, sd_span line, sd_split_result *result,
                                            stackdist_error *error) {
@@ -63,8 +86,15 @@ static stackdist_status split_across_lines(sd_reader *reader, sd_span line, sd_s
     if (sd_split(text, table->layout.separator, reader->line_end, &table->fields) == SD_SPLIT &&
         table->fields.count >= table->layout.least_fields &&
         (table->fields.end < text.end || (text.end == input->end && input->exhausted))) {
-        *result = SD_SPLIT;
-        sd_skip_lines_before(reader, table->fields.end);
+        *result = swallows_a_row(reader, (sd_span){input->at, table->fields.end}) ? SD_OPEN_QUOTE
+                                                                                  : SD_SPLIT;
+        uint64_t line_number = reader->line_number;
+        sd_skip_lines_before(reader, *result == SD_SPLIT ? table->fields.end : input->at);
+        reader->joined_lines += reader->line_number - line_number;
+    } else if (reader->ends_early && text.end == input->end) {
+        return SD_FAIL(
+            error, STACKDIST_ERROR_USAGE,
+            "a quoted field may run into the next part, so this file cannot be read in parts");
     }
     return STACKDIST_OK;
 }
@@ -191,8 +221,10 @@ static stackdist_status emit_object(sd_reader *reader, sd_access access, stackdi
 stackdist_status sd_parse_row(sd_reader *reader, sd_span line, stackdist_error *error) {
     sd_table *table = reader->state;
     if (sd_length(line) == table->header_length &&
-        memcmp(line.at, table->header, table->header_length) == 0)
+        memcmp(line.at, table->header, table->header_length) == 0) {
+        reader->title_lines++;
         return STACKDIST_OK;
+    }
     SD_TRY(split_row(reader, line, error));
     /* A spreadsheet saves an empty row as its separators. */
     if (table->fields.filled == 0)

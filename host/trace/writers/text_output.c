@@ -1,7 +1,7 @@
 /* Traces as text and as CSV. A string key is written as itself if it would be read back as the same
  * string; otherwise its number stands in, which no other key has. */
 #include "trace/names.h"
-#include "trace/span.h"
+#include "trace/table/fields.h"
 #include "trace/writers/writer.h"
 
 static stackdist_status write_text(stackdist_writer *writer, const char *text,
@@ -38,11 +38,19 @@ static sd_span name_of(const stackdist_writer *writer, uint64_t key) {
     return survives ? name : (sd_span){NULL, NULL};
 }
 
+/* Without quotes, a name must not look like a header or a row of fields. */
+static bool stands_alone(sd_span name) {
+    for (const char *at = name.at; at < name.end; at++)
+        if (strchr(" \t,;|\"*", *at))
+            return false;
+    return !sd_is_column_name(name);
+}
+
 static stackdist_status write_lines(stackdist_writer *writer, const stackdist_batch *batch,
                                     stackdist_error *error) {
     for (size_t i = 0; i < batch->count; i++) {
         sd_span name = name_of(writer, batch->keys[i]);
-        if (name.at)
+        if (name.at && stands_alone(name))
             SD_TRY(sd_write_bytes(writer, name.at, sd_length(name), error));
         else
             SD_TRY(write_number(writer, "", batch->keys[i], error));

@@ -1,0 +1,20 @@
+/* The `curve` command, in the pieces that stackdist-mpi shares. */
+#ifndef CLI_CURVE_REPORT_H
+#define CLI_CURVE_REPORT_H
+
+#include "cli/measurement.h"
+#include "cli/output.h"
+
+typedef struct curve_run {
+    curve_request request;
+    output out;
+    bool summary;
+    bool relayed; /* output passes through a launcher, whose terminal says nothing of the user's */
+} curve_run;
+
+void parse_curve_arguments(arguments *line, curve_run *curves);
+
+/* Measures the first `count` operands, and if `reporting` writes the result. */
+void run_curves(const arguments *line, curve_run *curves, size_t count, bool reporting);
+
+#endif

@@ -1,0 +1,28 @@
+/* A rank's share of the input: a part of one file, or some of an ordered list of pieces. */
+#ifndef SD_MPI_PROGRAM_SHARE_H
+#define SD_MPI_PROGRAM_SHARE_H
+
+#include "cli/input.h"
+
+typedef struct share {
+    const char *const *paths;
+    size_t path_count;
+    stackdist_trace_options options;
+    bool empty;
+    size_t next_path;
+    /* Open even if the share is empty: it knows the format, and at the end all the names. */
+    input in;
+} share;
+
+/* The options' limit is on the whole share. Every rank calls these together. */
+share open_part(const char *path, const stackdist_trace_options *options);
+share open_pieces(const char *const *paths, size_t path_count,
+                  const stackdist_trace_options *options);
+
+/* Moves own->in.batch on; false at the end. */
+bool next_of_share(share *own);
+
+/* Reads the share, up to `most` references or its first error, and closes it. */
+uint64_t count_share(share own, uint64_t most);
+
+#endif
