@@ -48,6 +48,11 @@ add_executable(stackdist host/cli/main.c)
 stackdist_compile_as_source(stackdist)
 target_link_libraries(stackdist PRIVATE stackdist_program)
 
+add_executable(stackdist-stages EXCLUDE_FROM_ALL host/cli/main.c bench/stage_clock.c)
+stackdist_compile_as_source(stackdist-stages)
+target_link_libraries(stackdist-stages PRIVATE stackdist_program)
+target_link_options(stackdist-stages PRIVATE -no-pie LINKER:--wrap=sd_pool_run)
+
 if(STACKDIST_MPI)
   find_package(MPI QUIET COMPONENTS C)
 endif()
