@@ -109,7 +109,7 @@ static void fail_mapped_read(int signal_number) {
 }
 
 input open_input(const char *path, const stackdist_trace_options *options) {
-    signal(SIGBUS, fail_mapped_read);
+    sigaction(SIGBUS, &(struct sigaction){.sa_handler = fail_mapped_read}, NULL);
     input in = {0};
     check(stackdist_trace_open(path, options, &in.trace, &failure));
     in.facts = stackdist_trace_describe(in.trace);

@@ -54,12 +54,12 @@ static stackdist_status pack_key(const sd_sink *sink, uint64_t key, sd_bytes *pa
     if (!sd_is_name_key(key) || !sink->has_tokens)
         return pack_name(PLAIN_NUMBER, &key, sizeof key, packed, error);
     sd_name name = sd_name_numbered(&sink->names, (uint32_t)key);
-    return pack_name(name.kind, name.bytes, name.length, packed, error);
+    return pack_name((int)name.kind, name.bytes, name.length, packed, error);
 }
 
 stackdist_status sd_pack_keys(const sd_sink *sink, const uint64_t *keys, size_t count,
                               sd_bytes *packed, stackdist_error *error) {
-    char plain = sink->names.count == 0 && !sink->has_volumes;
+    bool plain = sink->names.count == 0 && !sink->has_volumes;
     SD_TRY(sd_bytes_append(packed, &plain, 1, error));
     if (plain)
         return sd_bytes_append(packed, keys, count * sizeof *keys, error);

@@ -41,6 +41,7 @@ stackdist_status sd_tally_open(sd_tally *tally, size_t references, size_t max_di
     return STACKDIST_OK;
 }
 
+/* NOLINTNEXTLINE(readability-non-const-parameter): the check misses atomic writes. */
 SD_INLINE void count_all(uint8_t *restrict counts, uint32_t *restrict bins,
                          const uint32_t *restrict distances, size_t count, const bool prefetch) {
     for (size_t i = 0; i < count; i++) {

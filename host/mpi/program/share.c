@@ -43,7 +43,8 @@ share open_pieces(const char *const *paths, size_t path_count,
     if (own.empty)
         own.options.notes = (stackdist_notes){0};
     own.in = open_input(own.paths[0], &own.options);
-    check_same_reading(&own.in, sd_sum_of_all(rank == 0 ? reading_of(&own.in) : 0));
+    uint64_t own_reading = reading_of(&own.in);
+ check_same_reading(&own.in, sd_sum_of_all(rank == 0 ? own_reading : 0));
     return own;
 }
 
