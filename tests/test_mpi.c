@@ -78,6 +78,7 @@ TEST(compressed_pieces_are_one_trace) {
                   "%d stackdist-mpi curve piece-* --pieces --limit 8000 --sizes all | cmp - wanted",
                   ranks);
     assert_refused(MPIRUN "2 stackdist-mpi curve piece-aa.gz", 2, "--pieces");
+    assert_refused(MPIRUN "2 stackdist-mpi curve z.u64 --policy lru,opt", 2, "across ranks");
     assert_refused(MPIRUN "2 stackdist-mpi curve piece-aa.gz msr --pieces", 1,
                    "not in the same format");
 }

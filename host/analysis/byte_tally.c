@@ -19,12 +19,6 @@ static uint64_t end_of_cell(size_t cell) {
     return end ? end : UINT64_MAX;
 }
 
-static int compare_steps(const void *left, const void *right) {
-    uint64_t a = ((const sd_curve_step *)left)->size;
-    uint64_t b = ((const sd_curve_step *)right)->size;
-    return (a > b) - (a < b);
-}
-
 stackdist_status sd_byte_tally_init(sd_byte_tally *tally, const stackdist_profiler_options *options,
                                     stackdist_error *error) {
     tally->every_size = options->every_byte_size;
@@ -37,7 +31,7 @@ stackdist_status sd_byte_tally_init(sd_byte_tally *tally, const stackdist_profil
     for (size_t i = 0; i < count; i++)
         steps[i].size =
             i < SD_GRID_CELLS ? end_of_cell(i) : SD_MAX(options->byte_sizes[i - SD_GRID_CELLS], 1);
-    qsort(steps, count, sizeof *steps, compare_steps);
+    qsort(steps, count, sizeof *steps, sd_compare_numbers);
     for (size_t i = 0; i < count; i++)
         if (i == 0 || steps[i].size != steps[tally->step_count - 1].size)
             steps[tally->step_count++] = steps[i];
@@ -46,15 +40,15 @@ stackdist_status sd_byte_tally_init(sd_byte_tally *tally, const stackdist_profil
     return STACKDIST_OK;
 }
 
-stackdist_status sd_byte_tally_admit(sd_byte_tally *tally, const uint64_t *sizes, size_t count,
+stackdist_status sd_add_object_sizes(uint64_t *total, const uint64_t *sizes, size_t count,
                                      stackdist_error *error) {
-    __uint128_t sum = tally->bytes_ever;
+    __uint128_t sum = *total;
     for (size_t i = 0; i < count; i++)
         sum += sizes[i];
     if (sum > INT64_MAX)
         return SD_FAIL(error, STACKDIST_ERROR_LIMIT,
                        "the objects' sizes add up to more than 2^63 bytes");
-    tally->bytes_ever = (uint64_t)sum;
+    *total = (uint64_t)sum;
     return STACKDIST_OK;
 }
 
@@ -128,13 +122,13 @@ stackdist_status sd_byte_tally_curve(const sd_byte_tally *tally, stackdist_curve
     sd_curve_step *steps = made->values.data;
     if (count > 0)
         memcpy(steps, counted, count * sizeof *steps);
-    qsort(steps, count, sizeof *steps, compare_steps);
+    qsort(steps, count, sizeof *steps, sd_compare_numbers);
     count -= count > 0 && steps[count - 1].size == STACKDIST_INFINITE;
     for (size_t i = 1; i < count; i++) {
         steps[i].hits += steps[i - 1].hits;
         steps[i].hit_bytes += steps[i - 1].hit_bytes;
     }
-    made->by_bytes = true;
+    made->by_bytes = made->stepped = true;
     made->complete = tally->every_size;
     made->count = count;
     made->references = tally->references;

@@ -28,7 +28,7 @@ stackdist_status sd_byte_tally_init(sd_byte_tally *tally, const stackdist_profil
                                     stackdist_error *error);
 
 /* Before the engine sees the sizes: fails if sums of them could overflow. */
-stackdist_status sd_byte_tally_admit(sd_byte_tally *tally, const uint64_t *sizes, size_t count,
+stackdist_status sd_add_object_sizes(uint64_t *total, const uint64_t *sizes, size_t count,
                                      stackdist_error *error);
 
 /* Raises distances of 0 to 1. References that are not `counted` add only to what is known of the

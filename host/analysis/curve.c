@@ -67,7 +67,7 @@ static size_t steps_up_to(const stackdist_curve *curve, uint64_t size) {
     return low;
 }
 
-static sd_curve_step byte_step_at(const stackdist_curve *curve, uint64_t size) {
+static sd_curve_step step_at(const stackdist_curve *curve, uint64_t size) {
     const sd_curve_step *steps = curve->values.data;
     size_t below = size >= curve->deepest ? curve->count : steps_up_to(curve, size);
     sd_curve_step step = below > 0 ? steps[below - 1] : (sd_curve_step){0};
@@ -77,8 +77,8 @@ static sd_curve_step byte_step_at(const stackdist_curve *curve, uint64_t size) {
 }
 
 uint64_t stackdist_curve_hits(const stackdist_curve *curve, uint64_t size) {
-    if (curve->by_bytes)
-        return byte_step_at(curve, size).hits;
+    if (curve->stepped)
+        return step_at(curve, size).hits;
     if (size > curve->extent && curve->distinct_keys == STACKDIST_UNKNOWN)
         return STACKDIST_UNKNOWN;
     const uint64_t *hits = curve->values.data;
@@ -86,11 +86,11 @@ uint64_t stackdist_curve_hits(const stackdist_curve *curve, uint64_t size) {
 }
 
 uint64_t stackdist_curve_hit_bytes(const stackdist_curve *curve, uint64_t size) {
-    return curve->by_bytes ? byte_step_at(curve, size).hit_bytes : STACKDIST_UNKNOWN;
+    return curve->by_bytes ? step_at(curve, size).hit_bytes : STACKDIST_UNKNOWN;
 }
 
 uint64_t stackdist_curve_next_step(const stackdist_curve *curve, uint64_t size) {
-    if (curve->by_bytes) {
+    if (curve->stepped) {
         const sd_curve_step *steps = curve->values.data;
         for (size_t i = steps_up_to(curve, size); i < curve->count && size < curve->deepest; i++)
             if (steps[i].hits > (i > 0 ? steps[i - 1].hits : 0))
@@ -102,6 +102,19 @@ uint64_t stackdist_curve_next_step(const stackdist_curve *curve, uint64_t size) 
         if (hits[size + 1] > hits[size])
             return size + 1;
     return 0;
+}
+
+uint64_t stackdist_curve_size_for(const stackdist_curve *curve, double hit_ratio) {
+    uint64_t size = 1;
+    while (size != 0 &&
+           !(stackdist_curve_hits(curve, size) != STACKDIST_UNKNOWN &&
+             (double)stackdist_curve_hits(curve, size) / (double)curve->references >= hit_ratio))
+        size = stackdist_curve_next_step(curve, size);
+    return size;
+}
+
+const stackdist_sampling *stackdist_curve_sampling(const stackdist_curve *curve) {
+    return curve->sampling.rate > 0 ? &curve->sampling : NULL;
 }
 
 void stackdist_curve_destroy(stackdist_curve *curve) {

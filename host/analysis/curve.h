@@ -15,14 +15,16 @@ struct stackdist_curve {
     uint64_t references;
     uint64_t distinct_keys;
     uint64_t extent;
-    /* By keys: the hits, as a uint64_t, at each size from 0. By bytes: sd_curve_steps in order. */
+    /* The hits, as a uint64_t, at each size from 0; or if `stepped`, sd_curve_steps in order. */
     sd_pages values;
     size_t count;
 
     bool by_bytes;
+    bool stepped;
     bool complete; /* hits change only at the steps */
     uint64_t deepest;
     stackdist_byte_totals totals;
+    stackdist_sampling sampling; /* with the rate 0 if the curve is exact */
 };
 
 /* An empty curve, with zeroed `values`. */

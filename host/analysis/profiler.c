@@ -4,6 +4,7 @@
 #include <stdlib.h>
 
 #include "analysis/byte_tally.h"
+#include "analysis/sampler.h"
 #include "base/memory.h"
 #include "base/util.h"
 #include "engine/registry.h"
@@ -17,6 +18,7 @@ struct stackdist_profiler {
     uint64_t warmup_misses; /* its infinite distances */
     bool by_bytes;
     sd_byte_tally tally;
+    sd_sampler *sampler;     /* NULL for an exact curve */
     stackdist_error failure; /* an engine that has failed is in no state to go on */
 };
 
@@ -24,13 +26,15 @@ static stackdist_status start(stackdist_profiler *profiler, const stackdist_prof
                               stackdist_error *error) {
     stackdist_profiler_options options;
     SD_TRY(sd_read_options(&options, sizeof options, given, error));
+    profiler->warmup_left = options.warmup;
+    profiler->by_bytes = options.by_bytes;
+    if (sd_wants_sampling(&options))
+        return sd_sampler_create(&options, &profiler->sampler, &profiler->engine, error);
     if (options.by_bytes)
         SD_TRY(sd_byte_tally_init(&profiler->tally, &options, error));
     SD_TRY(sd_start_engine(&options, &profiler->engine, error));
     uint32_t max_size = profiler->engine->max_size;
     profiler->max_size = max_size < UINT32_MAX ? max_size : options.max_size;
-    profiler->warmup_left = options.warmup;
-    profiler->by_bytes = options.by_bytes;
     return STACKDIST_OK;
 }
 
@@ -60,7 +64,7 @@ static stackdist_status push_objects(stackdist_profiler *profiler, const uint64_
     uint64_t own_distances[OBJECT_BATCH];
     uint64_t stored_sizes[OBJECT_BATCH];
     uint64_t *found = distances ? distances : own_distances;
-    SD_TRY(sd_byte_tally_admit(&profiler->tally, sizes, count, error));
+    SD_TRY(sd_add_object_sizes(&profiler->tally.bytes_ever, sizes, count, error));
     SD_TRY(engine->kind->push_objects(engine, keys, sizes, count, found, stored_sizes, error));
     return sd_byte_tally_add(&profiler->tally, sizes, found, stored_sizes, count,
                              profiler->warmup_left == 0, error);
@@ -74,7 +78,11 @@ static stackdist_status push(stackdist_profiler *profiler, const uint64_t *keys,
         uint64_t *found = distances ? distances + done : NULL;
         bool warming = profiler->warmup_left > 0;
         piece = SD_MIN(count - done, warming ? profiler->warmup_left : SIZE_MAX);
-        if (profiler->by_bytes) {
+        if (profiler->sampler) {
+            SD_TRY(sd_sampler_push(profiler->sampler, keys + done,
+                                   profiler->by_bytes ? sizes + done : NULL, piece, !warming,
+                                   error));
+        } else if (profiler->by_bytes) {
             piece = SD_MIN(piece, OBJECT_BATCH);
             SD_TRY(push_objects(profiler, keys + done, sizes + done, piece, found, error));
         } else {
@@ -92,6 +100,8 @@ stackdist_status stackdist_profiler_push_objects(stackdist_profiler *profiler, c
     if (profiler->by_bytes && !sizes && count > 0)
         return SD_FAIL(error, STACKDIST_ERROR_USAGE,
                        "a profiler by bytes needs the objects' sizes");
+    if (profiler->sampler && distances)
+        return SD_FAIL(error, STACKDIST_ERROR_USAGE, "sampling gives a curve, and no distances");
     if (profiler->failure.status == STACKDIST_OK)
         push(profiler, keys, sizes, count, distances, &profiler->failure);
     return sd_pass_error(&profiler->failure, error);
@@ -109,6 +119,8 @@ stackdist_status stackdist_profiler_curve(stackdist_profiler *profiler, stackdis
     if (profiler->failure.status == STACKDIST_OK)
         settle(profiler, profiler->warmup_left > 0, &profiler->failure);
     SD_TRY(sd_pass_error(&profiler->failure, error));
+    if (profiler->sampler)
+        return sd_sampler_curve(profiler->sampler, curve, error);
     if (profiler->by_bytes)
         return sd_byte_tally_curve(&profiler->tally, curve, error);
     return sd_curve_from_histogram(&profiler->engine->histogram, profiler->max_size,
@@ -139,6 +151,7 @@ const stackdist_device_stats *stackdist_profiler_device_stats(stackdist_profiler
 void stackdist_profiler_destroy(stackdist_profiler *profiler) {
     if (!profiler)
         return;
+    sd_sampler_destroy(profiler->sampler);
     sd_engine_destroy(profiler->engine);
     sd_byte_tally_release(&profiler->tally);
     free(profiler);

@@ -19,8 +19,7 @@ void *sd_key_map_entry(sd_key_map *map, uint64_t key, stackdist_error *error) {
         return NULL;
     }
     if (sd_key_table_reserve(&map->numbers, 1, error) != STACKDIST_OK ||
-        (bytes > map->entries.bytes &&
-         sd_pages_reserve(&map->entries, bytes + bytes / 2, error) != STACKDIST_OK))
+        sd_pages_grow(&map->entries, bytes, error) != STACKDIST_OK)
         return NULL;
     uint32_t *number = sd_key_table_value(&map->numbers, key);
     if (*number == 0)

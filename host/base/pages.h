@@ -12,6 +12,13 @@ typedef struct sd_pages {
 
 /* Makes room for `bytes`. Contents are kept, new bytes are zero, and `data` may move. */
 stackdist_status sd_pages_reserve(sd_pages *pages, size_t bytes, stackdist_error *error);
+
+/* The same, with room to spare, for an array that grows a little at a time. */
+static inline stackdist_status sd_pages_grow(sd_pages *pages, size_t bytes,
+                                             stackdist_error *error) {
+    return bytes <= pages->bytes ? STACKDIST_OK : sd_pages_reserve(pages, bytes + bytes / 2, error);
+}
+
 void sd_pages_release(sd_pages *pages);
 
 #endif

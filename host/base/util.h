@@ -19,6 +19,20 @@ static inline size_t sd_round_up(size_t value, size_t unit) {
     return sd_divide_up(value, unit) * unit;
 }
 
+/* Without the instruction, the compiler's built-in would be a call. */
+static inline uint32_t sd_count_bits(uint32_t bits) {
+    bits -= bits >> 1 & 0x55555555U;
+    bits = (bits & 0x33333333U) + (bits >> 2 & 0x33333333U);
+    return ((bits + (bits >> 4)) & 0x0f0f0f0fU) * 0x01010101U >> 24;
+}
+
+/* For qsort, on elements that begin with a uint64_t. */
+static inline int sd_compare_numbers(const void *a, const void *b) {
+    uint64_t first = *(const uint64_t *)a;
+    uint64_t second = *(const uint64_t *)b;
+    return (first > second) - (first < second);
+}
+
 /* The least b with 2^b >= value. */
 static inline unsigned sd_log2_up(uint64_t value) {
     return value <= 1 ? 0 : 64 - (unsigned)__builtin_clzll(value - 1);

@@ -188,3 +188,12 @@ number_list split_numbers(const char *name, const char *text, option_kind kind) 
         list.items[i] = parse_number(name, words.items[i], kind);
     return list;
 }
+
+real_list split_reals(const char *name, const char *text) {
+    word_list words;
+    split_list(name, text, &words);
+    real_list list = {.count = words.count};
+    for (size_t i = 0; i < words.count; i++)
+        store(&(option){.kind = OPTION_REAL, .target = &list.items[i]}, name, words.items[i]);
+    return list;
+}

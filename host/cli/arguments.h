@@ -85,4 +85,11 @@ typedef struct number_list {
 
 number_list split_numbers(const char *name, const char *text, option_kind kind);
 
+typedef struct real_list {
+    double items[MAX_LIST_ITEMS];
+    size_t count;
+} real_list;
+
+real_list split_reals(const char *name, const char *text);
+
 #endif

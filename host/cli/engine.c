@@ -4,18 +4,26 @@
 
 #include "cli/help.h"
 
-void declare_engine_options(arguments *line, stackdist_profiler_options *options, bool list) {
-    static char engines[256];
+void declare_engine_heading(arguments *line, stackdist_profiler_options *options) {
     *options = (stackdist_profiler_options)STACKDIST_PROFILER_OPTIONS_INIT;
     options->notes = library_notes;
     option_heading(line, "Engine");
+}
+
+void declare_warmup_option(arguments *line, stackdist_profiler_options *options) {
+    option_number(line, "--warmup N", &options->warmup,
+                  "the first N references fill the cache, and are not counted");
+}
+
+void declare_engine_options(arguments *line, stackdist_profiler_options *options, bool list) {
+    static char engines[256];
+    declare_engine_heading(line, options);
     option_text(line, list ? "--engine LIST" : "--engine NAME", &options->engine,
                 with_names(engines, sizeof engines, list ? "some of " : "auto (default), ",
                            stackdist_engine_name));
     option_positive(line, "--max-size C", &options->max_size,
                     "resolve distances up to C only, in memory that follows C");
-    option_number(line, "--warmup N", &options->warmup,
-                  "the first N references fill the cache, and are not counted");
+    declare_warmup_option(line, options);
     declare_hardware_options(line, options);
 }
 

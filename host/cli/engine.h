@@ -7,6 +7,10 @@
 /* `list` is whether --engine takes several names. */
 void declare_engine_options(arguments *line, stackdist_profiler_options *options, bool list);
 
+/* Parts of the above. The heading also gives the options their defaults. */
+void declare_engine_heading(arguments *line, stackdist_profiler_options *options);
+void declare_warmup_option(arguments *line, stackdist_profiler_options *options);
+
 /* The options that say where an engine runs: part of the above. */
 void declare_hardware_options(arguments *line, stackdist_profiler_options *options);
 

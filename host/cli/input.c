@@ -70,6 +70,10 @@ static void declare_format_options(arguments *line, stackdist_trace_options *opt
     option_bytes(line, "--block-size BYTES", &options->block_size,
                  "for addresses (default: 64 for processors, 4096 for storage)");
     option_flag(line, "--no-split", &options->no_split, "a record references its first block only");
+    option_text(line, "--repack first-touch", &options->repack,
+                "as if the data were laid out in order of first use");
+    option_bytes(line, "--element-size BYTES", &options->element_size,
+                 "the pieces that --repack moves (default: 8)");
     option_custom(line, "--ops LIST", keep_operations, options, "keep some of read, write, fetch");
     option_custom(line, "--cpu N", keep_processor, options, "keep one processor's references");
     option_positive(line, "--limit N", &options->limit, "read only the first N references");
@@ -150,6 +154,14 @@ void need_object_sizes(const input *in, const char *wish) {
              in->facts->block_size
                  ? ""
                  : "; give a --size-column, or a --block-size if its keys are addresses");
+}
+
+void add_trace_facts(stackdist_table *table, const input *in) {
+    stackdist_table_fact(table, "trace", stackdist_text(in->facts->name));
+    stackdist_table_fact(table, "format", stackdist_text(in->facts->format));
+    stackdist_table_fact(
+        table, "block_size",
+        stackdist_count(in->facts->block_size ? in->facts->block_size : UINT64_MAX));
 }
 
 void close_input(input *in) {

@@ -34,6 +34,9 @@ size_t read_keys(input *in, size_t count);
 /* Ends the program unless the trace's objects have sizes. `wish` is the option that needs them. */
 void need_object_sizes(const input *in, const char *wish);
 
+/* The trace's name, format and block size. */
+void add_trace_facts(stackdist_table *table, const input *in);
+
 void close_input(input *in);
 
 #endif

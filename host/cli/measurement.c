@@ -1,6 +1,7 @@
 #include "cli/measurement.h"
 
 #include <inttypes.h>
+#include <stdlib.h>
 #include <string.h>
 
 /* An OpenCL engine gathers its own chunks, and uploads pieces this long without copying them. */
@@ -52,9 +53,43 @@ void fit_sizes(measurement *measured, const curve_request *request, const input 
         fail(EXIT_USAGE, "--sizes asks for %" PRIu64 ", which is past --max-size", largest);
 }
 
-static stackdist_status push_batch(stackdist_profiler *profiler, const stackdist_batch *batch) {
-    return stackdist_profiler_push_objects(profiler, batch->keys, batch->sizes, batch->count, NULL,
-                                           &failure);
+stackdist_sizes *sizes_for(const char *list, const input *in) {
+    stackdist_sizes *sizes = NULL;
+    check(stackdist_sizes_parse(list, &sizes, &failure));
+    if (in->facts->block_size)
+        check(stackdist_sizes_in_blocks(sizes, in->facts->block_size, &failure));
+    else if (stackdist_sizes_has_bytes(sizes))
+        fail(EXIT_USAGE, "%s: here a size in bytes needs blocks, and this trace has keys",
+             in->facts->name);
+    return sizes;
+}
+
+static stackdist_status push_batch(stackdist_profiler *profiler, const stackdist_batch *batch,
+                                   stackdist_writebacks *writebacks) {
+    uint64_t *distances = writebacks ? reallocate(NULL, batch->count, sizeof *distances) : NULL;
+    stackdist_status status = stackdist_profiler_push_objects(profiler, batch->keys, batch->sizes,
+                                                              batch->count, distances, &failure);
+    if (status == STACKDIST_OK && writebacks)
+        check(stackdist_writebacks_push(writebacks, batch, distances, &failure));
+    free(distances);
+    return status;
+}
+
+static stackdist_profiler *start_opt(stackdist_profiler_options options) {
+    options.policy = "opt";
+    return start_profiler(&options);
+}
+
+static void start_writebacks(measurement *measured, const input *in,
+                             const stackdist_profiler_options *options) {
+    if (!in->facts->has_operations)
+        fail(EXIT_USAGE,
+             "%s: --writebacks needs reads and writes, and read as %s this trace has no operations",
+             in->facts->name, in->facts->format);
+    if (options->by_bytes)
+        fail(EXIT_USAGE, "--writebacks cannot be combined with a curve by object bytes");
+    stackdist_writebacks_destroy(measured->writebacks);
+    check(stackdist_writebacks_create(options, &measured->writebacks, &failure));
 }
 
 void describe_measurement(measurement *measured, const input *in, const char *engine,
@@ -71,6 +106,9 @@ static stackdist_status attempt(measurement *measured, const curve_request *requ
     fit_sizes(measured, request, &in, &options);
     stackdist_curve_destroy(measured->curve);
     measured->curve = NULL;
+    if (request->with_writebacks)
+        start_writebacks(measured, &in, &options);
+    stackdist_profiler *opt = request->with_opt ? start_opt(options) : NULL;
     /* `auto` goes by the trace's length, which the first batch shows. A GPU may fail, and only a
      * file can then be read again. */
     next_batch(&in);
@@ -84,8 +122,10 @@ static stackdist_status attempt(measurement *measured, const curve_request *requ
     stackdist_status status = STACKDIST_OK;
     do {
         if (checker)
-            check(push_batch(checker, in.batch));
-        status = push_batch(profiler, in.batch);
+            check(push_batch(checker, in.batch, NULL));
+        if (opt)
+            check(push_batch(opt, in.batch, NULL));
+        status = push_batch(profiler, in.batch, measured->writebacks);
         stackdist_trace_prefer_batch_size(in.trace, stackdist_engine_uses_opencl(measured->engine)
                                                         ? UPLOAD_BATCH
                                                         : stackdist_profiler_batch_size(profiler));
@@ -95,6 +135,9 @@ static stackdist_status attempt(measurement *measured, const curve_request *requ
         status = stackdist_profiler_curve(profiler, &measured->curve, &failure);
     }
     stackdist_profiler_destroy(profiler);
+    if (status == STACKDIST_OK && opt)
+        check(stackdist_profiler_curve(opt, &measured->opt_curve, &failure));
+    stackdist_profiler_destroy(opt);
     close_input(&in);
     if (status == STACKDIST_OK && checker)
         compare_with(checker, measured);
@@ -103,13 +146,17 @@ static stackdist_status attempt(measurement *measured, const curve_request *requ
 }
 
 measurement measure_curve(const char *path, const curve_request *request) {
-    measurement measured = {.path = path, .warmup = request->engine.warmup};
+    measurement measured = {.path = path,
+                            .warmup = request->engine.warmup,
+                            .policy = request->engine.policy ? request->engine.policy : "lru"};
     double start = seconds_now();
     curve_request now = *request;
     now.attempt = now.attempt ? now.attempt : attempt;
     check(stackdist_sizes_parse(now.size_list, &measured.sizes, &failure));
     if (now.in_bytes || stackdist_sizes_has_bytes(measured.sizes))
         now.reading.fields |= STACKDIST_FIELD_SIZES;
+    if (now.with_writebacks)
+        now.reading.fields |= STACKDIST_FIELD_OPERATIONS;
     stackdist_status status = now.attempt(&measured, &now);
     now.reading.notes = now.engine.notes = (stackdist_notes){0};
     if (status != STACKDIST_OK && is_engine(&now.engine, "auto") &&
@@ -128,6 +175,8 @@ measurement measure_curve(const char *path, const curve_request *request) {
 
 void release_measurement(measurement *measured) {
     stackdist_curve_destroy(measured->curve);
+    stackdist_curve_destroy(measured->opt_curve);
+    stackdist_writebacks_destroy(measured->writebacks);
     stackdist_sizes_destroy(measured->sizes);
 }
 
@@ -150,6 +199,15 @@ void add_measurement_facts(stackdist_table *table, const measurement *measured) 
     stackdist_table_fact(table, "references", stackdist_count(stackdist_curve_references(curve)));
     stackdist_table_fact(table, "distinct_keys",
                          stackdist_count(stackdist_curve_distinct_keys(curve)));
+    stackdist_table_fact(table, "policy", stackdist_text(measured->policy));
+    const stackdist_sampling *sampling = stackdist_curve_sampling(curve);
+    if (sampling) {
+        stackdist_table_fact(table, "estimate", stackdist_text("SHARDS"));
+        stackdist_table_fact(table, "sampled_keys", stackdist_count(sampling->keys));
+        stackdist_table_fact(table, "sampled_references", stackdist_count(sampling->references));
+        stackdist_table_fact(table, "least_reliable_size",
+                             stackdist_count(sampling->least_reliable_size));
+    }
     const stackdist_byte_totals *totals = stackdist_curve_byte_totals(curve);
     if (!totals)
         return;

@@ -12,6 +12,8 @@ typedef struct curve_request {
     const char *size_list; /* as for --sizes */
     bool in_bytes;         /* --bytes */
     bool cross_check;      /* a second engine on the processor must give the same curve */
+    bool with_opt;         /* Belady's curve too, beside the engine's own */
+    bool with_writebacks;
     /* One pass over the trace, which replaces measured->curve. NULL for the usual one. */
     stackdist_status (*attempt)(measurement *measured, const struct curve_request *request);
 } curve_request;
@@ -20,6 +22,9 @@ typedef struct curve_request {
 struct measurement {
     const char *path;
     stackdist_curve *curve;
+    const char *policy;
+    stackdist_curve *opt_curve; /* this and the next only on request */
+    stackdist_writebacks *writebacks;
     stackdist_sizes *sizes; /* in the curve's unit */
     const char *format;
     uint64_t block_size;
@@ -37,6 +42,9 @@ void fit_sizes(measurement *measured, const curve_request *request, const input 
                stackdist_profiler_options *options);
 void describe_measurement(measurement *measured, const input *in, const char *engine,
                           const char *hardware);
+
+/* Parses a list of sizes for a curve by keys or blocks. */
+stackdist_sizes *sizes_for(const char *list, const input *in);
 
 /* "keys", "blocks" or "bytes". */
 const char *size_unit(const measurement *measured);

@@ -41,6 +41,22 @@ stackdist_table *new_table(void) {
     return table;
 }
 
+stackdist_value ratio(uint64_t part, uint64_t whole) {
+    return stackdist_real((double)part / (double)whole, RATIO_DECIMALS);
+}
+
+stackdist_value in_bytes(uint64_t count, uint64_t unit) {
+    return stackdist_count(unit && count < UINT64_MAX / unit ? count * unit : UINT64_MAX);
+}
+
+void put_hits(stackdist_table *table, uint64_t size, uint64_t hits, uint64_t references) {
+    stackdist_table_put(table, "size", stackdist_count(size));
+    stackdist_table_put(table, "hits", stackdist_count(hits));
+    stackdist_table_put(table, "misses", stackdist_count(references - hits));
+    stackdist_table_put(table, "hit_ratio", ratio(hits, references));
+    stackdist_table_put(table, "miss_ratio", ratio(references - hits, references));
+}
+
 void write_tables(const output *out, stackdist_table *const *tables, size_t count) {
     check(stackdist_tables_write(tables, count, out->style, out->file, &failure));
     check_written(out->file);

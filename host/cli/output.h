@@ -27,6 +27,16 @@ void open_output(const arguments *line, output *out);
 
 stackdist_table *new_table(void);
 
+/* Empty if `whole` is 0. */
+stackdist_value ratio(uint64_t part, uint64_t whole);
+/* Of `count` units of this many bytes. Empty if the unit is 0, or the product too large. */
+stackdist_value in_bytes(uint64_t count, uint64_t unit);
+
+/* The cells that every table of cache sizes has. */
+void put_hits(stackdist_table *table, uint64_t size, uint64_t hits, uint64_t references);
+
+enum { RATIO_DECIMALS = 6 };
+
 /* Writes the tables and destroys them. */
 void write_tables(const output *out, stackdist_table *const *tables, size_t count);
 

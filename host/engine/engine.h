@@ -39,7 +39,7 @@ struct sd_engine_kind {
 };
 
 extern const sd_engine_kind sd_reference_engine;
-extern const sd_engine_kind sd_cpu_engine, sd_cpu_byte_engine;
+extern const sd_engine_kind sd_cpu_engine, sd_cpu_byte_engine, sd_opt_engine;
 extern const sd_engine_kind sd_level_engine, sd_geometric_engine, sd_bounded_engine,
     sd_radix_engine;
 
@@ -55,6 +55,10 @@ stackdist_status sd_engine_discard_counts(sd_engine *engine, uint64_t *misses,
 
 /* Fails if an engine that holds `key_count` keys is past STACKDIST_MAX_KEYS. */
 stackdist_status sd_check_key_count(size_t key_count, stackdist_error *error);
+
+static inline bool sd_wants_sampling(const stackdist_profiler_options *options) {
+    return options->sample_keys != 0 || (options->sample_rate != 0 && options->sample_rate != 1);
+}
 
 /* Inside engines a distance has 32 bits, and 0 is infinite. */
 static inline uint64_t sd_public_distance(uint32_t distance) {

@@ -23,9 +23,7 @@ stackdist_status sd_histogram_open(sd_histogram *histogram, size_t references, s
                                    stackdist_error *error) {
     if (references > histogram->headroom)
         SD_TRY(carry_out(histogram, error));
-    size_t bytes = (max_distance + 1) * sizeof(uint32_t);
-    if (bytes > histogram->bins.bytes)
-        SD_TRY(sd_pages_reserve(&histogram->bins, bytes + bytes / 2, error));
+    SD_TRY(sd_pages_grow(&histogram->bins, (max_distance + 1) * sizeof(uint32_t), error));
     histogram->bin_count = SD_MAX(histogram->bin_count, max_distance + 1);
     histogram->headroom -= (uint32_t)references;
     histogram->references += references;

@@ -66,11 +66,38 @@ static stackdist_status start_auto(const stackdist_profiler_options *options, sd
     return STACKDIST_OK;
 }
 
+static const char *policy_name(size_t index) {
+    static const char *const names[] = {"lru", "opt"};
+    return index < SD_COUNT_OF(names) ? names[index] : NULL;
+}
+
+static stackdist_status start_opt(const stackdist_profiler_options *options,
+                                  const sd_engine_kind *kind, sd_engine **engine,
+                                  stackdist_error *error) {
+    const char *obstacle = options->max_size ? "--max-size" : NULL;
+    if (options->by_bytes)
+        obstacle = "a curve by object bytes";
+    if (sd_wants_sampling(options))
+        obstacle = "sampling";
+    if (obstacle)
+        return SD_FAIL(error, STACKDIST_ERROR_USAGE, "--policy opt cannot be combined with %s",
+                       obstacle);
+    if (kind != &sd_cpu_engine)
+        return SD_FAIL(error, STACKDIST_ERROR_USAGE,
+                       "--policy opt runs on the cpu engine, not on %s", kind->name);
+    return sd_engine_create(&sd_opt_engine, options, engine, error);
+}
+
 stackdist_status sd_start_engine(const stackdist_profiler_options *options, sd_engine **engine,
                                  stackdist_error *error) {
     size_t choice = 0;
     if (options->engine)
         SD_TRY(sd_find_name("engine", options->engine, choice_name, &choice, error));
+    size_t policy = 0;
+    if (options->policy)
+        SD_TRY(sd_find_name("policy", options->policy, policy_name, &policy, error));
+    if (policy > 0)
+        return start_opt(options, choice == 0 ? &sd_cpu_engine : kinds[choice - 1], engine, error);
     if (choice == 0)
         return start_auto(options, engine, error);
     return sd_engine_create(kinds[choice - 1], options, engine, error);

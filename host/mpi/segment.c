@@ -94,7 +94,7 @@ static stackdist_status tally_objects(sd_segment *segment, const uint64_t *keys,
         stored_sizes[resolved] = stored_sizes[i];
         resolved_sizes[resolved++] = sizes[i];
     }
-    SD_TRY(sd_byte_tally_admit(&segment->tally, resolved_sizes, resolved, error));
+    SD_TRY(sd_add_object_sizes(&segment->tally.bytes_ever, resolved_sizes, resolved, error));
     return sd_byte_tally_add(&segment->tally, resolved_sizes, distances, stored_sizes, resolved,
                              !warm, error);
 }

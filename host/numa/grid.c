@@ -4,9 +4,7 @@
 
 stackdist_status sd_grid_grow(sd_grid *grid, size_t rows, size_t columns, stackdist_error *error) {
     size_t cell = grid->cell_size;
-    size_t bytes = rows * columns * cell;
-    if (bytes > grid->memory.bytes)
-        SD_TRY(sd_pages_reserve(&grid->memory, bytes + bytes / 2, error));
+    SD_TRY(sd_pages_grow(&grid->memory, rows * columns * cell, error));
     /* From the end, so that no row lands on one that has yet to move. */
     for (size_t row = grid->rows; columns > grid->columns && row-- > 0;) {
         char *wider = (char *)grid->memory.data + row * columns * cell;

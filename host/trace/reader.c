@@ -24,6 +24,36 @@ static stackdist_status refuse_lacking(const sd_reader *reader, const char *opti
                    option, reader->format->name, what);
 }
 
+static const char *repacking_name(size_t index) {
+    return index == 0 ? "first-touch" : NULL;
+}
+
+static stackdist_status set_up_repacking(sd_reader *reader, stackdist_error *error) {
+    const stackdist_trace_options *options = reader->options;
+    sd_sink *sink = &reader->sink;
+    if (!options->repack)
+        return options->element_size
+                   ? SD_FAIL(error, STACKDIST_ERROR_USAGE, "--element-size needs --repack")
+                   : STACKDIST_OK;
+    size_t order = 0;
+    uint64_t element_size = options->element_size ? options->element_size : 8;
+    SD_TRY(sd_find_name("order for --repack", options->repack, repacking_name, &order, error));
+    if (!sink->block_size)
+        return refuse_lacking(reader, "--repack", "no addresses", error);
+    if (options->by_address || options->part_count > 1)
+        return SD_FAIL(error, STACKDIST_ERROR_USAGE,
+                       "--repack applies only to a whole trace of blocks");
+    if (sink->block_size % element_size != 0)
+        return SD_FAIL(error, STACKDIST_ERROR_USAGE,
+                       "--element-size, %" PRIu64 ", must divide the block size, %" PRIu64,
+                       element_size, sink->block_size);
+    sink->elements_per_block = sink->block_size / element_size;
+    sink->block_size = element_size;
+    sd_reader_remark(reader, ", repacked by first touch in %" PRIu64 "-byte elements",
+                     element_size);
+    return STACKDIST_OK;
+}
+
 static stackdist_status set_up_sink(sd_reader *reader, stackdist_error *error) {
     const stackdist_trace_options *options = reader->options;
     sd_sink *sink = &reader->sink;
@@ -45,7 +75,7 @@ static stackdist_status set_up_sink(sd_reader *reader, stackdist_error *error) {
     if (options->by_address && reader->block_size)
         reader->block_size = 1;
     sink->block_size = has_addresses ? reader->block_size : 0;
-    return STACKDIST_OK;
+    return reader->on_trial ? STACKDIST_OK : set_up_repacking(reader, error);
 }
 
 stackdist_status sd_reader_start(sd_reader *reader, stackdist_error *error) {

@@ -11,11 +11,13 @@ void sd_sink_init(sd_sink *sink) {
                       .split = true};
     sd_names_init(&sink->names);
     sd_names_init(&sink->volumes);
+    sd_key_map_init(&sink->elements, sizeof(uint64_t));
 }
 
 void sd_sink_release(sd_sink *sink) {
     sd_names_release(&sink->names);
     sd_names_release(&sink->volumes);
+    sd_key_map_release(&sink->elements);
 }
 
 SD_INLINE void put(sd_sink *sink, sd_access access, uint64_t key, uint64_t number, uint64_t size) {
@@ -48,7 +50,36 @@ uint32_t sd_split_block_key(const sd_sink *sink, uint64_t *key) {
     return (uint32_t)pair[0];
 }
 
+/* Neighbouring elements of a range that land in one block are one reference. */
+static stackdist_status write_repacked(sd_sink *sink, sd_run *run, stackdist_error *error) {
+    for (; run->left > 0; run->left--) {
+        if (run->is_range)
+            SD_TRY(sd_block_key(sink, run->access.volume, run->number, &run->key, error));
+        uint64_t *block = sd_key_map_entry(&sink->elements, run->key, error);
+        if (!block)
+            return STACKDIST_ERROR_MEMORY;
+        if (*block == 0)
+            *block = sd_divide_up(sd_key_map_count(&sink->elements), sink->elements_per_block);
+        bool joins = run->is_range && *block == run->packed_into;
+        if (!joins && !sd_sink_has_room(sink))
+            break;
+        uint64_t bytes =
+            run->is_range ? SD_MIN(run->size, sink->block_size - run->lead_in) : run->size;
+        if (!joins)
+            put(sink, run->access, *block - 1, *block - 1, bytes);
+        else if (sink->sizes)
+            sink->sizes[sink->count - 1] += bytes;
+        run->packed_into = *block;
+        run->size -= run->is_range ? bytes : 0;
+        run->number++;
+        run->lead_in = 0;
+    }
+    return STACKDIST_OK;
+}
+
 static stackdist_status write_run(sd_sink *sink, sd_run *run, stackdist_error *error) {
+    if (sink->elements_per_block)
+        return sd_sink_has_room(sink) ? write_repacked(sink, run, error) : STACKDIST_OK;
     for (; run->left > 0 && sd_sink_has_room(sink); run->left--) {
         if (!run->is_range) {
             put(sink, run->access, run->key, run->number, run->size);
@@ -110,7 +141,8 @@ stackdist_status sd_emit_range(sd_sink *sink, sd_access access, uint64_t address
         return SD_FAIL(error, STACKDIST_ERROR_INPUT, "the record runs past the address 2^64");
     uint64_t first = block_of(sink, address);
     uint64_t last = block_of(sink, address + length - 1);
-    if (first == last && !sink->has_volumes && sd_sink_has_room(sink)) {
+    if (first == last && !sink->has_volumes && !sink->elements_per_block &&
+        sd_sink_has_room(sink)) {
         put(sink, access, first, first, length);
         return STACKDIST_OK;
     }

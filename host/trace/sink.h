@@ -3,6 +3,7 @@
 #ifndef SD_TRACE_SINK_H
 #define SD_TRACE_SINK_H
 
+#include "base/key_map.h"
 #include "stackdist/trace.h"
 #include "trace/names.h"
 #include "trace/span.h"
@@ -32,8 +33,9 @@ typedef struct sd_run {
     uint64_t left;
     uint64_t key;
     uint64_t number;
-    uint64_t size;    /* of the object, or of the rest of the range */
-    uint64_t lead_in; /* bytes of the first block before the range */
+    uint64_t size;        /* of the object, or of the rest of the range */
+    uint64_t lead_in;     /* bytes of the first block before the range */
+    uint64_t packed_into; /* when repacking: the block of the range's latest element, plus one */
 } sd_run;
 
 typedef struct sd_sink {
@@ -53,6 +55,10 @@ typedef struct sd_sink {
     bool split;
     bool has_volumes;
     bool has_tokens; /* so that, within its volume, a key in the names' range is a name */
+
+    /* When repacking, block_size is an element's, and this many of those make a block. */
+    uint64_t elements_per_block;
+    sd_key_map elements; /* each one's block, plus one */
 
     sd_run waiting[SD_MAX_EMITS];
     size_t waiting_count;

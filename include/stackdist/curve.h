@@ -48,6 +48,21 @@ stackdist_curve_byte_totals(const stackdist_curve *curve);
  */
 STACKDIST_API uint64_t stackdist_curve_hit_bytes(const stackdist_curve *curve, uint64_t size);
 
+/* The smallest known size with at least this hit ratio, or 0 if there is none. */
+STACKDIST_API uint64_t stackdist_curve_size_for(const stackdist_curve *curve, double hit_ratio);
+
+/* Later versions may add fields at the end. */
+typedef struct stackdist_sampling {
+    double rate; /* at the end */
+    uint64_t keys;
+    uint64_t references;
+    uint64_t least_reliable_size; /* a smaller cache holds fewer than 100 sampled keys */
+} stackdist_sampling;
+
+/* NULL unless the curve is an estimate. Then only its references, requested bytes and largest
+ * object are exact, and it is known at every size. */
+STACKDIST_API const stackdist_sampling *stackdist_curve_sampling(const stackdist_curve *curve);
+
 STACKDIST_API void stackdist_curve_destroy(stackdist_curve *curve);
 
 #ifdef __cplusplus

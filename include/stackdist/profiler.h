@@ -20,6 +20,10 @@ extern "C" {
 /* The most distinct keys that a profiler holds at once. References are not limited. */
 #define STACKDIST_MAX_KEYS 2000000000U
 
+/* The most references for what needs memory for each: opt (where an immediate repeat is free),
+ * footprints and co-runs. */
+#define STACKDIST_MAX_HELD_REFERENCES 2000000000U
+
 /* The level engine's max_size: its default, and its limit. */
 #define STACKDIST_LEVEL_DEFAULT_SIZE 64
 #define STACKDIST_LEVEL_MAX_SIZE 16384
@@ -66,6 +70,18 @@ typedef struct stackdist_profiler_options {
     const uint64_t *byte_sizes; /* sizes at which the curve must be known */
     size_t byte_size_count;
     bool every_byte_size; /* takes memory for each different distance */
+
+    /* "lru" (the default), or "opt" for Belady's MIN with demand fetch. opt runs on the cpu engine,
+     * by keys, without a max_size. It gives no distances, needs memory for each reference, and does
+     * its work when the curve is read. */
+    const char *policy;
+
+    /* Estimates the curve from a share of the keys (SHARDS), and gives no distances. With
+     * sample_keys, the share falls from sample_rate, or 1, to keep to that many keys. The rate 1
+     * alone is exact. See stackdist_curve_sampling. */
+    double sample_rate;
+    uint64_t sample_keys;
+    uint64_t sample_seed;
 } stackdist_profiler_options;
 
 #define STACKDIST_PROFILER_OPTIONS_INIT                                                            \

@@ -4,19 +4,23 @@
 #define STACKDIST_STACKDIST_H
 
 #include "stackdist/census.h"
+#include "stackdist/corun.h"
 #include "stackdist/curve.h"
 #include "stackdist/devices.h"
+#include "stackdist/footprint.h"
 #include "stackdist/generator.h"
 #include "stackdist/machine.h"
 #include "stackdist/numa.h"
 #include "stackdist/perturber.h"
 #include "stackdist/plot.h"
 #include "stackdist/profiler.h"
+#include "stackdist/sets.h"
 #include "stackdist/sizes.h"
 #include "stackdist/status.h"
 #include "stackdist/table.h"
 #include "stackdist/trace.h"
 #include "stackdist/verifier.h"
+#include "stackdist/writebacks.h"
 #include "stackdist/writer.h"
 
 #endif

@@ -85,6 +85,11 @@ typedef struct stackdist_trace_options {
     const char *operation_values; /* such as "0=write,1=read" */
     const char *separator;        /* one character, "tab" or "blank" */
     const char *header;           /* "yes" or "no" */
+
+    /* "first-touch" moves an address trace's data, in elements of this many bytes, to consecutive
+     * addresses in order of first use. A block is a whole number of elements. */
+    const char *repack;
+    uint64_t element_size; /* the default is 8 */
 } stackdist_trace_options;
 
 #define STACKDIST_TRACE_OPTIONS_INIT                                                               \

@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "engine/cpu/isa.h"
 #include "engine/engine.h"
 #include "numa/solver.h"
 #include "support/numa_traces.h"
@@ -67,6 +68,36 @@ static stackdist_numa_cost optimum_from(const char *isa, int seed, const stackdi
     return cost;
 }
 
+/* Depths in sets, and then a sample of the keys. */
+static uint32_t *models_from(const char *name, const uint64_t *blocks) {
+    enum { SETS = 7, DEPTH = 2 * SD_SET_LANES };
+    _Alignas(64) uint32_t entries[SETS * DEPTH] = {0};
+    uint32_t keys[SD_STEP_BATCH];
+    uint64_t hashes[SD_STEP_BATCH];
+    for (size_t i = 0; i < SD_STEP_BATCH; i++)
+        keys[i] = (uint32_t)blocks[i];
+    sd_isa isa = SD_SCALAR;
+    check(sd_choose_isa(name, &isa, &error));
+    uint32_t *results = checked_calloc(2 * SD_STEP_BATCH, sizeof *results);
+    sd_steps_for(isa)->rank_in_sets(&(sd_set_stacks){entries, SETS, DEPTH}, keys, blocks,
+                                    SD_STEP_BATCH, results);
+    sd_steps_for(isa)->sample(blocks, SD_STEP_BATCH, 1, UINT64_MAX / 5, hashes,
+                              (uint16_t *)(results + SD_STEP_BATCH));
+    return results;
+}
+
+static void compare_models_with_scalar(const char *isa) {
+    uint64_t blocks[SD_STEP_BATCH];
+    uint64_t random = 1;
+    for (size_t i = 0; i < SD_STEP_BATCH; i++)
+        blocks[i] = draw(&random, 300);
+    uint32_t *got = models_from(isa, blocks);
+    uint32_t *expected = models_from("scalar", blocks);
+    compare(got, expected, 2 * SD_STEP_BATCH * sizeof *got, isa, "sets or sample", 0);
+    free(got);
+    free(expected);
+}
+
 int main(int argc, char **argv) {
     static const uint64_t ranges[] = {300000, 20000, 50};
     uint64_t *sizes = make_workload(SHORT_REUSE, LENGTH, 1ULL << 36, 1);
@@ -91,6 +122,9 @@ int main(int argc, char **argv) {
         }
         free_numa_trace(&trace);
     }
+    for (int i = 1; i < argc; i++)
+        if (strcmp(argv[i], "scalar") != 0)
+            compare_models_with_scalar(argv[i]);
     printf("%d passed, %d failed\n", passed, failed);
     return failed > 0 || passed == 0;
 }

@@ -1,5 +1,5 @@
 #include "cli/commands/commands.h"
-#include "cli/curve_report.h"
+#include "cli/curve/report.h"
 
 static void run(arguments *line) {
     curve_run curves = {0};
@@ -16,6 +16,7 @@ const command curve_command = {
     .examples = "  stackdist curve trace.txt\n"
                 "  stackdist curve trace.u64 --sizes 1000,10%,50% --csv -o curve.csv\n"
                 "  stackdist curve cdn.csv.gz --key-column url --size-column bytes --sizes 1G,8G\n"
+                "  stackdist curve trace.txt --policy lru,opt --target-hit-ratio 0.9,0.99\n"
                 "  stackdist curve a.txt b.txt --engine radix --verify --plot curves.svg\n",
     .run = run,
 };

@@ -12,6 +12,14 @@ SD_INLINE uint32_t read_and_add(uint16_t *node, const uint16_t *level, size_t co
     return (uint16_t)_mm_cvtsi128_si32(_mm512_castsi512_si128(chosen));
 }
 
+SD_INLINE uint32_t push_down(uint32_t *lanes, uint32_t key, uint32_t incoming) {
+    __m512i held = _mm512_load_si512(lanes);
+    uint32_t match = _mm512_cmpeq_epi32_mask(held, _mm512_set1_epi32((int)key)) | 1U << 16;
+    _mm512_store_si512(lanes, _mm512_mask_alignr_epi32(held, (__mmask16)(match ^ (match - 1)), held,
+                                                       _mm512_set1_epi32((int)incoming), 15));
+    return (uint32_t)__builtin_ctz(match);
+}
+
 #define VECTOR_BYTES 64
 #define STEPS sd_avx512_steps
 #include "engine/cpu/steps_body.h"

@@ -26,6 +26,17 @@ SD_INLINE uint32_t read_and_add(uint16_t *node, const uint16_t *level, size_t co
     return before;
 }
 
+SD_INLINE uint32_t push_down(uint32_t *lanes, uint32_t key, uint32_t incoming) {
+    for (uint32_t lane = 0; lane < SD_SET_LANES; lane++) {
+        uint32_t held = lanes[lane];
+        lanes[lane] = incoming;
+        if (held == key)
+            return lane;
+        incoming = held;
+    }
+    return SD_SET_LANES;
+}
+
 #define VECTOR_BYTES 8
 #define STEPS sd_scalar_steps
 #include "engine/cpu/steps_body.h"

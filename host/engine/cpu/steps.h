@@ -14,6 +14,7 @@ enum {
     SD_PROBE_AHEAD = 64,
     /* References that a bulk task sorts: few enough for the L2 cache, and for 16-bit counters. */
     SD_SLICE = 1 << 15,
+    SD_SET_LANES = 16,
 };
 
 /* A reuse, waiting for the count of superseded times within its previous time's block. */
@@ -23,11 +24,22 @@ typedef struct sd_reuse {
     uint32_t distance;
 } sd_reuse;
 
+/* An LRU stack for each set of a cache. Its entries are keys plus one, or 0. */
+typedef struct sd_set_stacks {
+    uint32_t *entries; /* 64-byte aligned */
+    uint64_t set_count;
+    size_t depth; /* a multiple of SD_SET_LANES */
+} sd_set_stacks;
+
 typedef struct sd_cpu_steps {
     /* Copies the keys but for each that equals the one before it in the array. Returns how many
      * that leaves. */
     size_t (*drop_repeats)(const uint64_t *keys, size_t count, uint64_t *kept);
     void (*hash)(const uint64_t *keys, size_t count, uint64_t seed, uint64_t *hashes);
+    /* `hash` for at most 2^16 keys, and the places of the hashes up to `threshold`. Returns how
+     * many. */
+    size_t (*sample)(const uint64_t *keys, size_t count, uint64_t seed, uint64_t threshold,
+                     uint64_t *hashes, uint16_t *places);
     /* Gives the keys these times, and leaves in their place the times that they had, or 0. Returns
      * how many keys it added; the table's own count is the caller's to update. Meanwhile it
      * prefetches `count` words at `upcoming`. `added_before` is what it returned for the batch
@@ -60,6 +72,14 @@ typedef struct sd_cpu_steps {
     /* `later` is how many times were superseded in later blocks before the reuses' slice. */
     void (*rank_in_block)(const sd_window *window, size_t block, const sd_reuse *reuses,
                           size_t count, uint32_t later, uint32_t *distances);
+
+    /* Moves each key, a number from 0, to the top of the stack of its block's set. Writes the depth
+     * where it was, from 0, or the stacks' depth if it was not there. */
+    void (*rank_in_sets)(const sd_set_stacks *stacks, const uint32_t *keys, const uint64_t *blocks,
+                         size_t count, uint32_t *depths);
+    /* How many depths are below `ways`; and of those, how many have a distance up to `size`. */
+    void (*count_set_hits)(const uint32_t *depths, const uint32_t *distances, size_t count,
+                           uint32_t ways, uint32_t size, uint64_t *hits, uint64_t *common_hits);
 } sd_cpu_steps;
 
 /* For either sort. */

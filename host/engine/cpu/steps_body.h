@@ -6,6 +6,9 @@
  *   read_and_add(node, level, counter, addend)
  *                                 returns level[counter], which is one of the 32 aligned 16-bit
  *                                 lanes at `node`, and then adds `addend` to them all
+ *   push_down(lanes, key, incoming)
+ *                                 returns which of the 16 aligned 32-bit lanes holds `key`, or 16;
+ *                                 `incoming` takes the first lane, and those before the key move on
  */
 #include <string.h>
 
@@ -16,10 +19,12 @@
 
 #include "engine/cpu/bytes_body.h"
 #include "engine/cpu/rank_body.h"
+#include "engine/cpu/sets_body.h"
 
 const sd_cpu_steps STEPS = {
     .drop_repeats = drop_repeats,
     .hash = hash,
+    .sample = sample,
     .exchange = exchange,
     .number = number,
     .renumber = renumber,
@@ -30,4 +35,6 @@ const sd_cpu_steps STEPS = {
 
     .sort_by_block = sort_by_block,
     .rank_in_block = rank_in_block,
+    .rank_in_sets = rank_in_sets,
+    .count_set_hits = count_set_hits,
 };

@@ -107,6 +107,23 @@ static size_t exchange(const sd_key_table *table, const uint64_t *hashes, size_t
     return exchange_as(table, hashes, count, times, upcoming, false);
 }
 
+static size_t sample(const uint64_t *keys, size_t count, uint64_t seed, uint64_t threshold,
+                     uint64_t *restrict hashes, uint16_t *restrict places) {
+    size_t found = 0;
+    for (size_t first = 0; first < count; first += 64) {
+        size_t length = SD_MIN(count - first, 64);
+        for (size_t i = 0; i < length; i += 8)
+            __builtin_prefetch(keys + SD_MIN(first + i + 8 * SD_PROBE_AHEAD, count));
+        hash(keys + first, length, seed, hashes + first);
+        uint64_t chosen = 0;
+        for (uint64_t i = 0; i < length; i++)
+            chosen |= (uint64_t)(hashes[first + i] <= threshold) << i;
+        for (; chosen; chosen &= chosen - 1)
+            places[found++] = (uint16_t)(first + (size_t)__builtin_ctzll(chosen));
+    }
+    return found;
+}
+
 static void number(sd_key_table *table, const uint64_t *keys, size_t count, uint32_t *indexes) {
     uint64_t hashes[SD_STEP_BATCH];
     sd_bucket *homes[SD_STEP_BATCH + SD_PROBE_AHEAD];

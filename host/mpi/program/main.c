@@ -3,7 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "cli/curve_report.h"
+#include "cli/curve/report.h"
 #include "cli/files.h"
 #include "mpi/fixup.h"
 #include "mpi/gather.h"
@@ -133,6 +133,17 @@ static void share_the_machine(curve_request *request) {
     }
 }
 
+/* These need the whole trace in one place. */
+static void refuse_models(const arguments *line, const curve_request *request) {
+    static const char *const names[] = {"--writebacks", "--sample-rate", "--sample-keys",
+                                        "--repack"};
+    const char *refused = wants_opt(request) ? "--policy opt" : NULL;
+    for (size_t i = 0; i < COUNT_OF(names); i++)
+        refused = option_given(line, names[i]) ? names[i] : refused;
+    if (refused)
+        fail(EXIT_USAGE, "%s does not run across ranks; use stackdist curve", refused);
+}
+
 static void run(arguments *line) {
     curve_run curves = {.relayed = true};
     option_heading(line, "Ranks");
@@ -140,6 +151,7 @@ static void run(arguments *line) {
     option_flag(line, "--pieces", &job.pieces,
                 "the files, which may be compressed, are one trace in this order");
     parse_curve_arguments(line, &curves);
+    refuse_models(line, &curves.request);
     if (strcmp(job.fixup_name, "pipelined") != 0 && strcmp(job.fixup_name, "postfix") != 0)
         fail(EXIT_USAGE, "unknown fix-up '%s'; choose from pipelined, postfix", job.fixup_name);
     job.fixup = strcmp(job.fixup_name, "postfix") == 0 ? SD_POSTFIX : SD_PIPELINED;

@@ -8,11 +8,15 @@
 typedef struct curve_run {
     curve_request request;
     output out;
+    real_list targets;
+    uint64_t operations;
     bool summary;
     bool relayed; /* output passes through a launcher, whose terminal says nothing of the user's */
 } curve_run;
 
 void parse_curve_arguments(arguments *line, curve_run *curves);
+
+bool wants_opt(const curve_request *request);
 
 /* Measures the first `count` operands, and if `reporting` writes the result. */
 void run_curves(const arguments *line, curve_run *curves, size_t count, bool reporting);

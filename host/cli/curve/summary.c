@@ -1,4 +1,4 @@
-#include "cli/summary.h"
+#include "cli/curve/summary.h"
 
 #include <langinfo.h>
 #include <locale.h>
@@ -72,7 +72,12 @@ void print_summary(FILE *file, const measurement *measured) {
     uint64_t distinct = stackdist_curve_distinct_keys(curve);
     uint64_t extent = stackdist_curve_extent(curve);
     fprintf(file, "trace            %s\n", measured->path);
+    if (strcmp(measured->policy, "lru") != 0)
+        fprintf(file, "policy           %s\n", measured->policy);
     fprintf(file, "references       %s\n", grouped(references).text);
+    if (stackdist_curve_sampling(curve))
+        fprintf(file, "ESTIMATES        from %s sampled keys follow\n",
+                grouped(stackdist_curve_sampling(curve)->keys).text);
     if (distinct == STACKDIST_UNKNOWN) {
         fprintf(file, "distinct keys    more than the maximum size, %s\n", grouped(extent).text);
     } else {

@@ -1,5 +1,5 @@
-#ifndef CLI_SUMMARY_H
-#define CLI_SUMMARY_H
+#ifndef CLI_CURVE_SUMMARY_H
+#define CLI_CURVE_SUMMARY_H
 
 #include "cli/measurement.h"
 

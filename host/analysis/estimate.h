@@ -1,0 +1,40 @@
+/* Sampled references, scaled up and counted, and the curve that they suggest. */
+#ifndef SD_ANALYSIS_ESTIMATE_H
+#define SD_ANALYSIS_ESTIMATE_H
+
+#include "analysis/curve.h"
+#include "base/key_map.h"
+
+/* By keys, every size is 1. */
+typedef struct sd_observation {
+    uint64_t distance; /* within the sample */
+    uint64_t size;
+    uint64_t stored_size;
+    double scale;
+    bool counted;
+} sd_observation;
+
+typedef struct sd_estimate {
+    bool by_bytes;
+    uint64_t exact_up_to; /* longer distances are rounded, to keep the bins few */
+    sd_key_map bins;
+    double misses; /* of first references */
+    double missed_bytes;
+    double distinct_keys;
+    double distinct_bytes;
+    double shrinks;
+    /* Of the whole trace. */
+    uint64_t references;
+    uint64_t requested_bytes;
+    uint64_t largest_object;
+    stackdist_sampling sampling;
+} sd_estimate;
+
+void sd_estimate_init(sd_estimate *estimate, bool by_bytes, uint64_t most_keys);
+stackdist_status sd_estimate_add(sd_estimate *estimate, const sd_observation *seen,
+                                 stackdist_error *error);
+stackdist_status sd_estimate_curve(const sd_estimate *estimate, stackdist_curve **curve,
+                                   stackdist_error *error);
+void sd_estimate_release(sd_estimate *estimate);
+
+#endif

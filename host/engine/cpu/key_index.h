@@ -1,0 +1,33 @@
+/* The cpu engine's key table on its own, for analyses that need only its first step. An index
+ * gives either numbers or times, never both. */
+#ifndef SD_ENGINE_CPU_KEY_INDEX_H
+#define SD_ENGINE_CPU_KEY_INDEX_H
+
+#include "engine/cpu/isa.h"
+
+typedef struct sd_key_index {
+    const sd_cpu_steps *steps;
+    const char *isa;
+    sd_key_table table;
+    uint32_t now; /* the latest time given */
+    size_t added;
+} sd_key_index;
+
+stackdist_status sd_key_index_init(sd_key_index *index, const char *isa, stackdist_error *error);
+void sd_key_index_release(sd_key_index *index);
+
+/* Numbers the keys from 0, in order of first appearance. */
+stackdist_status sd_key_index_number(sd_key_index *index, const uint64_t *keys, size_t count,
+                                     uint32_t *numbers, stackdist_error *error);
+
+/* Gives the references the next times, which count from 1, and writes each key's previous time, or
+ * 0. Past STACKDIST_MAX_HELD_REFERENCES it fails, and names `user`. */
+stackdist_status sd_key_index_exchange(sd_key_index *index, const uint64_t *keys, size_t count,
+                                       uint32_t *previous, const char *user,
+                                       stackdist_error *error);
+
+/* The same check, for `references` in all. */
+stackdist_status sd_check_held_references(uint64_t references, const char *user,
+                                          stackdist_error *error);
+
+#endif

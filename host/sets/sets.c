@@ -1,0 +1,230 @@
+/* One stack for each set, as deep as the most ways, answers for every smaller number of ways too.
+ * References wait until there is a chunk of them; each set count then takes the chunk in turn. */
+#include "stackdist/sets.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/memory.h"
+#include "base/util.h"
+#include "engine/cpu/key_index.h"
+#include "sets/stacks.h"
+
+typedef struct cell {
+    uint64_t hits;
+    uint64_t common_hits; /* that the fully associative cache has too */
+} cell;
+
+struct stackdist_sets {
+    sd_stacks *stacks;
+    stackdist_profiler *whole;
+    stackdist_curve *snapshot; /* of `whole`; NULL after a push */
+    sd_key_index index;
+    sd_pool *pool;
+    uint64_t *set_counts;
+    uint64_t *ways;
+    size_t way_count;
+    cell *cells;
+    uint64_t warmup_left;
+    stackdist_error failure;
+
+    size_t waiting;
+    uint32_t *keys;
+    uint64_t *blocks;
+    uint64_t *full_distances;
+    uint32_t *distances;
+    uint32_t *depths; /* a chunk for each worker */
+};
+
+static const sd_stacks_kind *const kinds[] = {&sd_cpu_stacks, &sd_cpu_stacks, &sd_reference_stacks,
+                                              &sd_level_stacks};
+
+static const char *engine_name(size_t index) {
+    return index == 0 ? "auto" : index < SD_COUNT_OF(kinds) ? kinds[index]->name : NULL;
+}
+
+static stackdist_status take_grid(stackdist_sets *sets, const stackdist_sets_options *options,
+                                  size_t *most_ways, stackdist_error *error) {
+    if (options->set_count_count == 0 || options->way_count == 0)
+        return SD_FAIL(error, STACKDIST_ERROR_USAGE, "a grid needs set counts and ways");
+    SD_TRY(SD_ALLOCATE(sets->set_counts, options->set_count_count, error));
+    SD_TRY(SD_ALLOCATE(sets->ways, options->way_count, error));
+    sets->way_count = options->way_count;
+    for (size_t i = 0; i < options->way_count; i++) {
+        sets->ways[i] = options->ways[i];
+        *most_ways = SD_MAX(*most_ways, options->ways[i]);
+        if (options->ways[i] == 0 || options->ways[i] > STACKDIST_MAX_WAYS)
+            return SD_FAIL(error, STACKDIST_ERROR_USAGE,
+                           "a set has 1 to %d ways; for one set of any size, use curve",
+                           STACKDIST_MAX_WAYS);
+    }
+    size_t most_sets = STACKDIST_MAX_SET_ENTRIES / sd_round_up(SD_MAX(*most_ways, 1), SD_SET_LANES);
+    for (size_t i = 0; i < options->set_count_count; i++) {
+        sets->set_counts[i] = options->set_counts[i];
+        if (options->set_counts[i] == 0 || options->set_counts[i] > most_sets)
+            return SD_FAIL(error, STACKDIST_ERROR_USAGE, "with %zu ways, a cache has 1 to %zu sets",
+                           *most_ways, most_sets);
+    }
+    return SD_ALLOCATE(sets->cells, options->set_count_count * options->way_count, error);
+}
+
+static stackdist_status start(stackdist_sets *sets, const stackdist_sets_options *given,
+                              stackdist_error *error) {
+    stackdist_sets_options options;
+    stackdist_profiler_options engine;
+    size_t choice = 0;
+    size_t most_ways = 0;
+    SD_TRY(sd_read_options(&options, sizeof options, given, error));
+    SD_TRY(sd_read_options(&engine, sizeof engine, options.engine, error));
+    if (engine.engine)
+        SD_TRY(sd_find_name("engine for sets", engine.engine, engine_name, &choice, error));
+    const sd_stacks_kind *kind = kinds[choice];
+    SD_TRY(take_grid(sets, &options, &most_ways, error));
+    SD_TRY(sd_key_index_init(&sets->index, engine.isa, error));
+    SD_TRY(sd_pool_create(kind->threaded ? engine.threads : 1, &sets->pool, error));
+    sets->warmup_left = engine.warmup;
+    SD_TRY(SD_ALLOCATE(sets->keys, kind->chunk, error));
+    SD_TRY(SD_ALLOCATE(sets->blocks, kind->chunk, error));
+    SD_TRY(SD_ALLOCATE(sets->full_distances, kind->chunk, error));
+    SD_TRY(SD_ALLOCATE(sets->distances, kind->chunk, error));
+    SD_TRY(SD_ALLOCATE(sets->depths, kind->chunk * sd_pool_size(sets->pool), error));
+    stackdist_profiler_options whole = {.struct_size = sizeof whole,
+                                        .engine =
+                                            kind == &sd_reference_stacks ? "reference" : "cpu",
+                                        .isa = engine.isa,
+                                        .threads = engine.threads,
+                                        .warmup = engine.warmup};
+    SD_TRY(stackdist_profiler_create(&whole, &sets->whole, error));
+
+    sets->stacks = sd_allocate(1, kind->state_size, error);
+    if (!sets->stacks)
+        return STACKDIST_ERROR_MEMORY;
+    *sets->stacks = (sd_stacks){.kind = kind,
+                                .hardware = stackdist_profiler_hardware(sets->whole),
+                                .steps = sets->index.steps,
+                                .set_counts = sets->set_counts,
+                                .cache_count = options.set_count_count,
+                                .ways = most_ways};
+    return kind->start(sets->stacks, &engine, error);
+}
+
+stackdist_status stackdist_sets_create(const stackdist_sets_options *options, stackdist_sets **sets,
+                                       stackdist_error *error) {
+    SD_TRY(SD_ALLOCATE(*sets, 1, error));
+    stackdist_status status = start(*sets, options, error);
+    if (status != STACKDIST_OK) {
+        stackdist_sets_destroy(*sets);
+        *sets = NULL;
+    }
+    return status;
+}
+
+static void simulate_cache(void *context, size_t cache, size_t worker) {
+    stackdist_sets *sets = context;
+    sd_stacks *stacks = sets->stacks;
+    uint32_t *depths = sets->depths + worker * stacks->kind->chunk;
+    sd_set_references references = {sets->keys, sets->blocks, sets->waiting};
+    if (stacks->kind->rank(stacks, cache, &references, depths, &sets->failure) != STACKDIST_OK)
+        return;
+    for (size_t done = SD_MIN(sets->warmup_left, sets->waiting); done < sets->waiting;
+         done += SD_STEP_BATCH) {
+        for (size_t i = 0; i < sets->way_count; i++) {
+            cell *own = &sets->cells[cache * sets->way_count + i];
+            stacks->steps->count_set_hits(
+                depths + done, sets->distances + done, SD_MIN(sets->waiting - done, SD_STEP_BATCH),
+                (uint32_t)sets->ways[i], (uint32_t)(sets->ways[i] * sets->set_counts[cache]),
+                &own->hits, &own->common_hits);
+        }
+    }
+}
+
+static stackdist_status simulate_waiting(stackdist_sets *sets) {
+    if (sets->waiting > 0)
+        sd_pool_run(sets->pool, simulate_cache, sets, sets->stacks->cache_count);
+    sets->warmup_left -= SD_MIN(sets->warmup_left, sets->waiting);
+    sets->waiting = 0;
+    return sets->failure.status;
+}
+
+static stackdist_status push(stackdist_sets *sets, const stackdist_batch *batch,
+                             stackdist_error *error) {
+    const uint64_t *blocks = batch->numbers ? batch->numbers : batch->keys;
+    size_t chunk = sets->stacks->kind->chunk;
+    for (size_t done = 0, count = 0; done < batch->count; done += count) {
+        size_t at = sets->waiting;
+        count = SD_MIN(batch->count - done, chunk - at);
+        SD_TRY(
+            sd_key_index_number(&sets->index, batch->keys + done, count, sets->keys + at, error));
+        SD_TRY(stackdist_profiler_push(sets->whole, batch->keys + done, count, sets->full_distances,
+                                       error));
+        memcpy(sets->blocks + at, blocks + done, count * sizeof *blocks);
+        /* An infinite distance becomes the largest that there is. */
+        for (size_t i = 0; i < count; i++)
+            sets->distances[at + i] = (uint32_t)sets->full_distances[i];
+        sets->waiting += count;
+        if (sets->waiting == chunk)
+            SD_TRY(simulate_waiting(sets));
+    }
+    return STACKDIST_OK;
+}
+
+stackdist_status stackdist_sets_push(stackdist_sets *sets, const stackdist_batch *batch,
+                                     stackdist_error *error) {
+    stackdist_curve_destroy(sets->snapshot);
+    sets->snapshot = NULL;
+    if (sets->failure.status == STACKDIST_OK)
+        push(sets, batch, &sets->failure);
+    return sd_pass_error(&sets->failure, error);
+}
+
+stackdist_status stackdist_sets_curve(stackdist_sets *sets, stackdist_curve **curve,
+                                      stackdist_error *error) {
+    *curve = NULL;
+    SD_TRY(sd_pass_error(&sets->failure, error));
+    return stackdist_profiler_curve(sets->whole, curve, error);
+}
+
+stackdist_status stackdist_sets_result(stackdist_sets *sets, size_t set_index, size_t way_index,
+                                       stackdist_set_counts *counts, stackdist_error *error) {
+    if (set_index >= sets->stacks->cache_count || way_index >= sets->way_count)
+        return SD_FAIL(error, STACKDIST_ERROR_USAGE, "that cache is not in the grid");
+    if (sets->failure.status == STACKDIST_OK)
+        simulate_waiting(sets);
+    if (!sets->snapshot)
+        SD_TRY(stackdist_sets_curve(sets, &sets->snapshot, error));
+    const stackdist_curve *whole = sets->snapshot;
+    cell own = sets->cells[set_index * sets->way_count + way_index];
+    uint64_t reuses = stackdist_curve_hits(whole, stackdist_curve_extent(whole));
+    uint64_t conflicts =
+        stackdist_curve_hits(whole, sets->set_counts[set_index] * sets->ways[way_index]) -
+        own.common_hits;
+    *counts = (stackdist_set_counts){.hits = own.hits,
+                                     .cold_misses = stackdist_curve_references(whole) - reuses,
+                                     .capacity_misses = reuses - own.hits - conflicts,
+                                     .conflict_misses = conflicts};
+    return STACKDIST_OK;
+}
+
+const char *stackdist_sets_engine(const stackdist_sets *sets) {
+    return sets->stacks->kind->name;
+}
+
+const char *stackdist_sets_hardware(const stackdist_sets *sets) {
+    return sets->stacks->hardware;
+}
+
+void stackdist_sets_destroy(stackdist_sets *sets) {
+    if (!sets)
+        return;
+    if (sets->stacks)
+        sets->stacks->kind->stop(sets->stacks);
+    stackdist_profiler_destroy(sets->whole);
+    stackdist_curve_destroy(sets->snapshot);
+    sd_key_index_release(&sets->index);
+    sd_pool_destroy(sets->pool);
+    void *arrays[] = {sets->stacks, sets->set_counts,     sets->ways,      sets->cells, sets->keys,
+                      sets->blocks, sets->full_distances, sets->distances, sets->depths};
+    for (size_t i = 0; i < SD_COUNT_OF(arrays); i++)
+        free(arrays[i]);
+    free(sets);
+}

@@ -1,0 +1,24 @@
+/* A reuse at the distance d hits if fewer than `ways` of the d - 1 keys above it share its set. One
+ * more key lowers that chance by the chance that it is the one to fill the set. */
+#include <math.h>
+
+#include "stackdist/sets.h"
+
+#define NEGLIGIBLE 1e-13
+
+double stackdist_smith_hit_ratio(const stackdist_curve *curve, uint64_t set_count, uint64_t ways) {
+    double same_set = 1 / (double)set_count;
+    double log_other_set = log1p(-same_set);
+    double hits = (double)stackdist_curve_hits(curve, ways);
+    double chance = 1;
+    /* That the key at the depth `above` is the last of `ways` in the set. */
+    double log_fills = (double)ways * log(same_set);
+    for (uint64_t above = ways; above < stackdist_curve_extent(curve) && chance > NEGLIGIBLE;
+         above++) {
+        chance = fmax(chance - exp(log_fills), 0);
+        hits += chance * (double)(stackdist_curve_hits(curve, above + 1) -
+                                  stackdist_curve_hits(curve, above));
+        log_fills += log_other_set + log((double)above / (double)(above + 1 - ways));
+    }
+    return hits / (double)stackdist_curve_references(curve);
+}
