@@ -1,4 +1,6 @@
 /* Footprints, and programs that share a cache. */
+#include <math.h>
+
 #include "support/agreement.h"
 #include "support/lru.h"
 #include "support/shell.h"
@@ -114,6 +116,9 @@ TEST(a_co_run_matches_a_simulated_cache_and_a_search_of_partitions) {
     spans[2].count = ROUNDS - 5;
     assert_ok(stackdist_corun_push(corun, spans, &starved, &why));
     assert_ok(stackdist_corun_finish(corun, &shared, &why));
+    double miss_error = 0;
+    double share_error = 0;
+    double estimates = 0;
     for (size_t size = 1; size < 130; size += 1 + size / 2) {
         stackdist_corun_result got[PROGRAMS];
         stackdist_corun_result wanted[PROGRAMS] = {0};
@@ -126,10 +131,10 @@ TEST(a_co_run_matches_a_simulated_cache_and_a_search_of_partitions) {
             assert_int_equal(got[i].references, wanted[i].references);
             assert_int_equal(got[i].misses, wanted[i].misses);
             assert_near(got[i].share, wanted[i].share, 1e-9);
-            assert_near(got[i].predicted_share, wanted[i].share, 0.05);
-            /* The model knows the rates, and not the order of turns that a tiny cache feels. */
-            assert_near((double)got[i].predicted_misses, (double)got[i].misses,
-                        (size > 8 ? 0.1 : 0.5) * (double)got[i].references);
+            miss_error += fabs((double)got[i].predicted_misses - (double)got[i].misses) /
+                          (double)got[i].references;
+            share_error += fabs(got[i].predicted_share - got[i].share);
+            estimates++;
             assert_int_equal(got[i].references - got[i].partition_misses,
                              stackdist_curve_hits(curves[i], got[i].partition_size));
             hits += got[i].references - got[i].misses;
@@ -140,6 +145,8 @@ TEST(a_co_run_matches_a_simulated_cache_and_a_search_of_partitions) {
         assert_int_equal(partition_hits, most_hits(curves, PROGRAMS, size));
         assert_true(partitioned <= size);
     }
+    assert_near(miss_error / estimates, 0, 0.04);
+    assert_near(share_error / estimates, 0, 0.02);
     stackdist_corun_destroy(corun);
     for (size_t i = 0; i < PROGRAMS; i++) {
         free(keys[i]);

@@ -8,22 +8,15 @@
 #include "stackdist/profiler.h"
 
 /* A cache that holds fewer sampled keys than this is sized to worse than about a tenth. */
-enum { DISTANCE_BITS = 11, RELIABLE_KEYS = 100 };
-
-typedef struct bin {
-    uint64_t distance;
-    double references;
-    double bytes;
-} bin;
+enum { DISTANCE_BITS = 11, BINS_PER_BIT = 1 << (DISTANCE_BITS - 1), RELIABLE_KEYS = 100 };
 
 void sd_estimate_init(sd_estimate *estimate, bool by_bytes, uint64_t most_keys) {
-    *estimate =
-        (sd_estimate){.by_bytes = by_bytes, .exact_up_to = SD_MAX(most_keys, 1U << DISTANCE_BITS)};
-    sd_key_map_init(&estimate->bins, sizeof(bin));
+    *estimate = (sd_estimate){.by_bytes = by_bytes,
+                              .exact_bits = SD_MAX(sd_log2_up(most_keys), DISTANCE_BITS)};
 }
 
 static uint64_t whole(double value) {
-    return (uint64_t)fmin(fmax(round(value), 0), 0x1p63);
+    return value > 0 ? (uint64_t)SD_MIN(value + 0.5, 0x1p63) : 0;
 }
 
 stackdist_status sd_estimate_add(sd_estimate *estimate, const sd_observation *seen,
@@ -42,17 +35,22 @@ stackdist_status sd_estimate_add(sd_estimate *estimate, const sd_observation *se
         return STACKDIST_OK;
     uint64_t others = seen->distance - seen->stored_size;
     uint64_t distance = SD_MAX(whole((double)seen->stored_size + scale * (double)others), 1);
-    if (distance > estimate->exact_up_to)
-        distance = sd_round_up(distance, (uint64_t)1 << (sd_log2_up(distance) - DISTANCE_BITS));
-    bin *own = sd_key_map_entry(&estimate->bins, distance, error);
-    if (!own)
-        return STACKDIST_ERROR_MEMORY;
-    *own = (bin){distance, own->references + scale, own->bytes + scale * (double)seen->size};
+    size_t index = distance;
+    unsigned bits = sd_log2_up(distance);
+    if (bits > estimate->exact_bits) {
+        unsigned shift = bits - DISTANCE_BITS;
+        uint64_t leading = ((distance - 1) >> shift) + 1;
+        index = ((size_t)1 << estimate->exact_bits) +
+                (bits - estimate->exact_bits - 1) * BINS_PER_BIT + leading - BINS_PER_BIT;
+        distance = leading << shift;
+    }
+    SD_TRY(SD_RESERVE(estimate->bins, estimate->bin_capacity, index + 1, error));
+    while (estimate->bin_count <= index)
+        estimate->bins[estimate->bin_count++] = (sd_estimate_bin){0};
+    sd_estimate_bin *own = &estimate->bins[index];
+    *own = (sd_estimate_bin){distance, own->references + scale,
+                             own->bytes + scale * (double)seen->size};
     return STACKDIST_OK;
-}
-
-static int deepest_first(const void *a, const void *b) {
-    return sd_compare_numbers(&((const bin *)b)->distance, &((const bin *)a)->distance);
 }
 
 static void describe(const sd_estimate *estimate, stackdist_curve *curve) {
@@ -76,33 +74,29 @@ stackdist_status sd_estimate_curve(const sd_estimate *estimate, stackdist_curve 
     if (estimate->references > 0 && estimate->sampling.references == 0)
         return SD_FAIL(error, STACKDIST_ERROR_INPUT,
                        "the sample has no references; raise --sample-rate or --sample-keys");
-    size_t count = sd_key_map_count(&estimate->bins);
-    bin *bins = NULL;
-    SD_TRY(SD_ALLOCATE(bins, count + 1, error));
-    for (size_t i = 0; i < count; i++)
-        bins[i] = ((const bin *)estimate->bins.entries.data)[i];
-    qsort(bins, count, sizeof *bins, deepest_first);
-    stackdist_status status = sd_curve_allocate(count * sizeof(sd_curve_step), curve, error);
-    if (status == STACKDIST_OK) {
-        sd_curve_step *steps = (*curve)->values.data;
-        double misses = estimate->misses;
-        double missed_bytes = estimate->missed_bytes;
-        for (size_t i = 0; i < count; i++) {
-            steps[count - 1 - i] = (sd_curve_step){
-                bins[i].distance,
-                estimate->references - SD_MIN(estimate->references, whole(misses)),
-                estimate->requested_bytes - SD_MIN(estimate->requested_bytes, whole(missed_bytes))};
-            misses += bins[i].references;
-            missed_bytes += bins[i].bytes;
-        }
-        (*curve)->count = count;
-        (*curve)->deepest = bins[0].distance;
-        describe(estimate, *curve);
+    size_t count = 0;
+    for (size_t i = 0; i < estimate->bin_count; i++)
+        count += estimate->bins[i].distance != 0;
+    SD_TRY(sd_curve_allocate(count * sizeof(sd_curve_step), curve, error));
+    sd_curve_step *steps = (*curve)->values.data;
+    (*curve)->count = count;
+    double misses = estimate->misses;
+    double missed_bytes = estimate->missed_bytes;
+    for (size_t i = estimate->bin_count; i-- > 0;) {
+        const sd_estimate_bin *bin = &estimate->bins[i];
+        if (bin->distance == 0)
+            continue;
+        steps[--count] = (sd_curve_step){
+            bin->distance, estimate->references - SD_MIN(estimate->references, whole(misses)),
+            estimate->requested_bytes - SD_MIN(estimate->requested_bytes, whole(missed_bytes))};
+        misses += bin->references;
+        missed_bytes += bin->bytes;
+        (*curve)->deepest = SD_MAX((*curve)->deepest, bin->distance);
     }
-    free(bins);
-    return status;
+    describe(estimate, *curve);
+    return STACKDIST_OK;
 }
 
 void sd_estimate_release(sd_estimate *estimate) {
-    sd_key_map_release(&estimate->bins);
+    free(estimate->bins);
 }

@@ -3,7 +3,6 @@
 #define SD_ANALYSIS_ESTIMATE_H
 
 #include "analysis/curve.h"
-#include "base/key_map.h"
 
 /* By keys, every size is 1. */
 typedef struct sd_observation {
@@ -14,10 +13,18 @@ typedef struct sd_observation {
     bool counted;
 } sd_observation;
 
+typedef struct sd_estimate_bin {
+    uint64_t distance; /* 0 if it is empty */
+    double references;
+    double bytes;
+} sd_estimate_bin;
+
 typedef struct sd_estimate {
     bool by_bytes;
-    uint64_t exact_up_to; /* longer distances are rounded, to keep the bins few */
-    sd_key_map bins;
+    unsigned exact_bits;   /* longer distances are rounded up, to keep the bins few */
+    sd_estimate_bin *bins; /* in order of distance */
+    size_t bin_count;
+    size_t bin_capacity;
     double misses; /* of first references */
     double missed_bytes;
     double distinct_keys;

@@ -1,5 +1,6 @@
 /* One stack for each set, as deep as the most ways, answers for every smaller number of ways too.
- * References wait until there is a chunk of them; each set count then takes the chunk in turn. */
+ * References go in chunks: while one has its keys numbered and its fully associative distances
+ * found, each set count takes the one before. */
 #include "stackdist/sets.h"
 
 #include <stdlib.h>
@@ -15,6 +16,15 @@ typedef struct cell {
     uint64_t common_hits; /* that the fully associative cache has too */
 } cell;
 
+enum { FIND_DISTANCES, NUMBER_KEYS, FIRST_TASKS };
+
+typedef struct chunk {
+    size_t count;
+    uint64_t *blocks;
+    uint32_t *numbers;
+    uint32_t *distances;
+} chunk;
+
 struct stackdist_sets {
     sd_stacks *stacks;
     stackdist_profiler *whole;
@@ -28,11 +38,11 @@ struct stackdist_sets {
     uint64_t warmup_left;
     stackdist_error failure;
 
-    size_t waiting;
-    uint32_t *keys;
-    uint64_t *blocks;
+    stackdist_error first_failures[FIRST_TASKS];
+
+    chunk chunks[2]; /* the one that is filling, and the one before */
+    uint64_t *keys;
     uint64_t *full_distances;
-    uint32_t *distances;
     uint32_t *depths; /* a chunk for each worker */
 };
 
@@ -84,15 +94,19 @@ static stackdist_status start(stackdist_sets *sets, const stackdist_sets_options
     SD_TRY(sd_pool_create(kind->threaded ? engine.threads : 1, &sets->pool, error));
     sets->warmup_left = engine.warmup;
     SD_TRY(SD_ALLOCATE(sets->keys, kind->chunk, error));
-    SD_TRY(SD_ALLOCATE(sets->blocks, kind->chunk, error));
+
     SD_TRY(SD_ALLOCATE(sets->full_distances, kind->chunk, error));
-    SD_TRY(SD_ALLOCATE(sets->distances, kind->chunk, error));
+    for (size_t i = 0; i < SD_COUNT_OF(sets->chunks); i++) {
+        SD_TRY(SD_ALLOCATE(sets->chunks[i].blocks, kind->chunk, error));
+        SD_TRY(SD_ALLOCATE(sets->chunks[i].numbers, kind->chunk, error));
+        SD_TRY(SD_ALLOCATE(sets->chunks[i].distances, kind->chunk, error));
+    }
     SD_TRY(SD_ALLOCATE(sets->depths, kind->chunk * sd_pool_size(sets->pool), error));
     stackdist_profiler_options whole = {.struct_size = sizeof whole,
                                         .engine =
                                             kind == &sd_reference_stacks ? "reference" : "cpu",
                                         .isa = engine.isa,
-                                        .threads = engine.threads,
+                                        .threads = 1,
                                         .warmup = engine.warmup};
     SD_TRY(stackdist_profiler_create(&whole, &sets->whole, error));
 
@@ -119,68 +133,85 @@ stackdist_status stackdist_sets_create(const stackdist_sets_options *options, st
     return status;
 }
 
-static void simulate_cache(void *context, size_t cache, size_t worker) {
-    stackdist_sets *sets = context;
+static void simulate_cache(stackdist_sets *sets, size_t cache, size_t worker) {
     sd_stacks *stacks = sets->stacks;
+    const chunk *ready = &sets->chunks[1];
     uint32_t *depths = sets->depths + worker * stacks->kind->chunk;
-    sd_set_references references = {sets->keys, sets->blocks, sets->waiting};
+    sd_set_references references = {ready->numbers, ready->blocks, ready->count};
     if (stacks->kind->rank(stacks, cache, &references, depths, &sets->failure) != STACKDIST_OK)
         return;
-    for (size_t done = SD_MIN(sets->warmup_left, sets->waiting); done < sets->waiting;
+    for (size_t done = SD_MIN(sets->warmup_left, ready->count); done < ready->count;
          done += SD_STEP_BATCH) {
         for (size_t i = 0; i < sets->way_count; i++) {
             cell *own = &sets->cells[cache * sets->way_count + i];
             stacks->steps->count_set_hits(
-                depths + done, sets->distances + done, SD_MIN(sets->waiting - done, SD_STEP_BATCH),
+                depths + done, ready->distances + done, SD_MIN(ready->count - done, SD_STEP_BATCH),
                 (uint32_t)sets->ways[i], (uint32_t)(sets->ways[i] * sets->set_counts[cache]),
                 &own->hits, &own->common_hits);
         }
     }
 }
 
-static stackdist_status simulate_waiting(stackdist_sets *sets) {
-    if (sets->waiting > 0)
-        sd_pool_run(sets->pool, simulate_cache, sets, sets->stacks->cache_count);
-    sets->warmup_left -= SD_MIN(sets->warmup_left, sets->waiting);
-    sets->waiting = 0;
-    return sets->failure.status;
+static void run_task(void *context, size_t task, size_t worker) {
+    stackdist_sets *sets = context;
+    const chunk *filled = &sets->chunks[0];
+    if (task == FIND_DISTANCES) {
+        stackdist_profiler_push(sets->whole, sets->keys, filled->count, sets->full_distances,
+                                &sets->first_failures[task]);
+        /* An infinite distance becomes the largest that there is. */
+        for (size_t i = 0; i < filled->count; i++)
+            filled->distances[i] = (uint32_t)sets->full_distances[i];
+    } else if (task == NUMBER_KEYS) {
+        sd_key_index_number(&sets->index, sets->keys, filled->count, filled->numbers,
+                            &sets->first_failures[task]);
+    } else {
+        simulate_cache(sets, task - FIRST_TASKS, worker);
+    }
 }
 
-static stackdist_status push(stackdist_sets *sets, const stackdist_batch *batch,
-                             stackdist_error *error) {
-    const uint64_t *blocks = batch->numbers ? batch->numbers : batch->keys;
-    size_t chunk = sets->stacks->kind->chunk;
-    for (size_t done = 0, count = 0; done < batch->count; done += count) {
-        size_t at = sets->waiting;
-        count = SD_MIN(batch->count - done, chunk - at);
-        SD_TRY(
-            sd_key_index_number(&sets->index, batch->keys + done, count, sets->keys + at, error));
-        SD_TRY(stackdist_profiler_push(sets->whole, batch->keys + done, count, sets->full_distances,
-                                       error));
-        memcpy(sets->blocks + at, blocks + done, count * sizeof *blocks);
-        /* An infinite distance becomes the largest that there is. */
-        for (size_t i = 0; i < count; i++)
-            sets->distances[at + i] = (uint32_t)sets->full_distances[i];
-        sets->waiting += count;
-        if (sets->waiting == chunk)
-            SD_TRY(simulate_waiting(sets));
-    }
-    return STACKDIST_OK;
+static void advance(stackdist_sets *sets) {
+    chunk finished = sets->chunks[1];
+    sd_pool_run(sets->pool, run_task, sets,
+                FIRST_TASKS + (finished.count > 0 ? sets->stacks->cache_count : 0));
+    sets->warmup_left -= SD_MIN(sets->warmup_left, finished.count);
+    finished.count = 0;
+    sets->chunks[1] = sets->chunks[0];
+    sets->chunks[0] = finished;
+    for (size_t i = 0; i < FIRST_TASKS; i++)
+        if (sets->first_failures[i].status != STACKDIST_OK)
+            sets->failure = sets->first_failures[i];
+}
+
+static stackdist_status drain(stackdist_sets *sets, stackdist_error *error) {
+    while (sets->failure.status == STACKDIST_OK &&
+           sets->chunks[0].count + sets->chunks[1].count > 0)
+        advance(sets);
+    return sd_pass_error(&sets->failure, error);
 }
 
 stackdist_status stackdist_sets_push(stackdist_sets *sets, const stackdist_batch *batch,
                                      stackdist_error *error) {
     stackdist_curve_destroy(sets->snapshot);
     sets->snapshot = NULL;
-    if (sets->failure.status == STACKDIST_OK)
-        push(sets, batch, &sets->failure);
+    const uint64_t *blocks = batch->numbers ? batch->numbers : batch->keys;
+    size_t capacity = sets->stacks->kind->chunk;
+    chunk *filling = &sets->chunks[0];
+    for (size_t done = 0, count = 0; done < batch->count && sets->failure.status == STACKDIST_OK;
+         done += count) {
+        count = SD_MIN(batch->count - done, capacity - filling->count);
+        memcpy(sets->keys + filling->count, batch->keys + done, count * sizeof *sets->keys);
+        memcpy(filling->blocks + filling->count, blocks + done, count * sizeof *blocks);
+        filling->count += count;
+        if (filling->count == capacity)
+            advance(sets);
+    }
     return sd_pass_error(&sets->failure, error);
 }
 
 stackdist_status stackdist_sets_curve(stackdist_sets *sets, stackdist_curve **curve,
                                       stackdist_error *error) {
     *curve = NULL;
-    SD_TRY(sd_pass_error(&sets->failure, error));
+    SD_TRY(drain(sets, error));
     return stackdist_profiler_curve(sets->whole, curve, error);
 }
 
@@ -188,8 +219,7 @@ stackdist_status stackdist_sets_result(stackdist_sets *sets, size_t set_index, s
                                        stackdist_set_counts *counts, stackdist_error *error) {
     if (set_index >= sets->stacks->cache_count || way_index >= sets->way_count)
         return SD_FAIL(error, STACKDIST_ERROR_USAGE, "that cache is not in the grid");
-    if (sets->failure.status == STACKDIST_OK)
-        simulate_waiting(sets);
+
     if (!sets->snapshot)
         SD_TRY(stackdist_sets_curve(sets, &sets->snapshot, error));
     const stackdist_curve *whole = sets->snapshot;
@@ -222,8 +252,13 @@ void stackdist_sets_destroy(stackdist_sets *sets) {
     stackdist_curve_destroy(sets->snapshot);
     sd_key_index_release(&sets->index);
     sd_pool_destroy(sets->pool);
-    void *arrays[] = {sets->stacks, sets->set_counts,     sets->ways,      sets->cells, sets->keys,
-                      sets->blocks, sets->full_distances, sets->distances, sets->depths};
+    void *arrays[] = {sets->stacks, sets->set_counts,     sets->ways,  sets->cells,
+                      sets->keys,   sets->full_distances, sets->depths};
+    for (size_t i = 0; i < SD_COUNT_OF(sets->chunks); i++) {
+        free(sets->chunks[i].blocks);
+        free(sets->chunks[i].numbers);
+        free(sets->chunks[i].distances);
+    }
     for (size_t i = 0; i < SD_COUNT_OF(arrays); i++)
         free(arrays[i]);
     free(sets);

@@ -109,6 +109,8 @@ static void view_mapping(stackdist_trace *trace, slot *next) {
     sd_mapping_forget_before(&trace->mapping, trace->references * sizeof(uint64_t));
     next->batch = (stackdist_batch){
         .count = count, .keys = (const uint64_t *)trace->mapping.data + trace->references};
+    if (trace->options.fields & STACKDIST_FIELD_NUMBERS)
+        next->batch.numbers = next->batch.keys;
     trace->references += count;
     next->batch.progress =
         (double)trace->references /
@@ -196,7 +198,8 @@ static stackdist_status start(stackdist_trace *trace, const char *path, stackdis
 
     atomic_init(&trace->batch_size, LEAST_BATCH);
     if (options->map_file && options->part_count <= 1 && reader->format == &sd_u64_format &&
-        reader->input.source == &file->base && options->fields == 0 && reader->block_size == 0 &&
+        reader->input.source == &file->base &&
+        (options->fields & ~(uint32_t)STACKDIST_FIELD_NUMBERS) == 0 && reader->block_size == 0 &&
         file->size % sizeof(uint64_t) == 0)
         sd_map_file(file, &trace->mapping);
     uint64_t threads = options->threads ? options->threads : stackdist_usable_cores();

@@ -18,24 +18,21 @@ static inline size_t sd_bit_tree_words(size_t positions) {
     return positions / 63 + 6;
 }
 
-/* `words` are zero, and there are fewer than 2^32 positions. */
-static inline sd_bit_tree sd_bit_tree_in(uint64_t *words, size_t positions) {
-    sd_bit_tree tree = {0};
-    do {
-        tree.levels[tree.height++] = words;
-        positions = sd_divide_up(positions, 64);
-        words += positions;
-    } while (positions > 1);
+/* `words` begin with the bitmap of fewer than 2^32 positions, and the rest are zero. */
+static inline sd_bit_tree sd_bit_tree_over(uint64_t *words, size_t positions) {
+    sd_bit_tree tree = {{words}, 1};
+    for (size_t count = sd_divide_up(positions, 64); count > 1; count = sd_divide_up(count, 64)) {
+        uint64_t *above = tree.levels[tree.height++] = words + count;
+        for (size_t i = 0; i < count; i++)
+            above[i / 64] |= (uint64_t)(words[i] != 0) << i % 64;
+        words = above;
+    }
     return tree;
 }
 
-SD_INLINE void sd_bit_tree_add(const sd_bit_tree *tree, size_t at) {
-    for (size_t level = 0; level < tree->height; level++, at /= 64) {
-        uint64_t before = tree->levels[level][at / 64];
-        tree->levels[level][at / 64] = before | (uint64_t)1 << at % 64;
-        if (before)
-            return;
-    }
+SD_INLINE void sd_bit_tree_add_if(const sd_bit_tree *tree, size_t at, bool condition) {
+    for (size_t level = 0; level < tree->height; level++, at /= 64)
+        tree->levels[level][at / 64] |= (uint64_t)condition << at % 64;
 }
 
 SD_INLINE void sd_bit_tree_remove_if(const sd_bit_tree *tree, size_t at, bool condition) {

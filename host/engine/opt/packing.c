@@ -30,30 +30,48 @@ typedef struct problem {
     void *memory;
 } problem;
 
+/* Between one interval's end and the next, only the least room from each moment on matters. Gives
+ * the first moment of each such stretch that room, and each other what it adds. `tokens` is zero.
+ */
+static void count_room(const problem *whole, uint32_t places, uint32_t *restrict tokens,
+                       uint64_t *restrict bits) {
+    for (size_t i = 0; i < whole->count; i++)
+        tokens[whole->intervals[i].end] = UINT32_MAX;
+    size_t end = whole->intervals[whole->count - 1].end;
+    uint32_t later_room = 0;
+    uint64_t word = 0;
+    for (size_t moment = end; moment-- > 0;) {
+        uint32_t ends_here = tokens[moment + 1];
+        uint32_t room = SD_MIN(places - whole->loads[moment], later_room | ends_here);
+        uint32_t added = later_room - (room & ~ends_here);
+        tokens[moment + 1] = added;
+        word = word << 1 | (uint64_t)((added & ~ends_here) != 0);
+        bits[(moment + 1) / 64] = word << (moment + 1) % 64;
+        later_room = room;
+    }
+    tokens[0] = later_room;
+}
+
 /* A free place is a token at the moment since which it has been free. An interval takes the latest
  * token that is early enough. `tokens` and `words` are zero. */
 static void pack(const problem *whole, uint32_t places, uint32_t *tokens, uint64_t *words,
                  uint8_t *sides) {
-    const sd_bit_tree free_since = sd_bit_tree_in(words, whole->moments);
+    count_room(whole, places, tokens, words);
+    const sd_bit_tree free_since = sd_bit_tree_over(words, whole->moments + 1);
     uint32_t held = 0;
-    size_t moment = 0;
-    for (size_t i = 0; i < whole->count; i++) {
+    for (size_t i = 0, stretch = 0; i < whole->count; stretch = whole->intervals[i++].end) {
         __builtin_prefetch(
             &tokens[whole->intervals[SD_MIN(i + LOOK_AHEAD, whole->count - 1)].first]);
-        for (; moment < whole->intervals[i].end; moment++) {
-            uint32_t room = places - whole->loads[moment];
-            if (room > held) {
-                tokens[moment] = room - held;
-                sd_bit_tree_add(&free_since, moment);
-                held = room;
-            }
-            while (held > room) {
-                size_t latest = sd_bit_tree_latest(&free_since, moment);
-                uint32_t taken = SD_MIN(tokens[latest], held - room);
-                held -= taken;
-                sd_bit_tree_remove_if(&free_since, latest, (tokens[latest] -= taken) == 0);
-            }
+        uint32_t room = tokens[stretch];
+        tokens[stretch] = room - held;
+        sd_bit_tree_add_if(&free_since, stretch, room > held);
+        while (held > room) {
+            size_t latest = sd_bit_tree_latest(&free_since, stretch);
+            uint32_t taken = SD_MIN(tokens[latest], held - room);
+            held -= taken;
+            sd_bit_tree_remove_if(&free_since, latest, (tokens[latest] -= taken) == 0);
         }
+        held = places - whole->loads[whole->intervals[i].end - 1];
         size_t latest = sd_bit_tree_latest(&free_since, whole->intervals[i].first);
         sides[i] = latest == SD_NO_POSITION ? LARGER : SMALLER;
         if (latest != SD_NO_POSITION) {
@@ -118,9 +136,10 @@ static bool fill_halves(const splitting *at) {
         if (!half->memory)
             return false;
         half->intervals = intervals[side] = half->memory;
-        /* The first word takes the moments before the first boundary. */
+        /* The first and last words take the moments outside all the boundaries. */
         loads[side] = (uint32_t *)(intervals[side] + half->count);
         half->loads = loads[side] + 1;
+        half->moments -= half->count > 0;
     }
     for (size_t i = 0; i < whole->count; i++) {
         size_t side = at->sides[i];
@@ -141,7 +160,9 @@ static bool fill_halves(const splitting *at) {
             *loads[side] = greatest[side];
         }
     }
-    /* With a place for each above the peak, all fit. */
+    /* All fit with a place for each above the peak, and the accepted ones fit within the new peak.
+     */
+    at->halves[SMALLER].high = SD_MIN(at->halves[SMALLER].high, peak[LARGER] + 1);
     for (size_t side = 0; side < 2; side++) {
         problem *half = &at->halves[side];
         half->high = (uint32_t)SD_MIN(half->high, peak[side] + half->count + 1);
@@ -161,7 +182,7 @@ static bool split(problem *whole, problem halves[static 2]) {
     uint32_t middle = middle_size(whole);
     halves[SMALLER] = (problem){.low = whole->low, .high = middle};
     halves[LARGER] = (problem){.low = middle + 1, .high = whole->high};
-    size_t tree_words = sd_bit_tree_words(whole->moments);
+    size_t tree_words = sd_bit_tree_words(whole->moments + 1);
     size_t mark_words = 2 * (whole->moments / 32 + 1);
     size_t token_words = whole->moments / 2 + 1;
     uint64_t *words =

@@ -15,8 +15,8 @@ typedef struct sd_interval {
     uint32_t end;
 } sd_interval;
 
-/* Adds one to bins[distance] for each interval but the first `uncounted`. They are in order of
- * their ends, and no distance is above `deepest`. */
+/* Adds one to bins[distance] for each interval but the first `uncounted`. Their ends increase,
+ * and no distance is above `deepest`. */
 stackdist_status sd_count_packing_sizes(const sd_interval *intervals, size_t count,
                                         size_t uncounted, uint32_t deepest, uint32_t *bins,
                                         sd_pool *pool, stackdist_error *error);
