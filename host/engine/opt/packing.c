@@ -16,7 +16,7 @@
 #include "engine/opt/bit_tree.h"
 
 enum { SMALLER, LARGER };
-enum { LOOK_AHEAD = 16, TASKS_PER_THREAD = 16, LEAST_SHARED = 1 << 12, WIDE_RANGE = 64 };
+enum { LOOK_AHEAD = 16, TASKS_PER_THREAD = 6, LEAST_SHARED = 1 << 12, WIDE_RANGE = 6 };
 
 /* Intervals whose sizes are all from `low` to `high`. */
 typedef struct problem {
@@ -219,22 +219,34 @@ static bool solve(problem *whole, uint32_t *bins) {
     return true;
 }
 
-/* Each task splits a large problem, or solves a small one. They have different bins. */
+/* Threads split the large problems until all are small, and then solve those. Problems have
+ * different bins. */
 typedef struct generation {
     problem *problems;
     problem *halves;
-    size_t largest_solved;
+    size_t largest_small;
+    bool all_small;
     uint32_t *bins;
     atomic_bool failed;
 } generation;
+
+static bool is_large(const generation *job, const problem *own) {
+    return own->count > job->largest_small && own->low < own->high;
+}
 
 static void advance(void *context, size_t task, size_t worker) {
     (void)worker;
     generation *job = context;
     problem *own = &job->problems[task];
-    bool shared = own->count > job->largest_solved && own->low < own->high;
-    if (!(shared ? split(own, job->halves + 2 * task) : solve(own, job->bins)))
+    if (!job->all_small && !is_large(job, own))
+        job->halves[2 * task] = *own;
+    else if (!(job->all_small ? solve(own, job->bins) : split(own, job->halves + 2 * task)))
         atomic_store(&job->failed, true);
+}
+
+static int largest_first(const void *a, const void *b) {
+    return sd_compare_numbers(&(uint64_t){((const problem *)b)->count},
+                              &(uint64_t){((const problem *)a)->count});
 }
 
 stackdist_status sd_count_packing_sizes(const sd_interval *intervals, size_t count,
@@ -242,7 +254,7 @@ stackdist_status sd_count_packing_sizes(const sd_interval *intervals, size_t cou
                                         sd_pool *pool, stackdist_error *error) {
     if (count == uncounted)
         return STACKDIST_OK;
-    generation job = {.largest_solved =
+    generation job = {.largest_small =
                           SD_MAX(count / (TASKS_PER_THREAD * sd_pool_size(pool)), LEAST_SHARED)};
     job.bins = bins;
     size_t moments = intervals[count - 1].end;
@@ -256,6 +268,10 @@ stackdist_status sd_count_packing_sizes(const sd_interval *intervals, size_t cou
         job.halves = calloc(2 * open, sizeof *job.halves);
         if (!job.halves)
             break;
+        qsort(job.problems, open, sizeof *job.problems, largest_first);
+        job.all_small = true;
+        for (size_t i = 0; i < open; i++)
+            job.all_small &= !is_large(&job, &job.problems[i]);
         sd_pool_run(pool, advance, &job, open);
         free(job.problems);
         job.problems = job.halves;
