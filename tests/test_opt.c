@@ -76,6 +76,7 @@ TEST(the_program_shows_the_headroom) {
     assert_refused("stackdist curve t --policy opt --engine radix", 2, "not on radix");
     assert_refused("stackdist curve t --policy lru,opt --max-size 2", 2, "--max-size");
     assert_refused("stackdist curve t --policy opt --sample-rate 0.5", 2, "sampling");
+    assert_refused("stackdist curve t --policy opt --device 0", 2, "device");
     assert_refused("stackdist curve t --policy opt --verify", 2, "--verify");
     assert_refused("echo key,size:a,1 | tr : '\\n' | stackdist curve - --policy opt --bytes", 2,
                    "object bytes");

@@ -78,6 +78,29 @@ TEST(estimates_are_close_and_the_same_on_every_engine) {
     free(keys);
 }
 
+TEST(a_hot_key_outside_the_sample_still_hits) {
+    uint64_t *keys = checked_calloc(COUNT, sizeof *keys);
+    for (size_t t = 0; t < COUNT; t += 2)
+        keys[t] = 1 + t;
+    for (uint64_t seed = 0; seed < 6; seed++) {
+        stackdist_profiler_options options = {
+            .sample_rate = 0.05, .sample_seed = seed, .by_bytes = seed % 2};
+        stackdist_curve *curve = profile(options, keys, COUNT, COUNT);
+        assert_near((double)stackdist_curve_hits(curve, 1e5) / COUNT, 0.5, 0.02);
+        stackdist_curve_destroy(curve);
+    }
+    for (size_t t = 0; t < COUNT; t++)
+        keys[t] = t;
+    for (uint64_t seed = 0; seed < 6; seed++) {
+        stackdist_curve *curve =
+            profile((stackdist_profiler_options){.sample_rate = 0.01, .sample_seed = seed}, keys,
+                    COUNT, COUNT);
+        assert_in_range(stackdist_curve_distinct_keys(curve), COUNT - COUNT / 10, COUNT);
+        stackdist_curve_destroy(curve);
+    }
+    free(keys);
+}
+
 TEST(a_fixed_sample_holds_the_smallest_hashes) {
     enum { MOST = 50, HASHES = 5000 };
     sd_key_sample sample = {.most = MOST, .threshold = UINT64_MAX};
@@ -129,6 +152,7 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_sample_with_room_for_every_key_is_exact),
         cmocka_unit_test(estimates_are_close_and_the_same_on_every_engine),
+        cmocka_unit_test(a_hot_key_outside_the_sample_still_hits),
         cmocka_unit_test(a_fixed_sample_holds_the_smallest_hashes),
         cmocka_unit_test(the_program_says_that_it_estimates),
     };

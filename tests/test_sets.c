@@ -8,6 +8,8 @@
 
 static stackdist_set_counts simulate(const stackdist_batch *trace, const uint64_t *distances,
                                      uint64_t set_count, uint64_t ways, uint64_t warmup) {
+    if (set_count == 0)
+        FAIL("a cache has sets");
     stackdist_set_counts counts = {0};
     lru *sets = checked_calloc(set_count, sizeof *sets);
     for (size_t i = 0; i < set_count; i++)

@@ -71,7 +71,7 @@ TEST(a_target_gets_the_smallest_cache_that_reaches_it) {
         run("stackdist curve example --target-hit-ratio 0.3,0.31,0.7,0.71 --csv | cut -d, -f1,2,6");
     assert_string_equal(result->out,
                         "size,hits,target_hit_ratio\n1,3,0.3\n2,5,0.31\n3,7,0.7\n,7,0.71\n");
-    assert_contains(result->err, "no cache reaches the hit ratio 0.71");
+    assert_contains(result->err, "no lru cache reaches the hit ratio 0.71");
     write_text("t", "key,size\na,1000003\nb,70\na,1000003\n");
     assert_contains(output_of("stackdist curve t --bytes --target-hit-ratio 0.3 --csv"),
                     "\n1000073,1,");

@@ -63,9 +63,9 @@ static stackdist_status start(stackdist_corun *corun, const stackdist_corun_opti
     for (size_t i = 0; i < corun->count; i++) {
         program *own = &corun->programs[i];
         own->rate = options.rates ? options.rates[i] : 1;
-        if (!(own->rate > 1e-100 && own->rate < 1e100))
+        if (!(own->rate >= 1e-100 && own->rate <= 1e100))
             return SD_FAIL(error, STACKDIST_ERROR_USAGE,
-                           "a program's rate must be above 0, and finite");
+                           "--rates are above 0: from 1e-100 to 1e100");
         SD_TRY(sd_key_index_init(&own->index, engine.isa, error));
         SD_TRY(stackdist_footprint_create(&engine, &own->footprint, error));
         SD_TRY(stackdist_profiler_create(&engine, &own->alone, error));

@@ -2,6 +2,7 @@
 
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "base/memory.h"
 #include "base/util.h"
@@ -53,20 +54,33 @@ stackdist_status sd_estimate_add(sd_estimate *estimate, const sd_observation *se
     return STACKDIST_OK;
 }
 
+static double mean_size(const sd_estimate *estimate) {
+    return estimate->distinct_bytes / fmax(estimate->distinct_keys, 1);
+}
+
 static void describe(const sd_estimate *estimate, stackdist_curve *curve) {
     curve->references = estimate->references;
-    curve->distinct_keys = whole(estimate->distinct_keys);
+    curve->distinct_keys = SD_MIN(whole(estimate->distinct_keys), estimate->references_ever);
     curve->by_bytes = estimate->by_bytes;
     curve->stepped = curve->complete = true;
-    curve->totals = (stackdist_byte_totals){.requested_bytes = estimate->requested_bytes,
-                                            .distinct_bytes = whole(estimate->distinct_bytes),
-                                            .largest_object = estimate->largest_object,
-                                            .shrinks = whole(estimate->shrinks)};
-    curve->extent = SD_MAX(curve->totals.distinct_bytes, curve->deepest);
+    curve->totals = (stackdist_byte_totals){
+        .requested_bytes = estimate->requested_bytes,
+        .distinct_bytes = SD_MIN(whole(estimate->distinct_bytes), estimate->bytes_ever),
+        .largest_object = estimate->largest_object,
+        .shrinks = whole(estimate->shrinks)};
+    curve->extent = SD_MAX(curve->by_bytes ? curve->totals.distinct_bytes : curve->distinct_keys,
+                           curve->deepest);
     curve->sampling = estimate->sampling;
-    double mean_size = estimate->distinct_bytes / fmax(estimate->distinct_keys, 1);
     curve->sampling.least_reliable_size =
-        curve->sampling.rate < 1 ? whole(RELIABLE_KEYS * mean_size / curve->sampling.rate) : 1;
+        curve->sampling.rate < 1 ? whole(RELIABLE_KEYS * mean_size(estimate) / curve->sampling.rate)
+                                 : 1;
+}
+
+static sd_curve_step step_for(const sd_estimate *estimate, uint64_t size, double misses,
+                              double missed_bytes) {
+    return (sd_curve_step){size, estimate->references - SD_MIN(estimate->references, whole(misses)),
+                           estimate->requested_bytes -
+                               SD_MIN(estimate->requested_bytes, whole(missed_bytes))};
 }
 
 stackdist_status sd_estimate_curve(const sd_estimate *estimate, stackdist_curve **curve,
@@ -74,25 +88,29 @@ stackdist_status sd_estimate_curve(const sd_estimate *estimate, stackdist_curve 
     if (estimate->references > 0 && estimate->sampling.references == 0)
         return SD_FAIL(error, STACKDIST_ERROR_INPUT,
                        "the sample has no references; raise --sample-rate or --sample-keys");
-    size_t count = 0;
+    size_t count = 1;
     for (size_t i = 0; i < estimate->bin_count; i++)
         count += estimate->bins[i].distance != 0;
     SD_TRY(sd_curve_allocate(count * sizeof(sd_curve_step), curve, error));
     sd_curve_step *steps = (*curve)->values.data;
-    (*curve)->count = count;
     double misses = estimate->misses;
     double missed_bytes = estimate->missed_bytes;
-    for (size_t i = estimate->bin_count; i-- > 0;) {
+    for (size_t i = estimate->bin_count, at = count; i-- > 0;) {
         const sd_estimate_bin *bin = &estimate->bins[i];
         if (bin->distance == 0)
             continue;
-        steps[--count] = (sd_curve_step){
-            bin->distance, estimate->references - SD_MIN(estimate->references, whole(misses)),
-            estimate->requested_bytes - SD_MIN(estimate->requested_bytes, whole(missed_bytes))};
+        steps[--at] = step_for(estimate, bin->distance, misses, missed_bytes);
         misses += bin->references;
         missed_bytes += bin->bytes;
-        (*curve)->deepest = SD_MAX((*curve)->deepest, bin->distance);
     }
+    /* The references that the sample lacks are most likely a hot key's, and hit from one object on.
+     */
+    steps[0] = step_for(estimate, estimate->by_bytes ? SD_MAX(whole(mean_size(estimate)), 1) : 1,
+                        misses, missed_bytes);
+    if (count > 1 && steps[1].size <= steps[0].size)
+        memmove(steps, steps + 1, --count * sizeof *steps);
+    (*curve)->count = count;
+    (*curve)->deepest = steps[count - 1].size;
     describe(estimate, *curve);
     return STACKDIST_OK;
 }

@@ -34,6 +34,8 @@ typedef struct sd_estimate {
     uint64_t references;
     uint64_t requested_bytes;
     uint64_t largest_object;
+    uint64_t references_ever; /* these two with the warm-up */
+    uint64_t bytes_ever;
     stackdist_sampling sampling;
 } sd_estimate;
 

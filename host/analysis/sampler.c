@@ -20,7 +20,6 @@ struct sd_sampler {
     uint64_t seed;
     sd_key_sample sample; /* at a fixed rate, only its threshold */
     sd_estimate estimate;
-    uint64_t bytes_ever;
 
     /* Waiting for the engine. A dropped key has the scale 0. */
     size_t queued;
@@ -132,11 +131,12 @@ static stackdist_status add_totals(sd_sampler *sampler, const uint64_t *sizes, s
                                    bool counted, stackdist_error *error) {
     sd_estimate *estimate = &sampler->estimate;
     estimate->references += counted ? count : 0;
+    estimate->references_ever += count;
     if (!sizes)
         return STACKDIST_OK;
-    uint64_t before = sampler->bytes_ever;
-    SD_TRY(sd_add_object_sizes(&sampler->bytes_ever, sizes, count, error));
-    estimate->requested_bytes += counted ? sampler->bytes_ever - before : 0;
+    uint64_t before = estimate->bytes_ever;
+    SD_TRY(sd_add_object_sizes(&estimate->bytes_ever, sizes, count, error));
+    estimate->requested_bytes += counted ? estimate->bytes_ever - before : 0;
     for (size_t i = 0; i < count; i++)
         estimate->largest_object = SD_MAX(estimate->largest_object, sizes[i]);
     return STACKDIST_OK;

@@ -75,6 +75,8 @@ static stackdist_status start_opt(const stackdist_profiler_options *options,
                                   const sd_engine_kind *kind, sd_engine **engine,
                                   stackdist_error *error) {
     const char *obstacle = options->max_size ? "--max-size" : NULL;
+    if (options->device || options->device_memory || options->device_shape)
+        obstacle = "the options for a device";
     if (options->by_bytes)
         obstacle = "a curve by object bytes";
     if (sd_wants_sampling(options))

@@ -72,7 +72,7 @@ static stackdist_status take_grid(stackdist_sets *sets, const stackdist_sets_opt
     for (size_t i = 0; i < options->set_count_count; i++) {
         sets->set_counts[i] = options->set_counts[i];
         if (options->set_counts[i] == 0 || options->set_counts[i] > most_sets)
-            return SD_FAIL(error, STACKDIST_ERROR_USAGE, "with %zu ways, a cache has 1 to %zu sets",
+            return SD_FAIL(error, STACKDIST_ERROR_USAGE, "a %zu-way cache has 1 to %zu sets",
                            *most_ways, most_sets);
     }
     return SD_ALLOCATE(sets->cells, options->set_count_count * options->way_count, error);

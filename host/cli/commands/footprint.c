@@ -102,8 +102,10 @@ static stackdist_plot *show_miss_ratios(const study *at, stackdist_profiler *exa
     size_t count = 0;
     check(stackdist_profiler_curve(exact, &curve, &failure));
     check(stackdist_sizes_resolve(wanted, curve, &sizes, &count, &failure));
-    if (count == 0)
-        fail(EXIT_FAILED, "%s: no key is referenced twice, so hits change at no size", at->title);
+    /* With no reuse, `all` has no sizes, and one says as much as any. */
+    static const uint64_t only_size = 1;
+    sizes = count > 0 ? sizes : &only_size;
+    count += count == 0;
     double mean_error = 0;
     double worst_error = 0;
     for (size_t i = 0; i < count; i++) {

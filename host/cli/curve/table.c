@@ -76,8 +76,8 @@ static void note_caveats(const measurement *measured, uint64_t least_size) {
              "cache",
              measured->path, grouped(totals->largest_object).text);
     if (sampling)
-        note("%s: this is an estimate, from %s keys sampled at the rate %.3g", measured->path,
-             grouped(sampling->keys).text, sampling->rate);
+        note("%s: this is an estimate, from keys sampled at the rate %.3g: %s in all",
+             measured->path, sampling->rate, grouped(sampling->keys).text);
     if (sampling && least_size < sampling->least_reliable_size)
         note("%s: warning: the sample is too small for sizes below %s %s", measured->path,
              grouped(sampling->least_reliable_size).text, size_unit(measured));
@@ -88,9 +88,11 @@ static row row_for_target(const measurement *measured, double target) {
     if (size != 0)
         return (row){size, target};
     bool bounded = stackdist_curve_distinct_keys(measured->curve) == STACKDIST_UNKNOWN;
-    note("%s: no cache%s reaches the hit ratio %g; that row has no size, and shows the most there "
+    note("%s: %sno %s cache%s reaches the hit ratio %g; that row has no size, and shows the most "
+         "there "
          "is",
-         measured->path, bounded ? " up to the maximum size" : "", target);
+         measured->path, stackdist_curve_sampling(measured->curve) ? "by the estimate, " : "",
+         measured->policy, bounded ? " up to the maximum size" : "", target);
     return (row){STACKDIST_UNKNOWN, target};
 }
 

@@ -45,7 +45,7 @@ SD_INLINE size_t sd_bit_tree_latest(const sd_bit_tree *tree, size_t at) {
     size_t level = 0;
     uint64_t word = 0;
     while ((word = tree->levels[level][at / 64] << (63 - at % 64)) == 0) {
-        if (at < 64)
+        if (at < 64 || level + 1 == tree->height)
             return SD_NO_POSITION;
         at = at / 64 - 1;
         level++;

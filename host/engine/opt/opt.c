@@ -46,7 +46,7 @@ static stackdist_status push_batch(opt_engine *engine, const uint64_t *keys, siz
     return STACKDIST_OK;
 }
 
-/* NOLINTNEXTLINE(readability-non-const-parameter): the engine interface sets the type. */
+/* NOLINTBEGIN(readability-non-const-parameter): the engine interface sets the type. */
 static stackdist_status push(sd_engine *base, const uint64_t *keys, size_t count,
                              uint64_t *distances, stackdist_error *error) {
     if (distances)
@@ -56,6 +56,8 @@ static stackdist_status push(sd_engine *base, const uint64_t *keys, size_t count
                           error));
     return STACKDIST_OK;
 }
+
+/* NOLINTEND(readability-non-const-parameter) */
 
 static stackdist_status flush(sd_engine *base, stackdist_error *error) {
     opt_engine *engine = (opt_engine *)base;

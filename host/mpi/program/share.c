@@ -26,9 +26,9 @@ static uint64_t reading_of(const input *in) {
                                               sd_trace_sink(in->trace)->has_volumes);
 }
 
-static void check_same_reading(const input *in, uint64_t reading) {
+static void check_same_reading(const input *in, const char *path, uint64_t reading) {
     if (reading_of(in) != reading)
-        fail(EXIT_FAILED, "%s is not in the same format as the other pieces", in->facts->name);
+        fail(EXIT_FAILED, "%s is not in the same format as the other pieces", path);
 }
 
 share open_pieces(const char *const *paths, size_t path_count,
@@ -44,13 +44,13 @@ share open_pieces(const char *const *paths, size_t path_count,
         own.options.notes = (stackdist_notes){0};
     own.in = open_input(own.paths[0], &own.options);
     uint64_t own_reading = reading_of(&own.in);
- check_same_reading(&own.in, sd_sum_of_all(rank == 0 ? own_reading : 0));
+    check_same_reading(&own.in, own.paths[0], sd_sum_of_all(rank == 0 ? own_reading : 0));
     return own;
 }
 
 static void open_next_piece(share *own) {
     input next = open_input(own->paths[own->next_path++], &own->options);
-    check_same_reading(&next, reading_of(&own->in));
+    check_same_reading(&next, own->paths[own->next_path - 1], reading_of(&own->in));
     sd_hand_over_names(sd_trace_sink(next.trace), sd_trace_sink(own->in.trace));
     close_input(&own->in);
     own->in = next;
