@@ -16,7 +16,7 @@ KEY_COUNTS = [1000, 200_000, 1_678_000, 8_494_000, 20_000_000]
 
 def check_loop(program: Path, keys: int, references: int) -> bool:
     """In a loop, every reuse has the distance `keys`, so the right counts are known."""
-    curve = [program, "curve", "-", "-f", "u64", "--engine", "cpu", "--json", "-q"]
+    curve: Command = [program, "curve", "-", "-f", "u64", "--engine", "cpu", "--json", "-q"]
     result = run(
         [*curve, "--sizes", f"{keys - 1},{keys}"],
         fed_by=generate(program, ["loop", "--range", str(keys)], references),

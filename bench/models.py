@@ -34,7 +34,7 @@ def time_against_curve(program: Path, references: int, rounds: int) -> bool:
     passed = True
     for workload in WORKLOADS:
         with scratch_folder() as folder:
-            given = [make_trace(program, workload, references, folder), "-q"]
+            given: Command = [make_trace(program, workload, references, folder), "-q"]
             commands: dict[str, Command] = {
                 "curve": [program, "curve", *given],
                 "sets": [program, "sets", *given, *GRID],
@@ -53,8 +53,8 @@ def time_against_curve(program: Path, references: int, rounds: int) -> bool:
 
 def time_opt(program: Path, references: int, rounds: int) -> bool:
     with scratch_folder() as folder:
-        curve = [program, "curve", make_trace(program, "zipf", references, folder), "-q"]
-        opt = [*curve, "--policy", "opt"]
+        curve: Command = [program, "curve", make_trace(program, "zipf", references, folder), "-q"]
+        opt: Command = [*curve, "--policy", "opt"]
         tenth: Command = [*opt, "--limit", references // 10]
         runs = alternate({"lru": curve, "opt": opt, "tenth": tenth}, rounds)
     whole = runs["opt"]
@@ -97,7 +97,7 @@ def print_errors(program: Path, traces: list[Path]) -> None:
     print("\nMean absolute error of a co-run at equal rates, at the same sizes\n")
     print_header(["traces", "miss ratio", "share"])
     for pair in itertools.pairwise(traces):
-        corun = [program, "corun", *pair, *SHARES]
+        corun: Command = [program, "corun", *pair, *SHARES]
         errors = [
             mean_error(column(f"predicted_{what}", *corun), column(f"exact_{what}", *corun))
             for what in ("miss_ratio", "share")

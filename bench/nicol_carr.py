@@ -24,7 +24,7 @@ class Bench:
         self.hardware: set[str] = set()
 
     def rows(self, plot: str | None, *options: str | int | Path) -> list[Row]:
-        drawing = ["--plot", self.plots / f"{plot}.svg"] if plot else []
+        drawing: Command = ["--plot", self.plots / f"{plot}.svg"] if plot else []
         rows = list(csv.DictReader(run([*self.common, *options, *drawing]).output.splitlines()))
         self.hardware.update(f"{row['hardware']} ({row['type']})" for row in rows)
         return rows
@@ -43,7 +43,7 @@ def print_grid(title: str, rows: list[Row], label: str, across: str) -> None:
 
 
 def real_trace_rows(bench: Bench, trace: Path, references: int) -> list[Row]:
-    given = [trace, "--limit", references, "--threads", 1, "--engine"]
+    given: Command = [trace, "--limit", references, "--threads", 1, "--engine"]
     rows = bench.rows(None, *given, "reference,cpu,geometric,radix")
     rows += bench.rows(None, *given, "level", "--max-size", "4,16,64,256,1024")
     return [{**r, "trace": trace.name, "method": f"{r['engine']} {r['max_size']}"} for r in rows]
