@@ -8,7 +8,7 @@ import json
 import sys
 from pathlib import Path
 
-from harness import MIB, argument_parser, generate, print_header, print_row, run
+from harness import MIB, Command, argument_parser, generate, print_header, print_row, run
 
 # 1,678,000 and 8,494,000 keys have just made the table grow, which is its emptiest state.
 KEY_COUNTS = [1000, 200_000, 1_678_000, 8_494_000, 20_000_000]
