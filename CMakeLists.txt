@@ -20,6 +20,7 @@ set(dependencies OpenCL::OpenCL PkgConfig::JANSSON PkgConfig::CODECS BZip2::BZip
                  Threads::Threads m)
 
 stackdist_glob(library_sources host/analysis host/engine host/engine/device host/engine/opt host/sets host/numa host/opencl
+               host/paging host/paging/cluster host/paging/swap
                host/report host/trace host/trace/bytes host/trace/codecs host/trace/formats
                host/trace/table host/trace/writers)
 list(REMOVE_ITEM library_sources ${core_sources})
@@ -39,7 +40,8 @@ foreach(kind IN ITEMS static shared)
 endforeach()
 set_target_properties(stackdist_shared PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION 0)
 
-stackdist_glob(program_sources host/cli host/cli/bench host/cli/commands host/cli/curve host/cli/numa)
+stackdist_glob(program_sources host/cli host/cli/bench host/cli/commands host/cli/curve host/cli/numa
+               host/cli/paging)
 list(FILTER program_sources EXCLUDE REGEX "/main[.]c$")
 add_library(stackdist_program STATIC ${program_sources})
 stackdist_compile_as_source(stackdist_program)

@@ -3,20 +3,14 @@
 #ifndef SD_ANALYSIS_KEY_SAMPLE_H
 #define SD_ANALYSIS_KEY_SAMPLE_H
 
+#include "base/heap.h"
 #include "base/key_table.h"
-
-typedef struct sd_sampled_key {
-    uint64_t hash;
-    uint32_t slot;
-} sd_sampled_key;
 
 typedef struct sd_key_sample {
     size_t most;
-    uint64_t threshold;   /* no larger hash is sampled */
-    sd_key_table slots;   /* plus one, by hash */
-    sd_sampled_key *heap; /* the largest hash first */
-    size_t count;
-    size_t capacity;
+    uint64_t threshold; /* no larger hash is sampled */
+    sd_key_table slots; /* plus one, by hash */
+    sd_heap heap;       /* of inverted hashes, so that the largest is first, and their slots */
 } sd_key_sample;
 
 typedef enum sd_admission { SD_LEFT_OUT, SD_KNOWN, SD_ADDED, SD_DISPLACED } sd_admission;

@@ -164,7 +164,7 @@ stackdist_status sd_sampler_curve(sd_sampler *sampler, stackdist_curve **curve,
     SD_TRY(drain(sampler, error));
     sampler->estimate.sampling.rate = rate_of(sampler);
     if (sampler->sample.most)
-        sampler->estimate.sampling.keys = sampler->sample.count;
+        sampler->estimate.sampling.keys = sampler->sample.heap.count;
     return sd_estimate_curve(&sampler->estimate, curve, error);
 }
 

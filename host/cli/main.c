@@ -5,9 +5,9 @@
 #include "cli/help.h"
 
 static const command *const commands[] = {
-    &curve_command, &distances_command, &verify_command,   &devices_command,
-    &info_command,  &convert_command,   &generate_command, &bench_command,
-    &sets_command,  &footprint_command, &corun_command,    &numa_command,
+    &curve_command,   &distances_command, &verify_command, &devices_command, &info_command,
+    &convert_command, &generate_command,  &bench_command,  &sets_command,    &footprint_command,
+    &corun_command,   &numa_command,      &paging_command,
 };
 
 static void print_overview(FILE *file) {

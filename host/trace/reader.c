@@ -70,6 +70,8 @@ static stackdist_status set_up_sink(sd_reader *reader, stackdist_error *error) {
     sink->split = !options->no_split && !options->by_address;
     sink->has_volumes = reader->traits & SD_HAS_VOLUMES;
     bool has_addresses = reader->block_size != 0 || !(reader->traits & SD_KEYS_ARE_BLOCKS);
+    if (options->default_block_size && reader->block_size)
+        reader->block_size = options->default_block_size;
     if (options->block_size)
         reader->block_size = options->block_size;
     if (options->by_address && reader->block_size)

@@ -90,6 +90,9 @@ typedef struct stackdist_trace_options {
      * addresses in order of first use. A block is a whole number of elements. */
     const char *repack;
     uint64_t element_size; /* the default is 8 */
+
+    /* In place of an address format's own default block_size. Keys stay keys. */
+    uint64_t default_block_size;
 } stackdist_trace_options;
 
 #define STACKDIST_TRACE_OPTIONS_INIT                                                               \

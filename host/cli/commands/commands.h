@@ -5,6 +5,6 @@
 
 extern const command curve_command, distances_command, verify_command, devices_command;
 extern const command info_command, convert_command, generate_command, bench_command, numa_command;
-extern const command sets_command, footprint_command, corun_command;
+extern const command sets_command, footprint_command, corun_command, paging_command;
 
 #endif

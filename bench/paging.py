@@ -1,0 +1,142 @@
+#!/usr/bin/env python3
+"""Redoes the main comparisons of the GMS and NWCache papers, and times the simulators.
+
+Prints Markdown tables, and draws in --plots. Fails if a simulator takes over 30 times one LRU
+curve, or over 20 times its own time on a tenth of the trace.
+"""
+
+import csv
+import statistics
+import sys
+from pathlib import Path
+
+from harness import (
+    ROOT,
+    Command,
+    alternate,
+    argument_parser,
+    make_trace,
+    print_header,
+    print_row,
+    run,
+    scratch_folder,
+)
+
+Row = dict[str, str]
+
+SKEWS = [0.25, 0.375, 0.5]
+# In pages: the program's memory, what more it needs, and what each neighbour's program loops over.
+MEMORY, NEEDED, LOOP = 2000, 4000, 1000
+RIVALS = [("gms", 1), ("n-chance", 1), ("n-chance", 1.5), ("n-chance", 2), ("ideal", 1)]
+# Gives references a processor and, to a third of them, a write.
+MULTIPROCESSOR = '{ printf "%d %s %x000\\n", NR % 8, NR % 3 ? "r" : "w", $1 }'
+
+
+def rows(*command: str | Path | int) -> list[Row]:
+    return list(csv.DictReader(run([*command, "-q", "--csv"]).output.splitlines()))
+
+
+def compare_under_skew(program: Path, folder: Path, plots: Path) -> None:
+    main, loop = folder / "main.txt", folder / "loop.u64"
+    run([program, "generate", "loop", "--range", LOOP, "-n", "3e6", "-o", loop])
+    # Its pages begin above those that the neighbours share.
+    uniform: Command = [program, "generate", "uniform", "--range", MEMORY + NEEDED, "-n", "6e4"]
+    main.write_text(run(["awk", f"{{ print $1 + {LOOP} }}"], fed_by=uniform).output)
+    cluster: Command = [program, "paging", "cluster", "--reference-time", 50]
+    sweep = ",".join(str(NEEDED * eighths // 8) for eighths in range(13))
+    drawing: Command = ["--idle-memory", sweep, "--skew", "0.25", "--plot", plots / "gms.svg"]
+    rows(*cluster, main, "--memory", MEMORY, "--policy", "gms,n-chance,ideal", *drawing)
+
+    print("\nSpeed-up alone / slow-down of looping neighbours / MB of traffic with them\n")
+    print_header(["policy", "idle memory", *(f"skew {skew}" for skew in SKEWS)])
+    for policy, factor in RIVALS:
+        idle, cells = int(factor * NEEDED), []
+        for skew in SKEWS:
+            given: Command = [*cluster, "--policy", policy, main]
+            alone = rows(*given, "--memory", MEMORY, "--idle-memory", idle, "--skew", str(skew))
+            rich = round(8 * skew)
+            poor = 8 - rich
+            sizes = [MEMORY, *[LOOP + int(idle * skew) // poor] * poor]
+            sizes += [int(idle * (1 - skew)) // rich] * rich
+            neighbours: Command = [*[loop] * poor, "--shared-pages", LOOP // 2]
+            busy = rows(*given, *neighbours, "--memory", ",".join(map(str, sizes)))
+            slowdown = statistics.fmean(1 / float(row["speedup"]) for row in busy[1 : 1 + poor])
+            traffic = int(busy[-1]["network_bytes"]) / 1e6
+            cells.append(f"{float(alone[0]['speedup']):.2f} / {slowdown:.2f} / {traffic:,.0f}")
+        print_row([policy, f"{factor} x needed", *cells])
+
+
+def compare_swap_paths(program: Path, folder: Path, plots: Path) -> None:
+    run([ROOT / "samples" / "record-threaded", program.parent, folder])
+    print(
+        "\nStandard / NWCache, with a memory of 80% of the program's pages or the least allowed\n"
+    )
+    print_header(
+        ["program", "pages a node", "prefetch", "swap-out, ms", "combining", "ring hits", "gain"]
+    )
+    for trace in sorted(folder.glob("*.trace")):
+        pages = int(rows(program, "info", trace, "--block-size", 4096)[0]["distinct_keys"])
+        memory = max(pages // 10, 13)
+        drawing: Command = ["--plot", plots / f"nwcache-{trace.stem}.svg"]
+        runs = rows(program, "paging", "swap", trace, "--memory", memory, *drawing)
+        for pair in (runs[:2], runs[2:]):
+            standard, ring = pair
+            times = " / ".join(f"{float(row['swap_out_us']) / 1000:.2f}" for row in pair)
+            combining = " / ".join(f"{float(row['write_combining'] or 0):.2f}" for row in pair)
+            gain = 1 - float(ring["seconds"]) / float(standard["seconds"])
+            ratios = [f"{float(ring['ring_hit_ratio']):.0%}", f"{gain:.0%}"]
+            print_row(
+                [
+                    f"{trace.stem}, {pages} pages",
+                    memory,
+                    ring["prefetch"],
+                    times,
+                    combining,
+                    *ratios,
+                ]
+            )
+
+
+def time_simulators(program: Path, folder: Path, references: int, rounds: int) -> bool:
+    keys = make_trace(program, "zipf", references, folder)
+    addresses = folder / "eight.multicpu"
+    zipf: Command = [program, "generate", "zipf", "--range", "1e5", "-n", references]
+    addresses.write_text(run(["awk", MULTIPROCESSOR], fed_by=zipf).output)
+    cluster: Command = ["paging", "cluster", keys, "--memory", "1e5", "--idle-memory", "4e5"]
+    swap: Command = ["paging", "swap", addresses, "--prefetch", "naive", "--machine"]
+    models: dict[str, Command] = {
+        **{policy: [*cluster, "--policy", policy] for policy in ("gms", "n-chance", "ideal")},
+        **{machine: [*swap, machine] for machine in ("standard", "nwcache")},
+        "load": ["paging", "load", keys],
+    }
+    print(f"\nOn {references:,} references\n")
+    print_header(["model", "seconds", "over one curve", "over a tenth"])
+    passed = True
+    for name, model in models.items():
+        whole: Command = [program, *model, "-q"]
+        commands: dict[str, Command] = {
+            "whole": whole,
+            "tenth": [*whole, "--limit", references // 10],
+            "curve": [program, "curve", model[2], "-q"],
+        }
+        runs = alternate(commands, rounds)
+        seconds = runs["whole"].seconds
+        over_curve, over_tenth = (seconds / runs[other].seconds for other in ("curve", "tenth"))
+        passed &= over_curve <= 30 and over_tenth <= 20
+        print_row([name, f"{seconds:.2f}", f"{over_curve:.1f}", f"{over_tenth:.1f}"])
+    return passed
+
+
+def main() -> int:
+    parser = argument_parser(__doc__)
+    parser.set_defaults(references=10_000_000, rounds=3)
+    parser.add_argument("--plots", type=Path, default=ROOT / "build")
+    args = parser.parse_args()
+    with scratch_folder() as folder:
+        compare_under_skew(args.program, folder, args.plots)
+        compare_swap_paths(args.program, folder, args.plots)
+        return 0 if time_simulators(args.program, folder, args.references, args.rounds) else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main())

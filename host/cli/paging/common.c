@@ -1,0 +1,69 @@
+#include "cli/paging/common.h"
+
+#include <strings.h>
+
+#include "cli/help.h"
+
+stackdist_page_trace *read_page_trace(const arguments *line, stackdist_trace_options *reading,
+                                      uint64_t *page_size, uint64_t shared_pages) {
+    if (reading->block_size && option_given(line, "--page-size") &&
+        reading->block_size != *page_size)
+        fail(EXIT_USAGE, "here a block is a page, so --block-size and --page-size cannot differ");
+    *page_size = reading->default_block_size =
+        reading->block_size ? reading->block_size : *page_size;
+    reading->fields =
+        STACKDIST_FIELD_OPERATIONS |
+        (line->operand_count > 1 ? STACKDIST_FIELD_NUMBERS : STACKDIST_FIELD_PROCESSORS);
+    stackdist_page_trace *trace = NULL;
+    check(stackdist_page_trace_create(line->operand_count, shared_pages, &trace, &failure));
+    for (size_t i = 0; i < line->operand_count; i++) {
+        input in = open_input(line->operands[i], reading);
+        if (!in.facts->has_operations)
+            note("%s has no operations, so no page is ever dirty", in.facts->name);
+        while (next_batch(&in))
+            check(stackdist_page_trace_push(trace, i, in.batch, &failure));
+        close_input(&in);
+    }
+    check(stackdist_page_trace_finish(trace, &failure));
+    return trace;
+}
+
+uint64_t parse_pages(const char *name, const char *text, uint64_t page_size) {
+    uint64_t pages = 0;
+    if (stackdist_parse_count(text, &pages, NULL) == STACKDIST_OK)
+        return pages;
+    if (page_size == 0)
+        fail(EXIT_USAGE, "%s: '%s' is not a count of pages, and this trace's keys have no size",
+             name, text);
+    return parse_number(name, text, OPTION_BYTES) / page_size;
+}
+
+number_list split_pages(const char *name, const char *text, uint64_t page_size) {
+    word_list words;
+    split_list(name, text, &words);
+    number_list list = {.count = words.count};
+    for (size_t i = 0; i < words.count; i++)
+        list.items[i] = parse_pages(name, words.items[i], page_size);
+    return list;
+}
+
+number_list split_choices(const char *name, const char *text, const char *(*name_at)(size_t)) {
+    number_list list = {0};
+    if (strcasecmp(text, "all") == 0) {
+        for (; name_at(list.count); list.count++)
+            list.items[list.count] = list.count;
+        return list;
+    }
+    word_list words;
+    split_list(name, text, &words);
+    for (; list.count < words.count; list.count++) {
+        uint64_t *index = &list.items[list.count];
+        while (name_at(*index) && strcasecmp(name_at(*index), words.items[list.count]) != 0)
+            ++*index;
+        char choices[256];
+        if (!name_at(*index))
+            fail(EXIT_USAGE, "%s: unknown '%s'; %s", name, words.items[list.count],
+                 with_names(choices, sizeof choices, "choose all, or from ", name_at));
+    }
+    return list;
+}

@@ -1,0 +1,22 @@
+/* What the paging commands share. */
+#ifndef CLI_PAGING_COMMON_H
+#define CLI_PAGING_COMMON_H
+
+#include "cli/input.h"
+#include "cli/output.h"
+
+extern const command cluster_command, swap_command, load_command;
+
+/* Reads every operand. Addresses become pages of `*page_size`, which follows --block-size unless
+ * --page-size was given too. */
+stackdist_page_trace *read_page_trace(const arguments *line, stackdist_trace_options *reading,
+                                      uint64_t *page_size, uint64_t shared_pages);
+
+/* A count of pages, or a size with a unit. */
+uint64_t parse_pages(const char *name, const char *text, uint64_t page_size);
+number_list split_pages(const char *name, const char *text, uint64_t page_size);
+
+/* The indexes, among name_at(0) ..., of a list's words; all of them for "all". */
+number_list split_choices(const char *name, const char *text, const char *(*name_at)(size_t));
+
+#endif

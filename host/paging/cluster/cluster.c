@@ -1,0 +1,188 @@
+/* Running the programs. A multiprocessor trace is taken in its own order; otherwise the node whose
+ * clock is furthest behind goes next. A fault and the eviction that it causes are one step. */
+#include <stdlib.h>
+
+#include "base/util.h"
+#include "paging/cluster/options.h"
+#include "paging/cluster/state.h"
+
+enum { LOOK_AHEAD = 8 };
+
+static stackdist_status start(sd_cluster *cluster, const stackdist_cluster_options *given,
+                              stackdist_error *error) {
+    const stackdist_page_trace *trace = cluster->trace;
+    const stackdist_cluster_options *options = &cluster->options;
+    size_t policy = SD_GMS;
+    SD_TRY(sd_check_finished(trace, error));
+    SD_TRY(sd_read_options(&cluster->options, sizeof *options, given, error));
+    if (options->policy)
+        SD_TRY(
+            sd_find_name("policy", options->policy, stackdist_cluster_policy_name, &policy, error));
+    SD_TRY(sd_check_cluster_options(options, trace->program_count, error));
+    cluster->policy = (sd_cluster_policy)policy;
+    cluster->random_state = options->seed;
+    cluster->epoch.ends = policy == SD_GMS ? 0 : UINT64_MAX;
+    if (policy == SD_N_CHANCE)
+        cluster->options.age_boost = 1;
+    SD_TRY(SD_ALLOCATE(cluster->nodes, options->node_count, error));
+    uint64_t frames = 1;
+    for (size_t i = 0; i < options->node_count; i++) {
+        cluster->nodes[i] = (sd_node){
+            .size = options->memories[i],
+            .first_frame = (uint32_t)frames,
+            .next_unused = (uint32_t)frames,
+            .member = sd_starts_as_member(options, i),
+            .last_read = UINT32_MAX - 1,
+        };
+        /* A faulted page comes in before another goes. */
+        frames += SD_MIN(options->memories[i], trace->page_count) + 1;
+    }
+    if (frames > UINT32_MAX)
+        return SD_FAIL(error, STACKDIST_ERROR_LIMIT,
+                       "the nodes could hold more than 2^32 pages in all");
+    SD_TRY(SD_ALLOCATE(cluster->frames, frames, error));
+    SD_TRY(SD_ALLOCATE(cluster->links, frames, error));
+    SD_TRY(SD_ALLOCATE(cluster->first_copy, trace->page_count + 1, error));
+    return SD_ALLOCATE(cluster->fingers, 2 * options->node_count * options->node_count, error);
+}
+
+static void apply_event(sd_cluster *cluster, const stackdist_cluster_event *event) {
+    sd_node *node = &cluster->nodes[event->node];
+    sd_node_event kind = sd_event_kind(event);
+    node->member = kind != SD_LEAVE && kind != SD_CRASH;
+    node->busy = kind == SD_TURN_BUSY;
+    /* The others learn that a node has turned idle only at the next epoch. */
+    if (cluster->policy == SD_GMS && kind != SD_TURN_IDLE)
+        sd_begin_epoch(cluster);
+    while (!sd_takes_guests(node) && node->lists[SD_GLOBAL_PAGE].count > 0) {
+        sd_parcel parcel = sd_remove_page(cluster, node->lists[SD_GLOBAL_PAGE].oldest);
+        if (kind != SD_CRASH)
+            sd_place_page(cluster, event->node, parcel, SD_NO_NODE, false);
+    }
+}
+
+static void read_from_disk(sd_cluster *cluster, sd_node *node, uint32_t page) {
+    const stackdist_cluster_costs *costs = &cluster->options.costs;
+    const double *cost = page == node->last_read + 1 ? costs->sequential_read : costs->random_read;
+    node->clock += sd_nanoseconds(cost[cluster->trace->shared[page]]);
+    node->last_read = page;
+    node->counts.disk_reads++;
+}
+
+/* The paper's cases 1 and 2 find a global copy, 3 finds none, and 4 finds a local one. */
+static uint32_t fault(sd_cluster *cluster, size_t index, uint32_t page) {
+    sd_node *node = &cluster->nodes[index];
+    uint32_t copy = cluster->policy == SD_NO_COOPERATION ? 0 : cluster->first_copy[page];
+    size_t holder = copy ? cluster->frames[copy].node : SD_NO_NODE;
+    bool was_global = copy && cluster->frames[copy].kind == SD_GLOBAL_PAGE;
+    if (cluster->policy != SD_NO_COOPERATION)
+        sd_charge_getpage(cluster, index, page, holder);
+    if (!copy)
+        read_from_disk(cluster, node, page);
+    node->counts.global_hits += copy != 0;
+    if (was_global)
+        sd_remove_page(cluster, copy);
+    uint32_t frame = sd_add_local_page(cluster, index, page);
+    if (sd_pages_held(node) > node->size) {
+        uint32_t victim = node->lists[SD_GLOBAL_PAGE].oldest;
+        if (!victim || (cluster->policy == SD_N_CHANCE && node->lists[SD_LOCAL].count > 1))
+            victim = sd_oldest_frame(cluster, node);
+        cluster->arriving = frame;
+        sd_place_page(cluster, index, sd_remove_page(cluster, victim),
+                      was_global ? holder : SD_NO_NODE, true);
+        cluster->arriving = 0;
+    }
+    return frame;
+}
+
+static void refer(sd_cluster *cluster, size_t index) {
+    sd_node *node = &cluster->nodes[index];
+    const uint32_t *references = sd_references_of(cluster->trace, index);
+    size_t at = node->counts.references++;
+    if (at + LOOK_AHEAD < cluster->trace->programs[index].count)
+        __builtin_prefetch(&cluster->first_copy[references[at + LOOK_AHEAD] / 2]);
+    uint32_t page = references[at] / 2;
+    uint32_t frame = cluster->first_copy[page];
+    while (frame && cluster->frames[frame].node != index)
+        frame = cluster->frames[frame].next_copy;
+    if (frame && cluster->frames[frame].kind == SD_LOCAL) {
+        node->counts.local_hits++;
+        cluster->frames[frame].used_at = cluster->now;
+        sd_list_renew(&node->lists[SD_LOCAL], cluster->links, frame);
+    } else {
+        frame = fault(cluster, index, page);
+    }
+    if (references[at] % 2 && !cluster->frames[frame].dirty) {
+        cluster->frames[frame].dirty = true;
+        cluster->unwritten++;
+    }
+    node->clock += sd_nanoseconds(cluster->options.costs.reference);
+    node->finished_at = node->clock;
+}
+
+/* Serving others moves a clock on, so an entry of `waiting` may be early. */
+static size_t next_node(sd_cluster *cluster, sd_heap *waiting) {
+    for (;;) {
+        sd_heap_entry least = waiting->entries[0];
+        const sd_node *node = &cluster->nodes[least.value];
+        if (node->counts.references == cluster->trace->programs[least.value].count)
+            sd_heap_take(waiting);
+        else if (node->clock != least.key && waiting->count > 1)
+            sd_heap_replace_least(waiting, (sd_heap_entry){node->clock, least.value});
+        else
+            return least.value;
+    }
+}
+
+static stackdist_status self_check(const sd_cluster *cluster, stackdist_error *error) {
+    return cluster->options.self_check ? sd_check_cluster(cluster, error) : STACKDIST_OK;
+}
+
+static stackdist_status simulate(sd_cluster *cluster, sd_heap *waiting, stackdist_error *error) {
+    const stackdist_page_trace *trace = cluster->trace;
+    const stackdist_cluster_event *events = cluster->options.events;
+    for (size_t i = 0; i < trace->program_count; i++)
+        SD_TRY(sd_heap_add(waiting, (sd_heap_entry){0, i}, error));
+    for (size_t t = 0, next_event = 0; t < trace->reference_count; t++) {
+        size_t node = sd_is_interleaved(trace) ? ((const uint16_t *)trace->order.data)[t]
+                                               : next_node(cluster, waiting);
+        cluster->now = SD_MAX(cluster->now, cluster->nodes[node].clock);
+        if (SD_UNLIKELY(cluster->now >= SD_END_OF_TIME || cluster->failure.status != STACKDIST_OK))
+            break;
+        while (next_event < cluster->options.event_count &&
+               events[next_event].seconds <= sd_seconds(cluster->now)) {
+            apply_event(cluster, &events[next_event++]);
+            SD_TRY(self_check(cluster, error));
+        }
+        if (cluster->now >= cluster->epoch.ends)
+            sd_begin_epoch(cluster);
+        refer(cluster, node);
+        SD_TRY(self_check(cluster, error));
+    }
+    SD_TRY(sd_pass_error(&cluster->failure, error));
+    return sd_check_clock(cluster->now, error);
+}
+
+stackdist_status stackdist_cluster_run(const stackdist_page_trace *trace,
+                                       const stackdist_cluster_options *options,
+                                       stackdist_node_result *results, stackdist_error *error) {
+    sd_cluster cluster = {.trace = trace};
+    sd_heap waiting = {0};
+    stackdist_status status = start(&cluster, options, error);
+    if (status == STACKDIST_OK)
+        status = simulate(&cluster, &waiting, error);
+    for (size_t i = 0; cluster.nodes && i < cluster.options.node_count; i++) {
+        results[i] = cluster.nodes[i].counts;
+        results[i].seconds = sd_seconds(cluster.nodes[i].finished_at);
+        results[i].service_seconds = sd_seconds(cluster.nodes[i].service);
+        free(cluster.nodes[i].duplicates.entries);
+    }
+    free(waiting.entries);
+    free(cluster.candidates.entries);
+    free(cluster.nodes);
+    free(cluster.frames);
+    free(cluster.links);
+    free(cluster.first_copy);
+    free(cluster.fingers);
+    return status;
+}
