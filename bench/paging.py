@@ -67,34 +67,22 @@ def compare_under_skew(program: Path, folder: Path, plots: Path) -> None:
 
 
 def compare_swap_paths(program: Path, folder: Path, plots: Path) -> None:
+    """The page size gives each program the paper's 2.5 MB in pages; a channel stays 16 of them."""
     run([ROOT / "samples" / "record-threaded", program.parent, folder])
-    print(
-        "\nStandard / NWCache, with a memory of 80% of the program's pages or the least allowed\n"
-    )
-    print_header(
-        ["program", "pages a node", "prefetch", "swap-out, ms", "combining", "ring hits", "gain"]
-    )
+    print("\nStandard / NWCache\n")
+    print_header(["program", "page", "prefetch", "swap-out, ms", "combining", "ring hits", "gain"])
     for trace in sorted(folder.glob("*.trace")):
-        pages = int(rows(program, "info", trace, "--block-size", 4096)[0]["distinct_keys"])
-        memory = max(pages // 10, 13)
+        page = int(rows(program, "info", trace)[0]["distinct_bytes"]) // 640 // 64 * 64
+        machine: Command = ["--page-size", page, "--round-trip", str(52 * page / 4096)]
         drawing: Command = ["--plot", plots / f"nwcache-{trace.stem}.svg"]
-        runs = rows(program, "paging", "swap", trace, "--memory", memory, *drawing)
+        runs = rows(program, "paging", "swap", trace, *machine, *drawing)
         for pair in (runs[:2], runs[2:]):
             standard, ring = pair
             times = " / ".join(f"{float(row['swap_out_us']) / 1000:.2f}" for row in pair)
             combining = " / ".join(f"{float(row['write_combining'] or 0):.2f}" for row in pair)
             gain = 1 - float(ring["seconds"]) / float(standard["seconds"])
             ratios = [f"{float(ring['ring_hit_ratio']):.0%}", f"{gain:.0%}"]
-            print_row(
-                [
-                    f"{trace.stem}, {pages} pages",
-                    memory,
-                    ring["prefetch"],
-                    times,
-                    combining,
-                    *ratios,
-                ]
-            )
+            print_row([trace.stem, page, ring["prefetch"], times, combining, *ratios])
 
 
 def time_simulators(program: Path, folder: Path, references: int, rounds: int) -> bool:

@@ -6,6 +6,7 @@
  * - One handle serves one thread at a time. Different handles are independent.
  * - An options struct starts with its own size, so that it can grow. Initialise it with its _INIT
  *   macro; every zero field means the default, and a NULL pointer means all the defaults.
+ *   (The paging models, for which zero is a setting, have a function for their defaults.)
  *   Strings in it need not outlive the call.
  * - The library never prints and never exits.
  */

@@ -40,9 +40,13 @@ static stackdist_status start(sd_cluster *cluster, const stackdist_cluster_optio
     if (frames > UINT32_MAX)
         return SD_FAIL(error, STACKDIST_ERROR_LIMIT,
                        "the nodes could hold more than 2^32 pages in all");
-    SD_TRY(SD_ALLOCATE(cluster->frames, frames, error));
-    SD_TRY(SD_ALLOCATE(cluster->links, frames, error));
-    SD_TRY(SD_ALLOCATE(cluster->first_copy, trace->page_count + 1, error));
+    SD_TRY(sd_pages_reserve(&cluster->memory,
+                            frames * (sizeof(sd_frame) + sizeof(sd_link)) +
+                                (trace->page_count + 1) * sizeof(uint32_t),
+                            error));
+    cluster->frames = cluster->memory.data;
+    cluster->links = (sd_link *)(cluster->frames + frames);
+    cluster->first_copy = (uint32_t *)(cluster->links + frames);
     return SD_ALLOCATE(cluster->fingers, 2 * options->node_count * options->node_count, error);
 }
 
@@ -99,8 +103,12 @@ static void refer(sd_cluster *cluster, size_t index) {
     sd_node *node = &cluster->nodes[index];
     const uint32_t *references = sd_references_of(cluster->trace, index);
     size_t at = node->counts.references++;
-    if (at + LOOK_AHEAD < cluster->trace->programs[index].count)
-        __builtin_prefetch(&cluster->first_copy[references[at + LOOK_AHEAD] / 2]);
+    if (at + 2 * LOOK_AHEAD < cluster->trace->programs[index].count) {
+        uint32_t soon = cluster->first_copy[references[at + LOOK_AHEAD] / 2];
+        __builtin_prefetch(&cluster->first_copy[references[at + 2 * LOOK_AHEAD] / 2]);
+        __builtin_prefetch(&cluster->frames[soon]);
+        __builtin_prefetch(&cluster->links[soon]);
+    }
     uint32_t page = references[at] / 2;
     uint32_t frame = cluster->first_copy[page];
     while (frame && cluster->frames[frame].node != index)
@@ -180,9 +188,7 @@ stackdist_status stackdist_cluster_run(const stackdist_page_trace *trace,
     free(waiting.entries);
     free(cluster.candidates.entries);
     free(cluster.nodes);
-    free(cluster.frames);
-    free(cluster.links);
-    free(cluster.first_copy);
+    sd_pages_release(&cluster.memory);
     free(cluster.fingers);
     return status;
 }

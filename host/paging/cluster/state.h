@@ -62,6 +62,7 @@ typedef struct sd_cluster {
     stackdist_cluster_options options;
     sd_cluster_policy policy;
     sd_node *nodes;
+    sd_pages memory; /* of the next three */
     sd_frame *frames;
     sd_link *links;
     uint32_t *first_copy; /* by page */
