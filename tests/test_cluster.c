@@ -65,6 +65,7 @@ TEST(every_event_keeps_frames_copies_and_data) {
             stackdist_cluster_options options =
                 cluster_of(stackdist_cluster_policy_name(policy), memories, NODES);
             options.events = events;
+            options.barrier_period = 1 + seed * seed;
             options.event_count = seed % 5 ? SD_COUNT_OF(events) : 0;
             options.epoch_seconds = options.very_old_seconds = seed % 4 ? 0.05 : 5;
             stackdist_node_result results[2][NODES];
@@ -100,11 +101,15 @@ TEST(small_cases_take_the_time_worked_out_by_hand) {
     assert_contains(output_of("stackdist paging cluster t --memory 1,4 --policy n-chance --events "
                               "0.015:crash:1" COLUMNS),
                     "\n0,0,0,3,1,1,1,8256,0,0.032613,0\n");
-    /* A shared page is copied, and a duplicate is dropped. */
+    /* A shared page is copied, and a duplicate is dropped, after a barrier at 17,041. */
     write_text("t", "0 r 0\n1 r 0\n1 r 4000\n");
     assert_contains(output_of("stackdist paging cluster t --memory 1 --policy ideal --serve-lookup "
-                              "0 --sequential-read 14300" COLUMNS),
-                    "\n1,0,1,1,0,0,3,8384,0,0.015875,0\n");
+                              "0 --barrier-period 1" COLUMNS),
+                    "\n1,0,1,1,0,0,3,8384,0,0.032916,0\n");
+    /* Strings, and pages with a gap between them, are never in sequence. */
+    assert_contains(
+        output_of("printf '1\\n3\\na\\nb\\n' | stackdist paging cluster - --policy none --csv"),
+        ",0.057204,");
 }
 
 TEST(gms_finds_skewed_idle_memory_and_n_chance_does_not) {

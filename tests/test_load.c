@@ -55,7 +55,8 @@ TEST(the_rules_pick_the_loads_worked_out_by_hand) {
     assert_refused("stackdist paging load t --memory 3 --jobs 4", 2, "a page for each");
     assert_refused("stackdist paging load t --swap-time -1", 2, "--swap-time");
     assert_refused("stackdist paging load t --io-time 5", 2, "--io-period");
-    assert_refused("stackdist paging load t --memory 1M", 2, "no size");
+    assert_refused("stackdist paging load t --memory 1K", 2, "less than one page");
+    assert_contains(run("stackdist paging load t")->err, "L=S: no load meets the rule");
 }
 
 int main(void) {

@@ -72,11 +72,20 @@ TEST(small_cases_take_the_time_worked_out_by_hand) {
                     "\n0.001233,0.5\n");
 }
 
+TEST(only_neighbouring_pages_are_prefetched) {
+    assert_string_equal(output_of("seq 0 7 | stackdist paging swap - --prefetch naive --machine "
+                                  "standard --csv | cut -d, -f14"),
+                        "controller_hit_ratio\n0.75\n");
+    assert_string_equal(output_of("seq 0 2 14 | stackdist paging swap - --prefetch naive --machine "
+                                  "standard --csv | cut -d, -f14"),
+                        "controller_hit_ratio\n0\n");
+}
+
 TEST(impossible_machines_are_refused) {
     assert_refused("stackdist paging swap example --memory 12", 2, "--reserve of 12");
     assert_refused("stackdist paging swap example --disks 9", 2, "--disks");
     assert_refused("stackdist paging swap example example --nodes 1 --disks 1", 2, "--nodes");
-    assert_refused("stackdist paging swap example --controller 1K", 2, "controller");
+    assert_refused("stackdist paging swap example --controller 0", 2, "controller");
     assert_refused("stackdist paging swap example --link 0", 2, "a rate");
     assert_refused("stackdist paging swap example --longest-seek 5", 2, "--longest-seek");
     assert_refused("stackdist paging swap example --prefetch smart", 2, "naive");
@@ -88,6 +97,7 @@ int main(void) {
         cmocka_unit_test(a_ring_of_no_capacity_is_the_standard_machine),
         cmocka_unit_test(one_processor_faults_as_an_lru_cache_less_its_reserve),
         cmocka_unit_test(small_cases_take_the_time_worked_out_by_hand),
+        cmocka_unit_test(only_neighbouring_pages_are_prefetched),
         cmocka_unit_test(impossible_machines_are_refused),
     };
     return cmocka_run_group_tests(tests, enter_scratch, leave_scratch);

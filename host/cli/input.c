@@ -102,6 +102,14 @@ bool can_be_read_again(const char *path) {
     return strcmp(path, "-") != 0 && stat(path, &facts) == 0 && S_ISREG(facts.st_mode);
 }
 
+void refuse_repeated_pipes(const arguments *line) {
+    for (size_t i = 0; i < line->operand_count; i++)
+        for (size_t other = 0; other < i; other++)
+            if (strcmp(line->operands[i], line->operands[other]) == 0 &&
+                !can_be_read_again(line->operands[i]))
+                fail(EXIT_USAGE, "%s is given twice, and can be read only once", line->operands[i]);
+}
+
 static void fail_mapped_read(int signal_number) {
     (void)signal_number;
     static const char message[] =

@@ -9,6 +9,7 @@ void declare_reading_options(arguments *line, stackdist_trace_options *options);
 void declare_input_options(arguments *line, stackdist_trace_options *options);
 
 bool can_be_read_again(const char *path);
+void refuse_repeated_pipes(const arguments *line);
 
 typedef struct input {
     stackdist_trace *trace;

@@ -69,7 +69,7 @@ stackdist_status stackdist_load_study(const stackdist_curve *curve,
     SD_TRY(sd_read_options(&options, sizeof options, given, error));
     SD_TRY(settle_options(&options, curve, most_jobs, error));
     uint64_t knee = stackdist_lifetime_knee(curve);
-    *picks = (stackdist_load_picks){1, 1, 1, 1};
+    *picks = (stackdist_load_picks){.optimum = 1};
     for (size_t jobs = 1; jobs <= most_jobs; jobs++) {
         stackdist_load_point *point = &points[jobs - 1];
         point->size = options.memory / jobs;

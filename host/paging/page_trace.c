@@ -6,6 +6,7 @@
 #include "base/memory.h"
 #include "base/util.h"
 #include "engine/cpu/key_index.h"
+#include "trace/names.h"
 
 enum { LOOK_AHEAD = 16 };
 
@@ -135,15 +136,22 @@ stackdist_status stackdist_page_trace_finish(stackdist_page_trace *trace, stackd
         sd_key_map_release(&trace->numbers[i]);
     placing *places = NULL;
     SD_TRY(SD_ALLOCATE(places, trace->page_count + 1, error));
-    if (SD_ALLOCATE(trace->shared, trace->page_count + 1, error) != STACKDIST_OK) {
+    bool *flags = NULL;
+    if (SD_ALLOCATE(flags, 2 * (trace->page_count + 2), error) != STACKDIST_OK) {
         free(places);
         return STACKDIST_ERROR_MEMORY;
     }
+    trace->shared = flags;
+    trace->follows = flags + trace->page_count + 2;
     address *addresses = trace->addresses.data;
     if (addresses)
         qsort(addresses, trace->page_count, sizeof *addresses, by_address);
-    for (uint32_t i = 0; addresses && i < trace->page_count; i++)
+    for (uint32_t i = 0; addresses && i < trace->page_count; i++) {
         places[addresses[i].page].page = i + 1;
+        trace->follows[i + 1] = i > 0 && addresses[i].space == addresses[i - 1].space &&
+                                addresses[i].key == addresses[i - 1].key + 1 &&
+                                !sd_is_name_key(addresses[i].key);
+    }
     sd_pages_release(&trace->addresses);
     if (sd_is_interleaved(trace))
         order_programs(trace);
@@ -152,13 +160,24 @@ stackdist_status stackdist_page_trace_finish(stackdist_page_trace *trace, stackd
         for (size_t i = 0; i < trace->programs[program].count; i++) {
             placing *own = &places[references[i] / 2];
             if (own->user != program + 1 && own->user != 0)
-                trace->shared[own->page] = true;
+                flags[own->page] = true;
             own->user = program + 1;
             references[i] = 2 * own->page + references[i] % 2;
         }
     }
     free(places);
     return STACKDIST_OK;
+}
+
+void sd_next_round(const stackdist_page_trace *trace, uint64_t period, size_t *position,
+                   size_t *ends) {
+    if (!sd_is_interleaved(trace)) {
+        for (size_t i = 0; i < trace->program_count; i++)
+            ends[i] = trace->programs[i].count;
+        *position = trace->reference_count;
+    }
+    for (; period > 0 && *position < trace->reference_count; period--)
+        ends[((const uint16_t *)trace->order.data)[(*position)++]]++;
 }
 
 size_t stackdist_page_trace_programs(const stackdist_page_trace *trace) {

@@ -19,7 +19,8 @@ struct stackdist_page_trace {
     size_t reference_count;
     sd_pages order; /* of a trace of several processors: each reference's program, in 16 bits */
     size_t page_count;
-    bool *shared; /* by page: whether several programs use it. NULL until the trace is finished. */
+    bool *follows; /* by page: whether its address is just after the page before's */
+    bool *shared;  /* by page: whether several programs use it. NULL until the trace is finished. */
 
     size_t source_count;
     uint64_t shared_pages;
@@ -36,5 +37,11 @@ static inline const uint32_t *sd_references_of(const stackdist_page_trace *trace
 static inline bool sd_is_interleaved(const stackdist_page_trace *trace) {
     return trace->source_count == 1 && trace->program_count > 1;
 }
+
+/* Programs run on their own clocks, and wait for one another at the end of each round: `period`
+ * references of an interleaved trace, or else all of them. Moves `*position` over the next round,
+ * and each program's entry in `ends` to the end of its part. */
+void sd_next_round(const stackdist_page_trace *trace, uint64_t period, size_t *position,
+                   size_t *ends);
 
 #endif

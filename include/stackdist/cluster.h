@@ -51,6 +51,8 @@ typedef struct stackdist_cluster_options {
     double epoch_seconds;
     uint64_t chances;        /* n-chance's N */
     double very_old_seconds; /* from this age, n-chance may displace a local singlet */
+    /* In a multiprocessor trace, all wait for one another after this many references. */
+    uint64_t barrier_period;
     stackdist_cluster_costs costs;
     /* Checks every frame after every event, slowly. A fault is STACKDIST_ERROR_MISMATCH. */
     bool self_check;

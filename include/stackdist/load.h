@@ -40,7 +40,7 @@ typedef struct stackdist_load_point {
     double paging_use;
 } stackdist_load_point;
 
-/* Numbers of jobs. A rule picks the most that meet it, or else 1. */
+/* Numbers of jobs. A rule picks the most that meet it, or 0 if none does. */
 typedef struct stackdist_load_picks {
     size_t optimum;
     size_t knee;          /* each job has at least the knee's size */

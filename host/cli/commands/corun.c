@@ -17,10 +17,6 @@ typedef struct study {
 
 static void open_traces(study *at, const arguments *line, const stackdist_trace_options *reading) {
     for (size_t i = 0; i < at->count; i++) {
-        for (size_t other = 0; other < i; other++)
-            if (strcmp(line->operands[i], line->operands[other]) == 0 &&
-                !can_be_read_again(line->operands[i]))
-                fail(EXIT_USAGE, "%s is given twice, and can be read only once", line->operands[i]);
         at->traces[i] = open_input(line->operands[i], reading);
         if (at->traces[i].facts->block_size != at->traces[0].facts->block_size)
             fail(EXIT_USAGE, "%s and %s have different blocks; give one --block-size",
@@ -155,6 +151,7 @@ static void run(arguments *line) {
                                        &engine};
     check(stackdist_corun_create(&options, &at.corun, &failure));
     open_output(line, &out);
+    refuse_repeated_pipes(line);
     open_traces(&at, line, &reading);
     stackdist_sizes *sizes = sizes_for(size_list, &at.traces[0]);
     interleave(&at);

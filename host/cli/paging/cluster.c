@@ -49,6 +49,10 @@ static void size_idle_nodes(study *at, point where) {
     size_t rich = where.skew == 0.5
                       ? count
                       : (size_t)fmin(fmax(round(where.skew * (double)count), 1), (double)count);
+    if (where.skew != 0.5 && fabs((double)rich - where.skew * (double)count) > 0.05 * (double)rich)
+        fail(EXIT_USAGE,
+             "--skew %g is not a whole number of the %zu idle nodes; change it, or --idle-nodes",
+             where.skew, count);
     uint64_t of_poor = rich == count ? 0 : (uint64_t)(where.skew * (double)where.idle_pages);
     deal(at->memories + at->listed_nodes, rich, where.idle_pages - of_poor);
     deal(at->memories + at->listed_nodes + rich, count - rich, of_poor);
@@ -126,6 +130,9 @@ static void report_run(const study *at, point where) {
             values[OTHERS] += own->seconds / at->alone[i].seconds / (double)(at->programs - 1);
     }
     put_node(at, where, stackdist_text("all"), memory, &all, seconds_alone);
+    const stackdist_cluster_options *model = &at->given.model;
+    if (model->event_count > 0 && model->events[model->event_count - 1].seconds > all.seconds)
+        note("%s: the run ends at %g s, before the last event", model->policy, all.seconds);
     values[TRAFFIC] = (double)all.network_bytes / 1e6;
     plot_run(at, where, values);
 }

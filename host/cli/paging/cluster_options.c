@@ -87,6 +87,7 @@ void parse_cluster_arguments(arguments *line, cluster_settings *given) {
                   "several traces have the pages below N in common (default: 0)");
     option_custom(line, "--events LIST", set_events, given,
                   "each SECONDS:KIND:NODE, where KIND is join, leave, crash, busy or idle");
+    declare_barrier_option(line, &model->barrier_period);
     option_heading(line, "Policies");
     option_text(line, "--policy LIST", &policies,
                 "(default: gms) all, or some of none, gms, n-chance, ideal");

@@ -14,6 +14,7 @@ stackdist_page_trace *read_page_trace(const arguments *line, stackdist_trace_opt
     reading->fields =
         STACKDIST_FIELD_OPERATIONS |
         (line->operand_count > 1 ? STACKDIST_FIELD_NUMBERS : STACKDIST_FIELD_PROCESSORS);
+    refuse_repeated_pipes(line);
     stackdist_page_trace *trace = NULL;
     check(stackdist_page_trace_create(line->operand_count, shared_pages, &trace, &failure));
     for (size_t i = 0; i < line->operand_count; i++) {
@@ -28,14 +29,21 @@ stackdist_page_trace *read_page_trace(const arguments *line, stackdist_trace_opt
     return trace;
 }
 
+void declare_barrier_option(arguments *line, uint64_t *period) {
+    option_positive(
+        line, "--barrier-period N", period,
+        "a trace's processors wait for one another after every N references (default: 1000000)");
+}
+
 uint64_t parse_pages(const char *name, const char *text, uint64_t page_size) {
     uint64_t pages = 0;
     if (stackdist_parse_count(text, &pages, NULL) == STACKDIST_OK)
         return pages;
-    if (page_size == 0)
-        fail(EXIT_USAGE, "%s: '%s' is not a count of pages, and this trace's keys have no size",
-             name, text);
-    return parse_number(name, text, OPTION_BYTES) / page_size;
+    pages = parse_number(name, text, OPTION_BYTES) / page_size;
+    if (pages == 0)
+        fail(EXIT_USAGE, "%s: %s is in bytes, and less than one page of %s", name, text,
+             grouped(page_size).text);
+    return pages;
 }
 
 number_list split_pages(const char *name, const char *text, uint64_t page_size) {

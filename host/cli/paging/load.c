@@ -55,8 +55,6 @@ static void report(const measurement *measured, const stackdist_load_options *mo
     stackdist_load_point *points = allocate(STACKDIST_MAX_JOBS, sizeof *points);
     stackdist_load_picks picks;
     check(stackdist_load_study(measured->curve, model, most_jobs, points, &picks, &failure));
-    if (picks.optimum == most_jobs && most_jobs < model->memory)
-        note("throughput is highest at the most jobs tried; raise --jobs");
     const struct {
         const char *name;
         size_t jobs;
@@ -82,12 +80,16 @@ static void report(const measurement *measured, const stackdist_load_options *mo
             put_load(table, jobs, &points[jobs - 1], best);
     }
     for (size_t i = 0; i < COUNT_OF(rules); i++) {
-        const stackdist_load_point *point = &points[rules[i].jobs - 1];
-        stackdist_plot_point(plots[1], rules[i].name, (double)rules[i].jobs,
-                             point->jobs_per_second);
+        size_t jobs = rules[i].jobs > 0 ? rules[i].jobs : 1;
+        const stackdist_load_point *point = &points[jobs - 1];
+        stackdist_plot_point(plots[1], rules[i].name, (double)jobs, point->jobs_per_second);
+        if (rules[i].jobs == most_jobs && most_jobs < model->memory)
+            note("%s: that is the most jobs tried; raise --jobs", rules[i].name);
+        if (rules[i].jobs == 0)
+            note("%s: no load meets the rule, so it keeps to one job", rules[i].name);
         if (shown == RULES) {
             stackdist_table_put(table, "rule", stackdist_text(rules[i].name));
-            put_load(table, rules[i].jobs, point, best);
+            put_load(table, jobs, point, best);
         }
     }
     if (shown == LIFETIMES)
@@ -133,8 +135,7 @@ static void run(arguments *line) {
     request.reading.default_block_size = page_size;
     request.engine.threads = request.reading.threads;
     measurement measured = measure_curve(line->operands[0], &request);
-    page_size =
-        measured.block_size || !option_given(line, "--page-size") ? measured.block_size : page_size;
+    page_size = measured.block_size ? measured.block_size : page_size;
     model.memory = memory ? parse_pages("--memory", memory, page_size)
                           : 2 * stackdist_curve_distinct_keys(measured.curve);
     if (most_jobs == 0)

@@ -80,6 +80,13 @@ static void compare(const stackdist_page_trace *trace, const stackdist_swap_opti
             own.times.ring_round_trip = machines->items[m] == 1 ? model->times.ring_round_trip : 0;
             show_activity(machine_name(machines->items[m]));
             check(stackdist_swap_run(trace, &own, &result, &failure));
+            if (machines->items[m] == 1 && result.channel_pages == 0)
+                note("the ring's channels hold no page of this size, so nwcache is the standard "
+                     "machine");
+            if (own.reserve == 0 && result.reserve > own.memory_pages / 4)
+                note("the default reserve takes %s of a node's %s pages; --reserve gives every "
+                     "machine the same",
+                     grouped(result.reserve).text, grouped(own.memory_pages).text);
             first_seconds = m == 0 ? result.seconds : first_seconds;
             put_run(table, plots[p], machine_name(machines->items[m]),
                     prefetch_name(prefetches->items[p]), &result, first_seconds);
@@ -103,7 +110,8 @@ static void run(arguments *line) {
     option_text(line, "--machine LIST", &machine_list, "standard, nwcache, or all (default)");
     option_text(line, "--prefetch LIST", &prefetch_list, "optimal, naive, or all (default)");
     option_positive(line, "--nodes N", &model.nodes, "(default: 8)");
-    option_positive(line, "--disks N", &model.disks, "(default: 4)");
+    option_positive(line, "--disks N", &model.disks,
+                    "(default: 4, or one a node if that is fewer)");
     option_bytes(line, "--page-size BYTES", &model.page_size, "(default: 4096)");
     option_text(line, "--memory SIZE", &memory, "of each node (default: 64)");
     option_positive(line, "--reserve N", &model.reserve,
@@ -112,15 +120,15 @@ static void run(arguments *line) {
     option_positive(line, "--stripe N", &model.stripe_pages,
                     "consecutive pages on a disk (default: 32)");
     option_positive(line, "--tlb-entries N", &model.tlb_entries, "(default: 64)");
-    option_positive(
-        line, "--barrier-period N", &model.barrier_period,
-        "a trace's processors wait for one another after every N references (default: 1000000)");
+    declare_barrier_option(line, &model.barrier_period);
     declare_hardware(line, &model);
     declare_plot_options(line, &out);
     declare_input_options(line, &reading);
     parse_arguments(line);
     number_list machines = split_choices("--machine", machine_list, machine_name);
     number_list prefetches = split_choices("--prefetch", prefetch_list, prefetch_name);
+    if (!option_given(line, "--disks") && model.nodes < model.disks)
+        model.disks = model.nodes;
     open_output(line, &out);
     stackdist_page_trace *trace = read_page_trace(line, &reading, &model.page_size, 0);
     model.memory_pages = parse_pages("--memory", memory, model.page_size);

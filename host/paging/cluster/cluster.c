@@ -1,5 +1,5 @@
-/* Running the programs. A multiprocessor trace is taken in its own order; otherwise the node whose
- * clock is furthest behind goes next. A fault and the eviction that it causes are one step. */
+/* Running the programs. The node whose clock is furthest behind goes next. A fault and the eviction
+ * that it causes are one step. */
 #include <stdlib.h>
 
 #include "base/util.h"
@@ -67,7 +67,9 @@ static void apply_event(sd_cluster *cluster, const stackdist_cluster_event *even
 
 static void read_from_disk(sd_cluster *cluster, sd_node *node, uint32_t page) {
     const stackdist_cluster_costs *costs = &cluster->options.costs;
-    const double *cost = page == node->last_read + 1 ? costs->sequential_read : costs->random_read;
+    const double *cost = page == node->last_read + 1 && cluster->trace->follows[page]
+                             ? costs->sequential_read
+                             : costs->random_read;
     node->clock += sd_nanoseconds(cost[cluster->trace->shared[page]]);
     node->last_read = page;
     node->counts.disk_reads++;
@@ -129,37 +131,34 @@ static void refer(sd_cluster *cluster, size_t index) {
 }
 
 /* Serving others moves a clock on, so an entry of `waiting` may be early. */
-static size_t next_node(sd_cluster *cluster, sd_heap *waiting) {
-    for (;;) {
+static size_t next_node(sd_cluster *cluster, sd_heap *waiting, const size_t *ends) {
+    while (waiting->count > 0) {
         sd_heap_entry least = waiting->entries[0];
         const sd_node *node = &cluster->nodes[least.value];
-        if (node->counts.references == cluster->trace->programs[least.value].count)
+        if (node->counts.references == ends[least.value])
             sd_heap_take(waiting);
         else if (node->clock != least.key && waiting->count > 1)
             sd_heap_replace_least(waiting, (sd_heap_entry){node->clock, least.value});
         else
             return least.value;
     }
+    return SD_NO_NODE;
 }
 
 static stackdist_status self_check(const sd_cluster *cluster, stackdist_error *error) {
     return cluster->options.self_check ? sd_check_cluster(cluster, error) : STACKDIST_OK;
 }
 
-static stackdist_status simulate(sd_cluster *cluster, sd_heap *waiting, stackdist_error *error) {
-    const stackdist_page_trace *trace = cluster->trace;
+static stackdist_status run_round(sd_cluster *cluster, sd_heap *waiting, const size_t *ends,
+                                  stackdist_error *error) {
     const stackdist_cluster_event *events = cluster->options.events;
-    for (size_t i = 0; i < trace->program_count; i++)
-        SD_TRY(sd_heap_add(waiting, (sd_heap_entry){0, i}, error));
-    for (size_t t = 0, next_event = 0; t < trace->reference_count; t++) {
-        size_t node = sd_is_interleaved(trace) ? ((const uint16_t *)trace->order.data)[t]
-                                               : next_node(cluster, waiting);
-        cluster->now = SD_MAX(cluster->now, cluster->nodes[node].clock);
+    for (size_t node = 0; (node = next_node(cluster, waiting, ends)) != SD_NO_NODE;) {
+        cluster->now = cluster->nodes[node].clock;
         if (SD_UNLIKELY(cluster->now >= SD_END_OF_TIME || cluster->failure.status != STACKDIST_OK))
             break;
-        while (next_event < cluster->options.event_count &&
-               events[next_event].seconds <= sd_seconds(cluster->now)) {
-            apply_event(cluster, &events[next_event++]);
+        while (cluster->next_event < cluster->options.event_count &&
+               events[cluster->next_event].seconds <= sd_seconds(cluster->now)) {
+            apply_event(cluster, &events[cluster->next_event++]);
             SD_TRY(self_check(cluster, error));
         }
         if (cluster->now >= cluster->epoch.ends)
@@ -169,6 +168,23 @@ static stackdist_status simulate(sd_cluster *cluster, sd_heap *waiting, stackdis
     }
     SD_TRY(sd_pass_error(&cluster->failure, error));
     return sd_check_clock(cluster->now, error);
+}
+
+static stackdist_status simulate(sd_cluster *cluster, sd_heap *waiting, stackdist_error *error) {
+    const stackdist_page_trace *trace = cluster->trace;
+    size_t ends[STACKDIST_MAX_NODES] = {0};
+    for (size_t position = 0; position < trace->reference_count;) {
+        sd_next_round(trace, cluster->options.barrier_period, &position, ends);
+        uint64_t barrier = 0;
+        for (size_t i = 0; i < trace->program_count; i++)
+            barrier = SD_MAX(barrier, cluster->nodes[i].finished_at);
+        for (size_t i = 0; i < trace->program_count; i++) {
+            cluster->nodes[i].clock = barrier;
+            SD_TRY(sd_heap_add(waiting, (sd_heap_entry){barrier, i}, error));
+        }
+        SD_TRY(run_round(cluster, waiting, ends, error));
+    }
+    return STACKDIST_OK;
 }
 
 stackdist_status stackdist_cluster_run(const stackdist_page_trace *trace,

@@ -26,6 +26,7 @@ void stackdist_cluster_defaults(stackdist_cluster_options *options, size_t struc
         .epoch_seconds = 5,
         .chances = 2,
         .very_old_seconds = 60,
+        .barrier_period = 1000000,
         .costs =
             {
                 .reference = 1,
@@ -104,6 +105,8 @@ stackdist_status sd_check_cluster_options(const stackdist_cluster_options *optio
                 "node %zu: a memory has at most 2^40 pages, and a program needs at least one", i);
     if (options->chances == 0 || options->chances > UINT8_MAX)
         return SD_FAIL(error, STACKDIST_ERROR_USAGE, "--chances is from 1 to %d", UINT8_MAX);
+    if (options->barrier_period == 0)
+        return SD_FAIL(error, STACKDIST_ERROR_USAGE, "--barrier-period must be at least 1");
     if (options->page_size > 1U << 30 || options->header_bytes > 1U << 20)
         return SD_FAIL(error, STACKDIST_ERROR_USAGE,
                        "a page has at most 1 GiB, and a header 1 MiB");

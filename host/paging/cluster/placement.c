@@ -69,6 +69,9 @@ static void place_by_weight(sd_cluster *cluster, size_t sender, sd_parcel parcel
     epoch->initiator_received += receiver == epoch->initiator;
     if (misled || epoch->initiator_received >= cluster->nodes[epoch->initiator].weight)
         sd_begin_epoch(cluster);
+    /* The page has not left, and the new weights may know a better place. */
+    if (misled && receiver == sender && cluster->nodes[sender].weight == 0)
+        place_by_weight(cluster, sender, parcel, waits);
 }
 
 static size_t random_neighbour(sd_cluster *cluster, size_t sender) {

@@ -70,6 +70,7 @@ typedef struct sd_cluster {
     uint32_t arriving;    /* the frame of a fault in progress, which cannot be displaced */
     uint64_t unwritten;   /* times that a frame became dirty, less the disk writes */
     uint64_t now;
+    size_t next_event;
     uint64_t random_state;
     sd_epoch epoch;
     sd_heap candidates; /* scratch for an epoch */

@@ -43,10 +43,9 @@ enum {
     READABLE = 1 << SD_CLEAN | 1 << SD_DIRTY | 1 << SD_WRITING
 };
 
-static bool in_same_stripe(const sd_swap *swap, uint32_t page, uint32_t other) {
-    uint32_t stripe = (uint32_t)swap->options.stripe_pages;
-    return other >= 1 && other <= swap->trace->page_count &&
-           (page - 1) / stripe == (other - 1) / stripe;
+/* Whether one access can pass from the page before on to this one. */
+static bool continues(const sd_swap *swap, uint32_t page) {
+    return swap->trace->follows[page] && (page - 1) % (uint32_t)swap->options.stripe_pages != 0;
 }
 
 /* Returns when the first page begins to pass. The trace's pages span the disk. */
@@ -63,11 +62,10 @@ static uint64_t start_access(sd_swap *swap, sd_disk *disk, uint32_t first, uint3
 }
 
 static void start_write(sd_swap *swap, sd_disk *disk, uint32_t first) {
-    while (in_same_stripe(swap, first, first - 1) &&
-           find_slot(swap, disk, first - 1, 1 << SD_DIRTY))
+    while (continues(swap, first) && find_slot(swap, disk, first - 1, 1 << SD_DIRTY))
         first--;
     uint32_t count = 0;
-    for (sd_slot *slot = NULL; in_same_stripe(swap, first, first + count) &&
+    for (sd_slot *slot = NULL; (count == 0 || continues(swap, first + count)) &&
                                (slot = find_slot(swap, disk, first + count, 1 << SD_DIRTY));
          count++)
         slot->state = SD_WRITING;
@@ -79,7 +77,7 @@ static void start_write(sd_swap *swap, sd_disk *disk, uint32_t first) {
 static void start_read(sd_swap *swap, sd_disk *disk, uint32_t page) {
     uint32_t count = 0;
     for (sd_slot *slot = disk->slots; slot < disk->slots + swap->options.controller_pages; slot++)
-        if ((REUSABLE >> slot->state & 1) && in_same_stripe(swap, page, page + count))
+        if ((REUSABLE >> slot->state & 1) && (count == 0 || continues(swap, page + count)))
             *slot = (sd_slot){swap->now, page + count++, SD_PREFETCHING};
     sd_schedule(swap, start_access(swap, disk, page, SD_MAX(count, 1)) + swap->on_disk,
                 SD_PAGE_READ, page);

@@ -115,18 +115,13 @@ static void fault(sd_swap *swap, size_t index, uint32_t page) {
 
 void sd_begin_round(sd_swap *swap) {
     const stackdist_page_trace *trace = swap->trace;
-    size_t left = trace->reference_count - swap->next_round;
-    size_t end = swap->next_round +
-                 (sd_is_interleaved(trace) ? SD_MIN(left, swap->options.barrier_period) : left);
-    for (size_t t = swap->next_round; sd_is_interleaved(trace) && t < end; t++)
-        swap->nodes[((const uint16_t *)trace->order.data)[t]].barrier++;
-    swap->next_round = end;
+    sd_next_round(trace, swap->options.barrier_period, &swap->next_round, swap->barriers);
     swap->finished_at = swap->now;
     for (size_t i = 0; i < trace->program_count; i++) {
         sd_swap_node *node = &swap->nodes[i];
-        node->barrier = sd_is_interleaved(trace) ? node->barrier : trace->programs[i].count;
+
         node->interrupted = 0;
-        if (node->done < node->barrier) {
+        if (node->done < swap->barriers[i]) {
             swap->running++;
             sd_schedule(swap, swap->now, SD_PROCESSOR_RUNS, i);
         }
@@ -136,9 +131,10 @@ void sd_begin_round(sd_swap *swap) {
 void sd_run_processor(sd_swap *swap, size_t index) {
     sd_swap_node *node = &swap->nodes[index];
     const uint32_t *references = sd_references_of(swap->trace, index);
-    while (node->done < node->barrier) {
+    size_t barrier = swap->barriers[index];
+    while (node->done < barrier) {
         uint32_t page = references[node->done] / 2;
-        uint32_t soon = references[SD_MIN(node->done + 8, node->barrier - 1)] / 2;
+        uint32_t soon = references[SD_MIN(node->done + 8, barrier - 1)] / 2;
         __builtin_prefetch(&swap->pages[soon]);
         __builtin_prefetch(&swap->links[soon]);
         if (swap->pages[page].state != SD_RESIDENT) {

@@ -61,8 +61,8 @@ typedef struct sd_swap_node {
     uint64_t io_bus_free;
     uint64_t link_free[2]; /* out and in */
 
-    size_t done;          /* references */
-    size_t barrier;       /* the reference at which it next waits */
+    size_t done; /* references */
+
     uint64_t interrupted; /* time that it owes to others' shootdowns */
     uint64_t stalled_at;
     sd_activity activity;
@@ -111,7 +111,8 @@ typedef struct sd_swap {
     /* What one page takes on each, and a message. */
     uint64_t on_memory_bus, on_io_bus, on_link, on_disk, on_channel, message;
 
-    size_t running;    /* processors that are not at a barrier, nor finished */
+    size_t running; /* processors that are not at a barrier, nor finished */
+    size_t barriers[STACKDIST_MAX_NODES];
     size_t next_round; /* of the trace's references */
     uint64_t finished_at;
     double swap_out_time;
