@@ -52,6 +52,9 @@ TEST(the_rules_pick_the_loads_worked_out_by_hand) {
         output_of(
             "xmllint --noout p.svg && stackdist paging load t --loads --jobs 5 --csv | wc -l"),
         "6\n");
+    /* Immediate repeats make no knee. */
+    assert_contains(output_of("sed 'p;p;p' t | stackdist paging load - --lifetimes --csv"),
+                    "\n10,400,yes");
     assert_refused("stackdist paging load t --memory 3 --jobs 4", 2, "a page for each");
     assert_refused("stackdist paging load t --swap-time -1", 2, "--swap-time");
     assert_refused("stackdist paging load t --io-time 5", 2, "--io-period");

@@ -2,8 +2,12 @@
  * the rate of faults. */
 #include "stackdist/load.h"
 
+#include <math.h>
+
 #include "base/memory.h"
 #include "paging/settings.h"
+
+#define LEAST_RISE 1.1
 
 enum { PROCESSOR, PAGING, FILES, STATION_COUNT };
 
@@ -15,9 +19,11 @@ double stackdist_lifetime(const stackdist_curve *curve, uint64_t size) {
 uint64_t stackdist_lifetime_knee(const stackdist_curve *curve) {
     uint64_t knee = 1;
     double steepest = 0;
-    for (uint64_t size = 0; (size = stackdist_curve_next_step(curve, size)) != 0;) {
-        double slope = (stackdist_lifetime(curve, size) - 1) / (double)size;
-        if (slope > steepest) {
+    double flattest = INFINITY;
+    for (uint64_t size = 1; (size = stackdist_curve_next_step(curve, size)) != 0;) {
+        double slope = stackdist_lifetime(curve, size) / (double)size;
+        flattest = fmin(flattest, stackdist_lifetime(curve, size - 1) / (double)(size - 1));
+        if (slope > steepest && slope >= LEAST_RISE * flattest) {
             steepest = slope;
             knee = size;
         }

@@ -15,8 +15,9 @@ extern "C" {
 /* The mean references between misses. */
 STACKDIST_API double stackdist_lifetime(const stackdist_curve *curve, uint64_t size);
 
-/* The size at which a ray from a lifetime of 1 at size 0 touches the curve: the smallest with the
- * most (lifetime - 1) / size. */
+/* The size with the most lifetime / size, and so the least space-time in paging. That ratio is high
+ * for the first few pages of any program, so only sizes where it has risen again by a tenth count.
+ * If there is none, the knee is 1. */
 STACKDIST_API uint64_t stackdist_lifetime_knee(const stackdist_curve *curve);
 
 /* Times are in microseconds. */
