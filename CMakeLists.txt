@@ -75,7 +75,9 @@ target_link_options(stackdist_record PRIVATE -fno-sanitize=all)
 target_link_libraries(stackdist_record PRIVATE Threads::Threads $<$<PLATFORM_ID:Linux>:atomic>)
 set_target_properties(stackdist_record PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION 0)
 
-if(CMAKE_SOURCE_DIR STREQUAL PROJECT_SOURCE_DIR)
+if(SKBUILD)
+  include(cmake/Python.cmake)
+elseif(CMAKE_SOURCE_DIR STREQUAL PROJECT_SOURCE_DIR)
   include(cmake/Install.cmake)
 endif()
 

@@ -32,6 +32,10 @@ foreach(source IN LISTS test_sources)
   set_tests_properties(${name} PROPERTIES TIMEOUT 900)
 endforeach()
 
+foreach(function IN ITEMS malloc calloc realloc mmap munmap mremap)
+  target_link_options(test_allocation PRIVATE LINKER:--wrap=${function})
+endforeach()
+
 if(STACKDIST_SANITIZE MATCHES fuzzer)
   add_executable(fuzz_trace fuzz/fuzz_trace.c)
   stackdist_use_internals(fuzz_trace)

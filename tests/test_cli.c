@@ -121,6 +121,33 @@ TEST(output_is_whole_or_absent) {
 
 #if !defined(__SANITIZE_ADDRESS__) && !defined(__SANITIZE_THREAD__)
 /* Sanitizers reserve terabytes of address space, and cannot start under a limit on it. */
+TEST(a_run_that_is_stopped_leaves_the_old_output) {
+    output_of("mkdir stopped; echo old > stopped/kept");
+    const char *endless = "stackdist generate loop -n 1e15 --compress xz -o stopped/kept";
+    assert_string_equal(run("timeout -s INT 0.3 %s; ls -A stopped; cat stopped/kept", endless)->out,
+                        "kept\nold\n");
+    assert_string_equal(run("timeout -s KILL 0.3 %s; cat stopped/kept", endless)->out, "old\n");
+    assert_string_equal(run("ls -A stopped | grep -v partial")->out, "kept\n");
+    const outcome *closed = run("stackdist generate loop -n 1e15 | head -1; exit ${PIPESTATUS[0]}");
+    assert_int_not_equal(closed->status, 0);
+    assert_string_equal(closed->out, "0\n");
+}
+
+TEST(names_stay_text_in_every_output) {
+    static const char *const commands[] = {"curve",         "sets",           "footprint",
+                                           "corun example", "paging cluster", "paging swap",
+                                           "paging load"};
+    const char *name = "\"$(printf '=<a>&\\42b,\\377')\"";
+    output_of("cp example %s", name);
+    for (size_t i = 0; i < SD_COUNT_OF(commands); i++)
+        output_of(
+            "stackdist %s %s --json --plot p.svg | iconv -f utf-8 -t utf-8 > valid && xmllint "
+            "--noout p.svg",
+            commands[i], name);
+    assert_contains(output_of("stackdist corun example %s --json", name), "\"=<a>&\\\"b,");
+    assert_contains(output_of("stackdist corun example %s --csv", name), ",\"'=<a>&\"\"b,");
+}
+
 TEST(running_out_of_memory_is_one_clear_error) {
     assert_refused("stackdist generate loop -n 1e8 --range 1e8 --to u64 | "
                    "{ ulimit -v 100000; stackdist curve - -f u64; } || exit ${PIPESTATUS[1]}",
@@ -166,8 +193,10 @@ int main(void) {
         cmocka_unit_test(a_foreign_instruction_set_is_refused),
         cmocka_unit_test(output_is_whole_or_absent),
 #if !defined(__SANITIZE_ADDRESS__) && !defined(__SANITIZE_THREAD__)
-        cmocka_unit_test(running_out_of_memory_is_one_clear_error),
+        cmocka_unit_test(a_run_that_is_stopped_leaves_the_old_output),
 #endif
+        cmocka_unit_test(names_stay_text_in_every_output),
+        cmocka_unit_test(running_out_of_memory_is_one_clear_error),
         cmocka_unit_test(without_opencl_the_processor_engines_work),
         cmocka_unit_test(every_command_has_an_example),
         cmocka_unit_test(cgroup_quotas_limit_the_cores),

@@ -104,6 +104,14 @@ uint64_t stackdist_curve_next_step(const stackdist_curve *curve, uint64_t size) 
     return 0;
 }
 
+void stackdist_curve_hits_at(const stackdist_curve *curve, const uint64_t *sizes, size_t count,
+                             uint64_t *hits, uint64_t *hit_bytes) {
+    for (size_t i = 0; i < count; i++) {
+        hits[i] = stackdist_curve_hits(curve, sizes[i]);
+        hit_bytes[i] = stackdist_curve_hit_bytes(curve, sizes[i]);
+    }
+}
+
 uint64_t stackdist_curve_size_for(const stackdist_curve *curve, double hit_ratio) {
     uint64_t size = 1;
     while (size != 0 &&

@@ -132,6 +132,12 @@ double stackdist_footprint_at(const stackdist_footprint *footprint, uint64_t win
            (double)(footprint->references - window + 1);
 }
 
+void stackdist_footprint_at_each(const stackdist_footprint *footprint, const uint64_t *windows,
+                                 size_t count, double *footprints) {
+    for (size_t i = 0; i < count; i++)
+        footprints[i] = stackdist_footprint_at(footprint, windows[i]);
+}
+
 uint64_t stackdist_footprint_reuses(const stackdist_footprint *footprint, uint64_t reuse_time) {
     return reuse_time < footprint->references
                ? ((const uint32_t *)footprint->reuses.data)[reuse_time]

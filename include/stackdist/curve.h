@@ -48,6 +48,10 @@ stackdist_curve_byte_totals(const stackdist_curve *curve);
  */
 STACKDIST_API uint64_t stackdist_curve_hit_bytes(const stackdist_curve *curve, uint64_t size);
 
+/* Hits and hit bytes at many sizes, for callers to whom a call is dear. */
+STACKDIST_API void stackdist_curve_hits_at(const stackdist_curve *curve, const uint64_t *sizes,
+                                           size_t count, uint64_t *hits, uint64_t *hit_bytes);
+
 /* The smallest known size with at least this hit ratio, or 0 if there is none. */
 STACKDIST_API uint64_t stackdist_curve_size_for(const stackdist_curve *curve, double hit_ratio);
 

@@ -36,6 +36,10 @@ STACKDIST_API uint64_t stackdist_footprint_distinct_keys(const stackdist_footpri
 /* A window longer than the trace has every key. */
 STACKDIST_API double stackdist_footprint_at(const stackdist_footprint *footprint, uint64_t window);
 
+STACKDIST_API void stackdist_footprint_at_each(const stackdist_footprint *footprint,
+                                               const uint64_t *windows, size_t count,
+                                               double *footprints);
+
 /* How many references have exactly this reuse time. */
 STACKDIST_API uint64_t stackdist_footprint_reuses(const stackdist_footprint *footprint,
                                                   uint64_t reuse_time);

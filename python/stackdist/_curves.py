@@ -1,0 +1,158 @@
+"""Curves and distances."""
+
+import threading
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from stackdist._library import (
+    Error,
+    Numbers,
+    Option,
+    Struct,
+    UsageError,
+    call,
+    ffi,
+    interruptibly,
+    lib,
+    make,
+    numbers,
+    pointer,
+    split_options,
+)
+from stackdist._result import Result, hit_columns
+from stackdist._source import Source, Trace
+
+INFINITE = np.uint64(2**64 - 1)
+"""The distance of a first reference."""
+
+Sizes = str | ArrayLike | None
+
+
+def _parse_sizes(sizes: Sizes, block_size: int) -> Any:
+    text = sizes.encode() if isinstance(sizes, str) else ffi.NULL
+    parsed = make("sizes", lib.stackdist_sizes_parse, text)
+    if block_size:
+        call(lib.stackdist_sizes_in_blocks, parsed, block_size)
+    return parsed
+
+
+def _resolve_sizes(sizes: Sizes, block_size: int, snapshot: Any) -> Numbers:
+    if sizes is not None and not isinstance(sizes, str):
+        return numbers(sizes, "sizes").copy()
+    parsed = _parse_sizes(sizes, block_size)
+    values, count = ffi.new("uint64_t **"), ffi.new("size_t *")
+    call(lib.stackdist_sizes_resolve, parsed, snapshot, values, count)
+    return np.frombuffer(ffi.buffer(values[0], 8 * count[0]), np.uint64).copy()
+
+
+class Profiler:
+    """Push keys, read the curve at any time, and push more."""
+
+    def __init__(self, **options: Option) -> None:
+        engine, reading = split_options(options)
+        for name in reading.keys() - {"threads"}:
+            raise UsageError(f"{name} applies to a file, not to a profiler")
+        self._start(engine)
+
+    def _start(self, engine: Struct) -> None:
+        self._handle = make("profiler", lib.stackdist_profiler_create, engine.c)
+        self._lock = threading.Lock()
+        self._block_size = 0
+
+    def _push(self, source: Source, want_distances: bool) -> Numbers:
+        parts = [np.empty(0, np.uint64)]
+        with self._lock:
+            for batch in source:
+                found = np.empty(batch.count, np.uint64) if want_distances else None
+                call(
+                    lib.stackdist_profiler_push_objects,
+                    self._handle,
+                    batch.keys,
+                    batch.sizes,
+                    batch.count,
+                    pointer(found),
+                )
+                if found is not None:
+                    parts.append(found)
+                if source.file:
+                    lib.stackdist_trace_prefer_batch_size(
+                        source.file, lib.stackdist_profiler_batch_size(self._handle)
+                    )
+        return np.concatenate(parts)
+
+    def push(self, keys: ArrayLike, object_sizes: ArrayLike | None = None) -> None:
+        self._push(_array_source(keys, object_sizes), False)
+
+    def distances(self, keys: ArrayLike, object_sizes: ArrayLike | None = None) -> Numbers:
+        """Pushes the keys, and returns their distances."""
+        return self._push(_array_source(keys, object_sizes), True)
+
+    def _snapshot(self) -> Any:
+        with self._lock:
+            return make("curve", lib.stackdist_profiler_curve, self._handle)
+
+    def curve(self, sizes: Sizes = None) -> Result:
+        """`sizes` are numbers, or text as for --sizes; by default, the powers of two."""
+        snapshot = interruptibly(self._snapshot)
+        references = lib.stackdist_curve_references(snapshot)
+        if references == 0:
+            raise Error("there are no references, or none after the warm-up")
+        size = _resolve_sizes(sizes, self._block_size, snapshot)
+        hits, hit_bytes = np.empty_like(size), np.empty_like(size)
+        lib.stackdist_curve_hits_at(
+            snapshot, pointer(size), len(size), pointer(hits), pointer(hit_bytes)
+        )
+        if (hits == INFINITE).any():
+            raise UsageError(f"this profiler does not know the size {size[hits == INFINITE][0]}")
+        result = Result("size", "hit_ratio", None, size=size, **hit_columns(hits, references))
+        if totals := lib.stackdist_curve_byte_totals(snapshot):
+            result["missed_bytes"] = totals.requested_bytes - hit_bytes
+            result["byte_miss_ratio"] = result["missed_bytes"] / max(totals.requested_bytes, 1)
+        if sampling := lib.stackdist_curve_sampling(snapshot):
+            result["estimated_at_rate"] = np.full(len(size), sampling.rate)
+        return result
+
+
+def _array_source(keys: ArrayLike, object_sizes: ArrayLike | None) -> Source:
+    sizes = None if object_sizes is None else numbers(object_sizes, "object_sizes")
+    return Source(numbers(keys, "keys", signed=True), {}, sizes=sizes)
+
+
+def _profile(
+    trace: Trace, sizes: Sizes, object_sizes: ArrayLike | None, options: dict[str, Option]
+) -> tuple[Profiler, Source]:
+    engine, reading = split_options(options)
+    engine.c.by_bytes |= object_sizes is not None
+    column = None if object_sizes is None else numbers(object_sizes, "object_sizes")
+    source = Source(trace, reading, lib.STACKDIST_FIELD_SIZES * engine.c.by_bytes, sizes=column)
+    parsed = _parse_sizes(sizes, source.block_size)
+    if engine.c.by_bytes and source.facts and not source.facts.has_object_sizes:
+        raise UsageError("by_bytes needs objects with sizes, and this trace has none")
+    if engine.c.by_bytes and isinstance(sizes, str):
+        call(lib.stackdist_sizes_request_bytes, parsed, ffi.NULL, engine.c)
+        engine.c.every_byte_size |= lib.stackdist_sizes_has_shares(parsed)
+    elif engine.c.by_bytes and sizes is not None:
+        listed = numbers(sizes, "sizes")
+        engine.set("byte_sizes", listed)
+        engine.set("byte_size_count", len(listed))
+    profiler = Profiler.__new__(Profiler)
+    profiler._start(engine)
+    profiler._block_size = source.block_size
+    return profiler, source
+
+
+def curve(
+    trace: Trace, sizes: Sizes = None, object_sizes: ArrayLike | None = None, **options: Option
+) -> Result:
+    """The hits of a cache of each size. With `object_sizes`, or a file and by_bytes, in bytes."""
+    profiler, source = _profile(trace, sizes, object_sizes, options)
+    profiler._push(source, False)
+    return profiler.curve(sizes)
+
+
+def distances(trace: Trace, object_sizes: ArrayLike | None = None, **options: Option) -> Numbers:
+    """The smallest LRU cache that each reference after any warm-up hits, or INFINITE."""
+    profiler, source = _profile(trace, None, object_sizes, options)
+    return profiler._push(source, True)[int(options.get("warmup") or 0) :]

@@ -1,0 +1,122 @@
+"""Calling the C library: errors, handles, options and arrays. Every call releases the GIL."""
+
+import operator
+import os
+import threading
+from collections.abc import Callable, Mapping
+from concurrent.futures import Future
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from stackdist._declarations import ffi as ffi
+
+lib = ffi.dlopen(str(Path(__file__).with_name("libstackdist.so")))
+
+Option = str | int | float | bool | None
+Numbers = NDArray[np.uint64]
+
+
+class Error(Exception):
+    """The library's own sentence on what went wrong."""
+
+
+class UsageError(Error, ValueError):
+    """An argument or option makes no sense."""
+
+
+def version() -> str:
+    return str(ffi.string(lib.stackdist_version()).decode())
+
+
+def call(function: Callable[..., int], *arguments: object) -> None:
+    error = ffi.new("stackdist_error *")
+    status = function(*arguments, error)
+    if status != lib.STACKDIST_OK:
+        kind = UsageError if status == lib.STACKDIST_ERROR_USAGE else Error
+        raise kind(ffi.string(error.message).decode(errors="replace"))
+
+
+def make(kind: str, function: Callable[..., int], *arguments: object) -> Any:
+    """A handle that is destroyed with its last reference."""
+    made = ffi.new(f"stackdist_{kind} **")
+    call(function, *arguments, made)
+    return ffi.gc(
+        made[0],
+        getattr(lib, "stackdist_trace_close" if kind == "trace" else f"stackdist_{kind}_destroy"),
+    )
+
+
+def interruptibly(work: Callable[[], Any]) -> Any:
+    """For one long call. After Ctrl-C it runs on in the background, and keeps its handles."""
+    outcome: Future[Any] = Future()
+
+    def run() -> None:
+        try:
+            outcome.set_result(work())
+        except Exception as error:
+            outcome.set_exception(error)
+
+    threading.Thread(target=run, daemon=True).start()
+    return outcome.result()
+
+
+class Struct:
+    """An options struct, and what its pointers point to."""
+
+    def __init__(self, kind: str, values: Mapping[str, object]) -> None:
+        self.c = ffi.new(f"stackdist_{kind}_options *")
+        self.c.struct_size = ffi.sizeof(self.c[0])
+        self.kept: list[object] = []
+        for name, value in values.items():
+            self.set(name, value)
+
+    def set(self, name: str, value: object) -> None:
+        if isinstance(value, str):
+            value = ffi.new("char[]", os.fsencode(value))
+        elif isinstance(value, np.ndarray):
+            value = pointer(value)
+        elif isinstance(value, np.generic):
+            value = value.item()
+        self.kept.append(value)
+        try:
+            if value is not None:
+                setattr(self.c, name, value)
+        except (TypeError, OverflowError) as error:
+            raise UsageError(f"{name}: {error}") from None
+
+
+def split_options(options: Mapping[str, Option]) -> tuple[Struct, dict[str, Option]]:
+    """Into a profiler's struct, and the options for reading."""
+    managed = {"struct_size", "notes", "fields", "byte_sizes", "byte_size_count", "by_address"}
+    engine, reading = (
+        {name for name, _ in ffi.typeof(f"stackdist_{kind}_options").fields} - managed
+        for kind in ("profiler", "trace")
+    )
+    for name in options.keys() - engine - reading:
+        raise TypeError(f"unknown option '{name}'")
+    own = {"sample_seed": 1, **{name: options[name] for name in options.keys() & engine}}
+    return Struct("profiler", own), {name: options[name] for name in options.keys() & reading}
+
+
+def numbers(values: ArrayLike, what: str, signed: bool = False) -> Numbers:
+    """Integers as 64-bit words, without a copy if they are that already."""
+    array = np.atleast_1d(np.asarray(values))
+    if array.ndim == 1 and array.dtype.kind in "fO" and isinstance(values, list | tuple):
+        # NumPy makes floats of a list with numbers both small and past 2^63.
+        array = np.array(list(map(operator.index, values)), dtype=np.uint64)
+    if array.ndim != 1 or array.dtype.kind not in "iub":
+        raise TypeError(f"{what} must be one row of integers, not {array.dtype} of {array.shape}")
+    if array.dtype.kind == "i" and not signed and (array < 0).any():
+        raise UsageError(f"{what} cannot be negative")
+    wide = np.int64 if array.dtype.kind == "i" else np.uint64
+    return np.require(array, wide, ["C", "A"]).view(np.uint64)
+
+
+def pointer(array: NDArray[Any] | None) -> Any:
+    if array is None:
+        return ffi.NULL
+    element = "double" if array.dtype.kind == "f" else f"uint{8 * array.itemsize}_t"
+    return ffi.from_buffer(f"{element}[]", array)

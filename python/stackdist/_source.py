@@ -1,0 +1,59 @@
+"""A file or arrays, as batches. They are short enough for Ctrl-C to be answered between them."""
+
+import os
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from numpy.typing import ArrayLike, NDArray
+
+from stackdist._library import Option, Struct, UsageError, call, ffi, lib, make, numbers, pointer
+
+Trace = str | os.PathLike[str] | ArrayLike
+
+BATCH = 1 << 20
+
+
+class Source:
+    """`columns` are an array's further fields of a stackdist_batch; `fields` are a file's."""
+
+    def __init__(
+        self,
+        trace: Trace,
+        reading: Mapping[str, Option],
+        fields: int = 0,
+        **columns: NDArray[Any] | None,
+    ) -> None:
+        self.columns = {name: column for name, column in columns.items() if column is not None}
+        self.file = self.facts = None
+        if isinstance(trace, str | os.PathLike):
+            if self.columns:
+                raise UsageError("a file has its own sizes, processors and operations")
+            options = Struct("trace", {"map_file": False, **reading, "fields": fields})
+            self.file = make("trace", lib.stackdist_trace_open, os.fsencode(trace), options.c)
+            self.facts = lib.stackdist_trace_describe(self.file)
+            return
+        for name in reading.keys() - {"threads", "by_address"}:
+            raise UsageError(f"{name} applies to a file, not to an array")
+        self.columns["keys"] = numbers(trace, "keys", signed=True)
+        if len({len(column) for column in self.columns.values()}) > 1:
+            raise UsageError("the arrays differ in length")
+
+    @property
+    def block_size(self) -> int:
+        return self.facts.block_size if self.facts else 0
+
+    def __iter__(self) -> Iterator[Any]:
+        if self.file:
+            read = ffi.new("stackdist_batch **")
+            while True:
+                call(lib.stackdist_trace_read, self.file, read)
+                if read[0].count == 0:
+                    return
+                yield read[0]
+        count = len(self.columns["keys"])
+        for first in range(0, count, BATCH):
+            parts = {
+                name: pointer(column[first : first + BATCH])
+                for name, column in self.columns.items()
+            }
+            yield ffi.new("stackdist_batch *", {"count": min(count - first, BATCH), **parts})

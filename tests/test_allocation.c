@@ -1,0 +1,234 @@
+/* Each allocation of the library fails in turn. The linker sends them here; the sanitizers' run of
+ * this test finds what leaks from the heap. */
+#include <pthread.h>
+#include <stdatomic.h>
+#include <sys/mman.h>
+
+#include "support/numa_traces.h"
+#include "support/shell.h"
+
+static atomic_long countdown;
+static atomic_long mapped_bytes;
+
+static bool must_fail(void) {
+    return atomic_fetch_sub(&countdown, 1) == 1;
+}
+
+/* NOLINTBEGIN(bugprone-reserved-identifier,cert-dcl*): the linker's --wrap sets the names. */
+void *__real_malloc(size_t bytes);
+void *__real_calloc(size_t count, size_t size);
+void *__real_realloc(void *memory, size_t bytes);
+void *__real_mmap(void *at, size_t bytes, int access, int flags, int file, off_t offset);
+int __real_munmap(void *at, size_t bytes);
+void *__real_mremap(void *from, size_t bytes, size_t new_bytes, int flags, void *to);
+
+void *__wrap_malloc(size_t bytes) {
+    return must_fail() ? NULL : __real_malloc(bytes);
+}
+
+void *__wrap_calloc(size_t count, size_t size) {
+    return must_fail() ? NULL : __real_calloc(count, size);
+}
+
+void *__wrap_realloc(void *memory, size_t bytes) {
+    return must_fail() ? NULL : __real_realloc(memory, bytes);
+}
+
+void *__wrap_mmap(void *at, size_t bytes, int access, int flags, int file, off_t offset) {
+    if (must_fail())
+        return MAP_FAILED;
+    mapped_bytes += (long)bytes;
+    return __real_mmap(at, bytes, access, flags, file, offset);
+}
+
+int __wrap_munmap(void *at, size_t bytes) {
+    mapped_bytes -= (long)bytes;
+    return __real_munmap(at, bytes);
+}
+
+void *__wrap_mremap(void *from, size_t bytes, size_t new_bytes, int flags, void *to) {
+    mapped_bytes -= (long)bytes;
+    return __real_mremap(from, bytes, new_bytes, flags, to);
+}
+/* NOLINTEND(bugprone-reserved-identifier,cert-dcl*) */
+
+/* Does the call unless an earlier one has failed. */
+#define STEP(call) (error->status == STACKDIST_OK && (call) == STACKDIST_OK)
+
+/* Returns a figure of its result. `variant` counts from 0. */
+typedef uint64_t path(size_t variant, stackdist_error *error);
+
+static stackdist_batch trace;
+
+static uint64_t read_curve(size_t variant, stackdist_error *error) {
+    static const stackdist_profiler_options engines[] = {
+        {.threads = 1},
+        {.threads = 4},
+        {.engine = "reference"},
+        {.by_bytes = true, .every_byte_size = true},
+        {.policy = "opt", .threads = 2},
+        {.sample_keys = 300},
+        {.max_size = 50},
+    };
+    stackdist_profiler_options engine = engines[variant];
+    engine.struct_size = sizeof engine;
+    stackdist_trace_options reading = {.struct_size = sizeof reading,
+                                       .fields = STACKDIST_FIELD_SIZES,
+                                       .threads = 1 + variant % 2,
+                                       .limit = variant == 4 ? 90 : 0};
+    stackdist_trace *file = NULL;
+    stackdist_profiler *profiler = NULL;
+    stackdist_curve *curve = NULL;
+    const stackdist_batch *batch = NULL;
+    (void)(STEP(stackdist_trace_open(variant % 3 ? "t.csv" : "t.csv.gz", &reading, &file, error)) &&
+           STEP(stackdist_profiler_create(&engine, &profiler, error)));
+    while (STEP(stackdist_trace_read(file, &batch, error)) && batch->count > 0)
+        stackdist_profiler_push_objects(profiler, batch->keys, batch->sizes, batch->count, NULL,
+                                        error);
+    uint64_t hits = STEP(stackdist_profiler_curve(profiler, &curve, error))
+                        ? stackdist_curve_hits(curve, 50)
+                        : 0;
+    stackdist_curve_destroy(curve);
+    stackdist_profiler_destroy(profiler);
+    stackdist_trace_close(file);
+    return hits;
+}
+
+static uint64_t run_sets(size_t variant, stackdist_error *error) {
+    const uint64_t counts[] = {3, 8};
+    stackdist_profiler_options engine = {.struct_size = sizeof engine, .threads = 1 + variant};
+    stackdist_sets_options options = {sizeof options, counts, 2, counts, 2, &engine};
+    stackdist_sets *sets = NULL;
+    stackdist_set_counts result = {0};
+    (void)(STEP(stackdist_sets_create(&options, &sets, error)) &&
+           STEP(stackdist_sets_push(sets, &trace, error)) &&
+           STEP(stackdist_sets_result(sets, 1, 1, &result, error)));
+    stackdist_sets_destroy(sets);
+    return result.hits + result.conflict_misses;
+}
+
+static uint64_t run_corun(size_t variant, stackdist_error *error) {
+    stackdist_corun_options options = {.struct_size = sizeof options, .program_count = 2 + variant};
+    stackdist_key_span spans[] = {
+        {trace.keys, trace.count}, {trace.keys, trace.count}, {trace.keys, 900}};
+    stackdist_corun *corun = NULL;
+    const stackdist_curve *shared = NULL;
+    stackdist_corun_result results[3] = {0};
+    size_t starved = 0;
+    (void)(STEP(stackdist_corun_create(&options, &corun, error)) &&
+           STEP(stackdist_corun_push(corun, spans, &starved, error)) &&
+           STEP(stackdist_corun_finish(corun, &shared, error)) &&
+           STEP(stackdist_corun_results(corun, 99, results, error)));
+    stackdist_corun_destroy(corun);
+    return results->misses + results->predicted_misses + results->partition_misses;
+}
+
+static uint64_t run_numa(size_t variant, stackdist_error *error) {
+    static const char *const policies[] = {"delay", "interleave", NULL};
+    stackdist_profiler_options engine = {.struct_size = sizeof engine,
+                                         .engine = variant ? "cpu" : "reference"};
+    stackdist_numa_options options = {.struct_size = sizeof options,
+                                      .machine = {5, 40, 2, 30},
+                                      .engine = &engine,
+                                      .policies = policies,
+                                      .track_pages = true,
+                                      .keep_trace = true};
+    stackdist_numa *numa = NULL;
+    stackdist_numa_cost cost = {0};
+    (void)(STEP(stackdist_numa_create(&options, &numa, error)) &&
+           STEP(stackdist_numa_push(numa, &trace, error)) &&
+           STEP(stackdist_numa_result(numa, "optimal", &cost, error)));
+    stackdist_numa_destroy(numa);
+    return cost.cost;
+}
+
+static uint64_t run_paging(size_t variant, stackdist_error *error) {
+    const uint64_t memories[] = {20, 20, 20, 200};
+    stackdist_cluster_options cluster;
+    stackdist_swap_options swap;
+    stackdist_cluster_defaults(&cluster, sizeof cluster);
+    stackdist_swap_defaults(&swap, sizeof swap);
+    cluster.policy = variant ? "gms" : "n-chance";
+    cluster.memories = memories;
+    cluster.node_count = 4;
+    stackdist_page_trace *pages = NULL;
+    stackdist_node_result nodes[4] = {0};
+    stackdist_swap_result swapped = {0};
+    (void)(STEP(stackdist_page_trace_create(1, 0, &pages, error)) &&
+           STEP(stackdist_page_trace_push(pages, 0, &trace, error)) &&
+           STEP(stackdist_page_trace_finish(pages, error)) &&
+           STEP(stackdist_cluster_run(pages, &cluster, nodes, error)) &&
+           STEP(stackdist_swap_run(pages, &swap, &swapped, error)));
+    stackdist_page_trace_destroy(pages);
+    return nodes->disk_reads + swapped.swap_outs;
+}
+
+static const struct {
+    path *run;
+    size_t variants;
+} paths[] = {{read_curve, 7}, {run_sets, 2}, {run_corun, 2}, {run_numa, 2}, {run_paging, 2}};
+
+/* A path may do without what it could not have, but then its result must be the same. */
+TEST(a_failed_allocation_is_an_error_or_harmless) {
+    for (size_t i = 0; i < SD_COUNT_OF(paths); i++) {
+        for (size_t variant = 0; variant < paths[i].variants; variant++) {
+            stackdist_error error = {0};
+            uint64_t wanted = paths[i].run(variant, &error);
+            assert_string_equal(error.message, "");
+            size_t failures = 0;
+            for (long nth = 1, left = 0; left <= 0; nth += 1 + nth / 100) {
+                error = (stackdist_error){0};
+                countdown = nth;
+                uint64_t got = paths[i].run(variant, &error);
+                left = atomic_exchange(&countdown, 0);
+                failures += error.status != STACKDIST_OK;
+                if (mapped_bytes != 0 ||
+                    (error.status == STACKDIST_OK ? got != wanted
+                                                  : error.status != STACKDIST_ERROR_MEMORY ||
+                                                        !strstr(error.message, "memory")))
+                    FAIL("path %zu.%zu, allocation %ld: %ld bytes mapped; '%s'", i, variant, nth,
+                         (long)mapped_bytes, error.message);
+            }
+            assert_true(failures > 3);
+        }
+    }
+}
+
+static void *run_every_path(void *sum) {
+    stackdist_error error = {0};
+    for (size_t i = 0; i < SD_COUNT_OF(paths); i++)
+        for (size_t variant = 0; variant < paths[i].variants; variant++)
+            *(uint64_t *)sum = *(uint64_t *)sum * 31 + paths[i].run(variant, &error);
+    return NULL;
+}
+
+TEST(handles_work_from_several_threads_at_once) {
+    uint64_t sums[5] = {0};
+    pthread_t threads[4];
+    run_every_path(&sums[4]);
+    for (size_t i = 0; i < 4; i++)
+        assert_int_equal(pthread_create(&threads[i], NULL, run_every_path, &sums[i]), 0);
+    for (size_t i = 0; i < 4; i++) {
+        pthread_join(threads[i], NULL);
+        assert_int_equal(sums[i], sums[4]);
+    }
+}
+
+static int make_traces(void **state) {
+    if (enter_scratch(state) != 0)
+        return -1;
+    output_of("stackdist generate zipf -n 5000 --range 2000 | awk 'BEGIN { print \"key,size\" } { "
+              "print \"k\" $1 \",\" $1 %% 9 }' | tee t.csv | gzip > t.csv.gz");
+    trace = make_numa_trace(3000, 30, 3, 1);
+    return 0;
+}
+
+int main(int argc, char **argv) {
+    if (argc > 1)
+        cmocka_set_test_filter(argv[1]);
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(a_failed_allocation_is_an_error_or_harmless),
+        cmocka_unit_test(handles_work_from_several_threads_at_once),
+    };
+    return cmocka_run_group_tests(tests, make_traces, leave_scratch);
+}
