@@ -91,7 +91,7 @@ def time_simulators(program: Path, folder: Path, references: int, rounds: int) -
     zipf: Command = [program, "generate", "zipf", "--range", "1e5", "-n", references]
     addresses.write_text(run(["awk", MULTIPROCESSOR], fed_by=zipf).output)
     cluster: Command = ["paging", "cluster", keys, "--memory", "1e5", "--idle-memory", "4e5"]
-    swap: Command = ["paging", "swap", addresses, "--prefetch", "naive", "--machine"]
+    swap: Command = ["paging", "swap", addresses, "--prefetch", "naive", "--design"]
     models: dict[str, Command] = {
         **{policy: [*cluster, "--policy", policy] for policy in ("gms", "n-chance", "ideal")},
         **{machine: [*swap, machine] for machine in ("standard", "nwcache")},

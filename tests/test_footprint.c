@@ -105,7 +105,9 @@ TEST(a_co_run_matches_a_simulated_cache_and_a_search_of_partitions) {
         curves[i] = curve_of(keys[i], count, 0);
         spans[i] = (stackdist_key_span){keys[i], count};
     }
-    stackdist_corun_options options = {sizeof options, PROGRAMS, rates, NULL};
+    stackdist_corun_options options = STACKDIST_CORUN_OPTIONS_INIT;
+    options.program_count = PROGRAMS;
+    options.rates = rates;
     stackdist_corun *corun = NULL;
     const stackdist_curve *shared = NULL;
     size_t starved = 0;

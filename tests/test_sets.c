@@ -40,8 +40,12 @@ static void assert_grid(stackdist_profiler_options engine, workload kind, size_t
     uint64_t *distances = distances_by_definition(keys, count, 0);
     engine.struct_size = sizeof engine;
     engine.warmup = kind % 2 ? count * 19 / 20 : 0;
-    stackdist_sets_options options = {sizeof options, set_counts,        cache_count,
-                                      ways,           SD_COUNT_OF(ways), &engine};
+    stackdist_sets_options options = STACKDIST_SETS_OPTIONS_INIT;
+    options.set_counts = set_counts;
+    options.set_count_count = cache_count;
+    options.ways = ways;
+    options.way_count = SD_COUNT_OF(ways);
+    options.engine = &engine;
     stackdist_sets *sets = NULL;
     stackdist_set_counts got;
     assert_ok(stackdist_sets_create(&options, &sets, &why));

@@ -44,7 +44,7 @@ TEST(a_ring_of_no_capacity_is_the_standard_machine) {
 TEST(one_processor_faults_as_an_lru_cache_less_its_reserve) {
     output_of("stackdist generate zipf -n 9000 --range 500 -o t; stackdist curve t --sizes 52 "
               "--csv | cut -d, -f3 | tail -1 > wanted");
-    output_of("stackdist paging swap t --machine standard --prefetch optimal --csv | cut -d, -f9 | "
+    output_of("stackdist paging swap t --design standard --prefetch optimal --csv | cut -d, -f9 | "
               "tail -1 | cmp - wanted");
 }
 
@@ -68,15 +68,15 @@ TEST(small_cases_take_the_time_worked_out_by_hand) {
     /* A read takes 2 + 1000 + 100 + 30. The next page is prefetched, and there 100 after the first.
      */
     write_text("t", "0 r 0\n0 r 3e8\n");
-    assert_contains(output_of(SMALL "--prefetch naive --machine standard | cut -d, -f3,14"),
+    assert_contains(output_of(SMALL "--prefetch naive --design standard | cut -d, -f3,14"),
                     "\n0.001233,0.5\n");
 }
 
 TEST(only_neighbouring_pages_are_prefetched) {
-    assert_string_equal(output_of("seq 0 7 | stackdist paging swap - --prefetch naive --machine "
+    assert_string_equal(output_of("seq 0 7 | stackdist paging swap - --prefetch naive --design "
                                   "standard --csv | cut -d, -f14"),
                         "controller_hit_ratio\n0.75\n");
-    assert_string_equal(output_of("seq 0 2 14 | stackdist paging swap - --prefetch naive --machine "
+    assert_string_equal(output_of("seq 0 2 14 | stackdist paging swap - --prefetch naive --design "
                                   "standard --csv | cut -d, -f14"),
                         "controller_hit_ratio\n0\n");
 }

@@ -10,9 +10,12 @@ static void choose_policies(void *target, const char *list) {
     bool lru = false;
     bool opt = false;
     for (size_t i = 0; i < words.count; i++) {
-        if (strcasecmp(words.items[i], "lru") == 0)
+        if (strcasecmp(words.items[i], "all") == 0)
+            lru = opt = true;
+        else if (strcasecmp(words.items[i], "lru") == 0)
             lru = true;
-        else if (strcasecmp(words.items[i], "opt") == 0)
+        else if (strcasecmp(words.items[i], "opt") == 0 ||
+                 strcasecmp(words.items[i], "optimal") == 0)
             opt = true;
         else
             fail(EXIT_USAGE, "unknown policy '%s'; choose from lru, opt", words.items[i]);
@@ -34,7 +37,7 @@ static void declare_model_options(arguments *line, curve_run *curves) {
     curve_request *request = &curves->request;
     option_heading(line, "Beyond the exact LRU curve");
     option_custom(line, "--policy LIST", choose_policies, request,
-                  "lru (default), opt for Belady's optimum, or both");
+                  "lru (default), opt for Belady's optimum, or all");
     option_flag(line, "--writebacks", &request->with_writebacks,
                 "count write-backs and traffic too");
     option_positive(line, "--operations N", &curves->operations,

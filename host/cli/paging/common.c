@@ -4,13 +4,18 @@
 
 #include "cli/help.h"
 
-stackdist_page_trace *read_page_trace(const arguments *line, stackdist_trace_options *reading,
-                                      uint64_t *page_size, uint64_t shared_pages) {
+void settle_page_size(const arguments *line, stackdist_trace_options *reading,
+                      uint64_t *page_size) {
     if (reading->block_size && option_given(line, "--page-size") &&
         reading->block_size != *page_size)
         fail(EXIT_USAGE, "here a block is a page, so --block-size and --page-size cannot differ");
     *page_size = reading->default_block_size =
         reading->block_size ? reading->block_size : *page_size;
+}
+
+stackdist_page_trace *read_page_trace(const arguments *line, stackdist_trace_options *reading,
+                                      uint64_t *page_size, uint64_t shared_pages) {
+    settle_page_size(line, reading, page_size);
     reading->fields =
         STACKDIST_FIELD_OPERATIONS |
         (line->operand_count > 1 ? STACKDIST_FIELD_NUMBERS : STACKDIST_FIELD_PROCESSORS);

@@ -7,8 +7,10 @@
 
 extern const command cluster_command, swap_command, load_command;
 
-/* Reads every operand. Addresses become pages of `*page_size`, which follows --block-size unless
- * --page-size was given too. */
+/* Addresses become pages of `*page_size`, which follows --block-size if that was given. */
+void settle_page_size(const arguments *line, stackdist_trace_options *reading, uint64_t *page_size);
+
+/* Does that, and reads every operand. */
 stackdist_page_trace *read_page_trace(const arguments *line, stackdist_trace_options *reading,
                                       uint64_t *page_size, uint64_t shared_pages);
 

@@ -125,17 +125,17 @@ static void run(arguments *line) {
     declare_input_options(line, &request.reading);
     parse_arguments(line);
     refuse_together(line, "--loads", "--lifetimes");
-    refuse_together(line, "--page-size", "--block-size");
+
     if (option_given(line, "--io-time") != option_given(line, "--io-period"))
         fail(EXIT_USAGE, "--io-time and --io-period go together");
     if ((option_given(line, "--reference-time") && model.reference_time == 0) ||
         (option_given(line, "--swap-time") && model.swap_time == 0))
         fail(EXIT_USAGE, "--reference-time and --swap-time must be above 0");
     open_output(line, &out);
-    request.reading.default_block_size = page_size;
+    settle_page_size(line, &request.reading, &page_size);
     request.engine.threads = request.reading.threads;
     measurement measured = measure_curve(line->operands[0], &request);
-    page_size = measured.block_size ? measured.block_size : page_size;
+
     model.memory = memory ? parse_pages("--memory", memory, page_size)
                           : 2 * stackdist_curve_distinct_keys(measured.curve);
     if (most_jobs == 0)

@@ -107,16 +107,16 @@ static void run(arguments *line) {
     output out = {0};
     stackdist_swap_defaults(&model, sizeof model);
     option_heading(line, "Machine (a size is pages, or bytes with a unit)");
-    option_text(line, "--machine LIST", &machine_list, "standard, nwcache, or all (default)");
+    option_text(line, "--design LIST", &machine_list, "standard, nwcache, or all (default)");
     option_text(line, "--prefetch LIST", &prefetch_list, "optimal, naive, or all (default)");
     option_positive(line, "--nodes N", &model.nodes, "(default: 8)");
     option_positive(line, "--disks N", &model.disks,
                     "(default: 4, or one a node if that is fewer)");
     option_bytes(line, "--page-size BYTES", &model.page_size, "(default: 4096)");
-    option_text(line, "--memory SIZE", &memory, "of each node (default: 64)");
+    option_text(line, "--memory SIZE", &memory, "of each node (default: 64 pages)");
     option_positive(line, "--reserve N", &model.reserve,
                     "free frames (default: 2 with a ring; else 12, or 4 if prefetching is naive)");
-    option_text(line, "--controller SIZE", &controller, "each disk's cache (default: 4)");
+    option_text(line, "--controller SIZE", &controller, "each disk's cache (default: 4 pages)");
     option_positive(line, "--stripe N", &model.stripe_pages,
                     "consecutive pages on a disk (default: 32)");
     option_positive(line, "--tlb-entries N", &model.tlb_entries, "(default: 64)");
@@ -125,7 +125,7 @@ static void run(arguments *line) {
     declare_plot_options(line, &out);
     declare_input_options(line, &reading);
     parse_arguments(line);
-    number_list machines = split_choices("--machine", machine_list, machine_name);
+    number_list machines = split_choices("--design", machine_list, machine_name);
     number_list prefetches = split_choices("--prefetch", prefetch_list, prefetch_name);
     if (!option_given(line, "--disks") && model.nodes < model.disks)
         model.disks = model.nodes;

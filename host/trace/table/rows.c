@@ -1,6 +1,5 @@
 /* Turning a table's rows into records. */
 #include "base/memory.h"
-#include "trace/formats/formats.h"
 #include "trace/table/layout.h"
 
 void sd_adopt_layout(sd_reader *reader) {
@@ -163,7 +162,7 @@ static stackdist_status read_access(sd_reader *reader, sd_access *access, stackd
         access->operation = sd_operation_named(&table->layout, field_of(table, SD_OPERATION));
         if (!access->operation)
             return SD_BAD_FIELD(error, "operation", field_of(table, SD_OPERATION),
-                                reader->format == &sd_csv_format
+                                strcmp(reader->format->name, "csv") == 0
                                     ? "one that is known; say what it means with --op-values"
                                     : "one that is known");
     }
