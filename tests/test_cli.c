@@ -119,8 +119,6 @@ TEST(output_is_whole_or_absent) {
         "kept\n0\n1\n");
 }
 
-#if !defined(__SANITIZE_ADDRESS__) && !defined(__SANITIZE_THREAD__)
-/* Sanitizers reserve terabytes of address space, and cannot start under a limit on it. */
 TEST(a_run_that_is_stopped_leaves_the_old_output) {
     output_of("mkdir stopped; echo old > stopped/kept");
     const char *endless = "stackdist generate loop -n 1e15 --compress xz -o stopped/kept";
@@ -148,6 +146,8 @@ TEST(names_stay_text_in_every_output) {
     assert_contains(output_of("stackdist corun example %s --csv", name), ",\"'=<a>&\"\"b,");
 }
 
+#if !defined(__SANITIZE_ADDRESS__) && !defined(__SANITIZE_THREAD__)
+/* Sanitizers reserve terabytes of address space, and cannot start under a limit on it. */
 TEST(running_out_of_memory_is_one_clear_error) {
     assert_refused("stackdist generate loop -n 1e8 --range 1e8 --to u64 | "
                    "{ ulimit -v 100000; stackdist curve - -f u64; } || exit ${PIPESTATUS[1]}",
@@ -192,11 +192,11 @@ int main(void) {
         cmocka_unit_test(bad_usage_exits_with_2),
         cmocka_unit_test(a_foreign_instruction_set_is_refused),
         cmocka_unit_test(output_is_whole_or_absent),
-#if !defined(__SANITIZE_ADDRESS__) && !defined(__SANITIZE_THREAD__)
         cmocka_unit_test(a_run_that_is_stopped_leaves_the_old_output),
-#endif
         cmocka_unit_test(names_stay_text_in_every_output),
+#if !defined(__SANITIZE_ADDRESS__) && !defined(__SANITIZE_THREAD__)
         cmocka_unit_test(running_out_of_memory_is_one_clear_error),
+#endif
         cmocka_unit_test(without_opencl_the_processor_engines_work),
         cmocka_unit_test(every_command_has_an_example),
         cmocka_unit_test(cgroup_quotas_limit_the_cores),
