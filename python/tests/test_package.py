@@ -110,9 +110,11 @@ def test_mistakes_raise_with_the_cause(tmp_path):
 
 
 def test_ctrl_c_stops_an_endless_trace():
+    # A shell starts background jobs with SIGINT ignored.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     threading.Timer(0.1, os.kill, (os.getpid(), signal.SIGINT)).start()
     with pytest.raises(KeyboardInterrupt):
-        stackdist.curve("/dev/zero", format="u64")
+        stackdist.curve("/dev/zero", format="u64", limit=10**11)
 
 
 def test_other_threads_run_during_a_call(tmp_path):
