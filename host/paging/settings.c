@@ -2,7 +2,13 @@
 
 #include <string.h>
 
+#include "base/util.h"
 #include "paging/page_trace.h"
+
+void sd_give_defaults(void *theirs, size_t their_size, const void *ours, size_t our_size) {
+    memset(theirs, 0, their_size);
+    memcpy(theirs, ours, SD_MIN(their_size, our_size));
+}
 
 stackdist_status sd_check_settings(const void *settings, size_t bytes, double least,
                                    const char *what, stackdist_error *error) {

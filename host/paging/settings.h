@@ -1,4 +1,4 @@
-/* The clocks and the refusals that the paging models share. */
+/* The clocks, defaults and refusals that the paging models share. */
 #ifndef SD_PAGING_SETTINGS_H
 #define SD_PAGING_SETTINGS_H
 
@@ -15,6 +15,11 @@ static inline uint64_t sd_nanoseconds(double microseconds) {
 static inline double sd_seconds(uint64_t nanoseconds) {
     return (double)nanoseconds / 1e9;
 }
+
+enum { SD_BARRIER_PERIOD = 1000000 };
+
+/* Fills a caller's options struct, of this or another version, from one of this version. */
+void sd_give_defaults(void *theirs, size_t their_size, const void *ours, size_t our_size);
 
 /* Fails unless every member of a struct of doubles is from `least` to 10^9. */
 stackdist_status sd_check_settings(const void *settings, size_t bytes, double least,

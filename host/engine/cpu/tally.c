@@ -36,8 +36,7 @@ stackdist_status sd_tally_open(sd_tally *tally, size_t references, size_t max_di
     }
     tally->lane_count = SD_MAX(tally->lane_count, SD_MIN(workers, SD_MAX(LEAST_LANES, most / 2)));
     for (size_t i = 0; i < tally->lane_count; i++)
-        if (bins > tally->lanes[i].counts.bytes)
-            SD_TRY(sd_pages_reserve(&tally->lanes[i].counts, bins + bins / 2, error));
+        SD_TRY(sd_pages_grow(&tally->lanes[i].counts, bins, error));
     return STACKDIST_OK;
 }
 

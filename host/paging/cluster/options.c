@@ -1,8 +1,6 @@
 /* A cluster's defaults, and the settings that are refused. */
 #include "paging/cluster/options.h"
 
-#include <string.h>
-
 #include "base/util.h"
 
 const char *stackdist_cluster_policy_name(size_t index) {
@@ -26,7 +24,7 @@ void stackdist_cluster_defaults(stackdist_cluster_options *options, size_t struc
         .epoch_seconds = 5,
         .chances = 2,
         .very_old_seconds = 60,
-        .barrier_period = 1000000,
+        .barrier_period = SD_BARRIER_PERIOD,
         .costs =
             {
                 .reference = 1,
@@ -43,8 +41,7 @@ void stackdist_cluster_defaults(stackdist_cluster_options *options, size_t struc
                 .scan = {0.29, 0.54},
             },
     };
-    memset(options, 0, struct_size);
-    memcpy(options, &defaults, SD_MIN(struct_size, sizeof defaults));
+    sd_give_defaults(options, struct_size, &defaults, sizeof defaults);
 }
 
 sd_node_event sd_event_kind(const stackdist_cluster_event *event) {

@@ -2,7 +2,6 @@
 #include <inttypes.h>
 #include <math.h>
 #include <stdlib.h>
-#include <string.h>
 
 #include "paging/swap/state.h"
 
@@ -18,7 +17,7 @@ void stackdist_swap_defaults(stackdist_swap_options *options, size_t struct_size
         .controller_pages = 4,
         .stripe_pages = 32,
         .tlb_entries = 64,
-        .barrier_period = 1000000,
+        .barrier_period = SD_BARRIER_PERIOD,
         .times = {.reference = 0.05,
                   .tlb_miss = 0.5,
                   .shootdown = 2.5,
@@ -29,8 +28,7 @@ void stackdist_swap_defaults(stackdist_swap_options *options, size_t struct_size
                   .ring_round_trip = 52},
         .rates = {.memory_bus = 800, .io_bus = 300, .link = 200, .disk = 20, .ring = 1250},
     };
-    memset(options, 0, struct_size);
-    memcpy(options, &defaults, SD_MIN(struct_size, sizeof defaults));
+    sd_give_defaults(options, struct_size, &defaults, sizeof defaults);
 }
 
 static stackdist_status check_count(uint64_t value, uint64_t least, uint64_t most, const char *what,
