@@ -19,10 +19,9 @@ find_package(Iconv REQUIRED)
 set(dependencies OpenCL::OpenCL PkgConfig::JANSSON PkgConfig::CODECS BZip2::BZip2 Iconv::Iconv
                  Threads::Threads m)
 
-stackdist_glob(library_sources host/analysis host/engine host/engine/device host/engine/opt host/sets host/numa host/opencl
-               host/paging host/paging/cluster host/paging/swap
-               host/report host/trace host/trace/bytes host/trace/codecs host/trace/formats
-               host/trace/table host/trace/writers)
+stackdist_glob(library_sources host/analysis host/engine host/engine/device host/engine/opt host/numa
+               host/opencl host/paging host/paging/* host/primitives host/report host/sets host/trace
+               host/trace/*)
 list(REMOVE_ITEM library_sources ${core_sources})
 stackdist_embed_kernels(kernel_sources)
 add_library(stackdist_objects OBJECT ${core_sources} ${library_sources} ${kernel_sources})
@@ -40,9 +39,7 @@ foreach(kind IN ITEMS static shared)
 endforeach()
 set_target_properties(stackdist_shared PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION 0)
 
-stackdist_glob(program_sources host/cli host/cli/bench host/cli/commands host/cli/curve host/cli/numa
-               host/cli/paging)
-list(FILTER program_sources EXCLUDE REGEX "/main[.]c$")
+stackdist_glob(program_sources host/cli/*)
 add_library(stackdist_program STATIC ${program_sources})
 stackdist_compile_as_source(stackdist_program)
 target_link_libraries(stackdist_program PUBLIC stackdist_static m)

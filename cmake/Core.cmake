@@ -1,6 +1,6 @@
 # Sets core_sources: the processor engines, which need no library and so cross-compile on their own.
-set(vector_folders host/engine/cpu host/numa/cpu)
-stackdist_glob(core_sources host/base host/numa ${vector_folders})
+set(vector_folders host/vector host/numa/cpu)
+stackdist_glob(core_sources host/base host/engine/cpu host/numa ${vector_folders})
 list(FILTER core_sources EXCLUDE REGEX "/(avx2|avx512|neon|opencl_solver)[.]c$")
 foreach(name IN ITEMS engine histogram reference)
   list(APPEND core_sources "${STACKDIST_ROOT}/host/engine/${name}.c")

@@ -1,7 +1,7 @@
 /* What every kernel shares. This file comes first in each program.
  *
  * A work-group of GROUP items handles a tile of GROUP * RUN elements. The host picks these shapes
- * (host/engine/device/shape.c): on a GPU, many items with short runs, whose accesses coalesce; on
+ * (host/primitives/shape.c): on a GPU, many items with short runs, whose accesses coalesce; on
  * a CPU, one item with a long run. Groups never wait for one another.
  *
  * A position is an index into the phase's keys, plus one; position 0 means "none".

@@ -1,7 +1,7 @@
 /* The reference engine against the definition, and every instruction set against both. */
-#include "engine/cpu/isa.h"
 #include "engine/histogram.h"
 #include "support/agreement.h"
+#include "vector/isa.h"
 
 static stackdist_profiler_options options_for(const char *engine, const char *isa,
                                               uint64_t max_size) {
@@ -83,10 +83,10 @@ static void assert_tall_window_ranks(const sd_cpu_steps *steps, uint32_t live, u
 
 TEST(the_tallest_trees_rank_correctly) {
     for (size_t i = 0; stackdist_isa_name(i); i++) {
-        sd_isa isa = SD_SCALAR;
-        assert_ok(sd_choose_isa(stackdist_isa_name(i), &isa, &why));
-        assert_tall_window_ranks(sd_steps_for(isa), 30000000, 5);
-        assert_tall_window_ranks(sd_steps_for(isa), STACKDIST_MAX_KEYS, 6);
+        const sd_cpu_steps *steps = NULL;
+        assert_ok(sd_choose_steps(stackdist_isa_name(i), &steps, &why));
+        assert_tall_window_ranks(steps, 30000000, 5);
+        assert_tall_window_ranks(steps, STACKDIST_MAX_KEYS, 6);
     }
 }
 

@@ -1,7 +1,7 @@
 /* Each data-parallel primitive against plain C, at awkward lengths and several group sizes. */
 #include "base/hash.h"
 #include "engine/device/bins.h"
-#include "engine/device/sources.h"
+#include "primitives/sources.h"
 #include "support/device.h"
 
 enum { DEVICE_COUNT = 4, LONGEST = 70001, LONGEST_SIMULATED = 2100 };

@@ -11,8 +11,8 @@
 #include "analysis/partition.h"
 #include "base/memory.h"
 #include "base/util.h"
-#include "engine/cpu/key_index.h"
 #include "stackdist/footprint.h"
+#include "vector/key_index.h"
 
 enum { ROUND = 1 << 15 };
 

@@ -8,7 +8,7 @@
 
 #include "base/memory.h"
 #include "base/util.h"
-#include "engine/cpu/key_index.h"
+#include "vector/key_index.h"
 
 enum { BLOCK = 128, LOOK_AHEAD = 16 };
 

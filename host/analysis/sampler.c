@@ -9,8 +9,8 @@
 #include "analysis/key_sample.h"
 #include "base/memory.h"
 #include "base/util.h"
-#include "engine/cpu/isa.h"
 #include "engine/registry.h"
+#include "vector/isa.h"
 
 enum { QUEUE = 1 << 12, HASH_BATCH = 1 << 10 };
 
@@ -49,13 +49,11 @@ static stackdist_status check_options(const stackdist_profiler_options *options,
 
 stackdist_status sd_sampler_create(const stackdist_profiler_options *options, sd_sampler **sampler,
                                    sd_engine **engine, stackdist_error *error) {
-    sd_isa isa = SD_SCALAR;
     SD_TRY(check_options(options, error));
-    SD_TRY(sd_choose_isa(options->isa, &isa, error));
     SD_TRY(SD_ALLOCATE(*sampler, 1, error));
     sd_sampler *made = *sampler;
     uint64_t seed = options->sample_seed;
-    made->steps = sd_steps_for(isa);
+    SD_TRY(sd_choose_steps(options->isa, &made->steps, error));
     made->seed = sd_random(&seed);
     made->sample.most = options->sample_keys;
     bool has_rate = options->sample_rate > 0 && options->sample_rate < 1;

@@ -3,11 +3,8 @@
 #include <string.h>
 #include <strings.h>
 
+#include "base/util.h"
 #include "stackdist/sizes.h"
-
-static bool is_digit(char c) {
-    return c >= '0' && c <= '9';
-}
 
 static bool multiply(sd_quantity *quantity, uint64_t factor) {
     if (quantity->denominator % factor == 0) {
@@ -20,7 +17,7 @@ static bool multiply(sd_quantity *quantity, uint64_t factor) {
 static bool parse_mantissa(const char **cursor, sd_quantity *quantity) {
     bool after_point = false;
     bool any_digit = false;
-    for (; is_digit(**cursor) || (**cursor == '.' && !after_point); ++*cursor) {
+    for (; sd_is_digit(**cursor) || (**cursor == '.' && !after_point); ++*cursor) {
         if (**cursor == '.') {
             after_point = true;
             continue;
@@ -37,10 +34,10 @@ static bool parse_mantissa(const char **cursor, sd_quantity *quantity) {
 
 static bool parse_exponent(const char **cursor, sd_quantity *quantity) {
     const char *at = *cursor;
-    if ((*at != 'e' && *at != 'E') || !is_digit(at[1 + (at[1] == '+')]))
+    if ((*at != 'e' && *at != 'E') || !sd_is_digit(at[1 + (at[1] == '+')]))
         return true;
     unsigned exponent = 0;
-    for (at += 1 + (at[1] == '+'); is_digit(*at) && exponent < 100; at++)
+    for (at += 1 + (at[1] == '+'); sd_is_digit(*at) && exponent < 100; at++)
         exponent = exponent * 10 + (unsigned)(*at - '0');
     *cursor = at;
     while (exponent-- > 0)

@@ -2,6 +2,7 @@
 #ifndef SD_BASE_UTIL_H
 #define SD_BASE_UTIL_H
 
+#include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
 
@@ -17,6 +18,10 @@ static inline size_t sd_divide_up(size_t value, size_t unit) {
 
 static inline size_t sd_round_up(size_t value, size_t unit) {
     return sd_divide_up(value, unit) * unit;
+}
+
+static inline bool sd_is_digit(char c) {
+    return c >= '0' && c <= '9';
 }
 
 /* Without the instruction, the compiler's built-in would be a call. */

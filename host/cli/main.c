@@ -1,8 +1,8 @@
 #include <string.h>
 
 #include "cli/commands/commands.h"
-#include "cli/files.h"
-#include "cli/help.h"
+#include "cli/common/files.h"
+#include "cli/common/help.h"
 
 static const command *const commands[] = {
     &curve_command,   &distances_command, &verify_command, &devices_command, &info_command,

@@ -51,11 +51,3 @@ stackdist_status sd_engine_discard_counts(sd_engine *engine, uint64_t *misses,
     sd_histogram_release(&engine->histogram);
     return STACKDIST_OK;
 }
-
-stackdist_status sd_check_key_count(size_t key_count, stackdist_error *error) {
-    if (key_count <= STACKDIST_MAX_KEYS)
-        return STACKDIST_OK;
-    return SD_FAIL(error, STACKDIST_ERROR_LIMIT,
-                   "the trace has more than %u distinct keys; set a maximum size (--max-size)",
-                   STACKDIST_MAX_KEYS);
-}

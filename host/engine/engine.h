@@ -53,9 +53,6 @@ void sd_engine_destroy(sd_engine *engine);
 stackdist_status sd_engine_discard_counts(sd_engine *engine, uint64_t *misses,
                                           stackdist_error *error);
 
-/* Fails if an engine that holds `key_count` keys is past STACKDIST_MAX_KEYS. */
-stackdist_status sd_check_key_count(size_t key_count, stackdist_error *error);
-
 static inline bool sd_wants_sampling(const stackdist_profiler_options *options) {
     return options->sample_keys != 0 || (options->sample_rate != 0 && options->sample_rate != 1);
 }

@@ -3,7 +3,7 @@
 #define SD_MPI_FIXUP_H
 
 #include "mpi/segment.h"
-#include "trace/sink.h"
+#include "trace/records/sink.h"
 
 typedef enum sd_fixup { SD_PIPELINED, SD_POSTFIX } sd_fixup;
 

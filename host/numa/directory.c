@@ -4,22 +4,16 @@
 
 #include "base/memory.h"
 #include "base/util.h"
-#include "engine/cpu/isa.h"
-#include "engine/engine.h"
 
 stackdist_status sd_directory_init(sd_directory *directory, uint64_t page_size, const char *isa,
                                    stackdist_error *error) {
-    sd_isa chosen = SD_SCALAR;
-    SD_TRY(sd_choose_isa(isa, &chosen, error));
-    directory->steps = sd_steps_for(chosen);
     directory->page_size = page_size;
-    sd_key_table_init(&directory->pages);
     sd_key_map_init(&directory->columns, sizeof(uint16_t));
-    return STACKDIST_OK;
+    return sd_key_index_init(&directory->pages, isa, error);
 }
 
 void sd_directory_release(sd_directory *directory) {
-    sd_key_table_release(&directory->pages);
+    sd_key_index_release(&directory->pages);
     sd_key_map_release(&directory->columns);
     free(directory->page_numbers);
 }
@@ -43,16 +37,15 @@ static stackdist_status look_up_column(sd_directory *directory, uint32_t process
 
 static stackdist_status number_pages(sd_directory *directory, const uint64_t *numbers,
                                      sd_chunk *chunk, stackdist_error *error) {
-    sd_key_table *table = &directory->pages;
+    const sd_key_table *table = &directory->pages.table;
     size_t known = table->key_count;
-    SD_TRY(sd_key_table_reserve(table, chunk->count, error));
     SD_TRY(
         SD_RESERVE(directory->page_numbers, directory->page_capacity, known + chunk->count, error));
-    directory->steps->number(table, numbers, chunk->count, chunk->pages);
+    SD_TRY(sd_key_index_number(&directory->pages, numbers, chunk->count, chunk->pages, error));
     for (size_t i = 0; known < table->key_count && i < chunk->count; i++)
         directory->page_numbers[chunk->pages[i]] = numbers[i];
     chunk->page_count = table->key_count;
-    return sd_check_key_count(table->key_count, error);
+    return STACKDIST_OK;
 }
 
 stackdist_status sd_directory_number(sd_directory *directory, const stackdist_batch *batch,

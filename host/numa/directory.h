@@ -3,8 +3,8 @@
 #define SD_NUMA_DIRECTORY_H
 
 #include "base/key_map.h"
-#include "engine/cpu/steps.h"
 #include "numa/model.h"
+#include "vector/key_index.h"
 
 enum { SD_CHUNK = 2048, SD_RECENT_PROCESSORS = 1024 };
 
@@ -19,8 +19,7 @@ typedef struct sd_chunk {
 
 typedef struct sd_directory {
     uint64_t page_size;
-    const sd_cpu_steps *steps;
-    sd_key_table pages; /* gives a page's index, plus one */
+    sd_key_index pages;
     uint64_t *page_numbers;
     size_t page_capacity;
     sd_key_map columns;

@@ -4,9 +4,9 @@
 #include <string.h>
 
 #include "base/memory.h"
-#include "engine/device/primitives.h"
-#include "engine/device/sources.h"
 #include "numa/solver.h"
+#include "primitives/primitives.h"
+#include "primitives/sources.h"
 
 enum {
     /* Columns times events, for one item and for a launch, so that none nears a watchdog. */

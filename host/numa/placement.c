@@ -116,7 +116,7 @@ static stackdist_status follow_legs(planner *plan, const sd_event *events, const
 static stackdist_status plan_pages(planner *plan, sd_runs *trace, stackdist_error *error) {
     const sd_directory *directory = plan->directory;
     SD_TRY(SD_ALLOCATE(plan->origins, trace->count, error));
-    SD_TRY(sd_runs_group(trace, directory->pages.key_count, plan->origins, error));
+    SD_TRY(sd_runs_group(trace, directory->pages.table.key_count, plan->origins, error));
     const sd_page_run *runs = trace->list.data;
     for (const sd_page_run *run = runs; run < runs + trace->run_count; run++) {
         const sd_event *events = (const sd_event *)trace->grouped.data + run->first;

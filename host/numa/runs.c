@@ -4,16 +4,12 @@
 
 enum { LOOK_AHEAD = 16 };
 
-static stackdist_status make_room(sd_pages *pages, size_t bytes, stackdist_error *error) {
-    return bytes <= pages->bytes ? STACKDIST_OK : sd_pages_reserve(pages, 2 * bytes, error);
-}
-
 stackdist_status sd_runs_collect(sd_runs *runs, const sd_chunk *chunk, stackdist_error *error) {
     size_t count = runs->count + chunk->count;
     if (count >= UINT32_MAX)
         return SD_FAIL(error, STACKDIST_ERROR_LIMIT, "a placement is limited to 2^32 references");
-    SD_TRY(make_room(&runs->pages, (count + LOOK_AHEAD) * sizeof(uint32_t), error));
-    SD_TRY(make_room(&runs->events, (count + 1) * sizeof(sd_event), error));
+    SD_TRY(sd_pages_grow(&runs->pages, (count + LOOK_AHEAD) * sizeof(uint32_t), error));
+    SD_TRY(sd_pages_grow(&runs->events, (count + 1) * sizeof(sd_event), error));
     memcpy((uint32_t *)runs->pages.data + runs->count, chunk->pages,
            chunk->count * sizeof(uint32_t));
     memcpy((sd_event *)runs->events.data + runs->count, chunk->events,
@@ -24,9 +20,9 @@ stackdist_status sd_runs_collect(sd_runs *runs, const sd_chunk *chunk, stackdist
 
 stackdist_status sd_runs_group(sd_runs *runs, size_t page_count, uint32_t *origins,
                                stackdist_error *error) {
-    SD_TRY(make_room(&runs->places, (page_count + 1) * sizeof(uint32_t), error));
-    SD_TRY(make_room(&runs->list, (page_count + 1) * sizeof(sd_page_run), error));
-    SD_TRY(make_room(&runs->grouped, (runs->count + 1) * sizeof(sd_event), error));
+    SD_TRY(sd_pages_grow(&runs->places, (page_count + 1) * sizeof(uint32_t), error));
+    SD_TRY(sd_pages_grow(&runs->list, (page_count + 1) * sizeof(sd_page_run), error));
+    SD_TRY(sd_pages_grow(&runs->grouped, (runs->count + 1) * sizeof(sd_event), error));
     const uint32_t *pages = runs->pages.data;
     const sd_event *events = runs->events.data;
     uint32_t *places = runs->places.data;

@@ -3,10 +3,10 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/limits.h"
 #include "base/memory.h"
 #include "base/util.h"
-#include "engine/cpu/key_index.h"
-#include "trace/names.h"
+#include "trace/records/names.h"
 
 enum { LOOK_AHEAD = 16 };
 

@@ -3,8 +3,8 @@
 #include <stdlib.h>
 
 #include "base/memory.h"
-#include "engine/device/primitives.h"
-#include "engine/device/sources.h"
+#include "primitives/primitives.h"
+#include "primitives/sources.h"
 #include "sets/stacks.h"
 
 /* The first three have eight bytes a reference, and the others four. */

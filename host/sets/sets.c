@@ -8,8 +8,8 @@
 
 #include "base/memory.h"
 #include "base/util.h"
-#include "engine/cpu/key_index.h"
 #include "sets/stacks.h"
+#include "vector/key_index.h"
 
 typedef struct cell {
     uint64_t hits;

@@ -2,8 +2,8 @@
 #ifndef SD_SETS_STACKS_H
 #define SD_SETS_STACKS_H
 
-#include "engine/cpu/steps.h"
 #include "stackdist/profiler.h"
+#include "vector/steps.h"
 
 typedef struct sd_stacks_kind sd_stacks_kind;
 

@@ -4,6 +4,7 @@
 #include "trace/detect.h"
 
 #include "trace/formats/formats.h"
+#include "trace/records/reader.h"
 #include "trace/table/fields.h"
 
 enum { TRIAL_LINES = 256, BINARY_SAMPLE = 4096 };

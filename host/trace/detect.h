@@ -1,7 +1,7 @@
 #ifndef SD_TRACE_DETECT_H
 #define SD_TRACE_DETECT_H
 
-#include "trace/reader.h"
+#include "trace/records/format.h"
 
 /* Sets reader->format to the one that the options name, or that the trace shows. A text format's
  * input is left ready for sd_reader_start. */

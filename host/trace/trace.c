@@ -1,7 +1,6 @@
 /* The public handle: opens a trace, and hands out its batches. */
-#include "stackdist/trace.h"
+#include "trace/trace.h"
 
-#include <inttypes.h>
 #include <stdlib.h>
 
 #include "base/memory.h"
@@ -10,23 +9,13 @@
 #include "trace/bytes/layers.h"
 #include "trace/bytes/mapping.h"
 #include "trace/detect.h"
+#include "trace/facts.h"
 #include "trace/formats/formats.h"
-#include "trace/identity.h"
-#include "trace/part.h"
+#include "trace/records/part.h"
+#include "trace/records/reader.h"
+#include "trace/slot.h"
 
 enum { LEAST_BATCH = 1 << 15, MOST_BATCH = 1 << 23 };
-
-typedef struct slot {
-    stackdist_batch batch;
-    stackdist_error failure;
-    sd_pages memory;
-    size_t capacity;
-    uint64_t *keys;
-    uint64_t *sizes;
-    uint64_t *numbers;
-    uint32_t *processors;
-    uint8_t *operations;
-} slot;
 
 struct stackdist_trace {
     char *name;
@@ -40,8 +29,8 @@ struct stackdist_trace {
     sd_mapping mapping;
     bool reads_ahead;
     sd_pipeline pipeline;
-    const slot *current;
-    slot slots[SD_PIPELINE_SLOTS];
+    const sd_batch_slot *current;
+    sd_batch_slot slots[SD_PIPELINE_SLOTS];
 };
 
 static stackdist_status name_the_file(const stackdist_trace *trace, stackdist_status status,
@@ -59,51 +48,13 @@ static double progress_of(const stackdist_trace *trace) {
     return SD_MIN(SD_MAX(by_bytes, by_limit), 1);
 }
 
-static stackdist_status fail_empty(const sd_reader *reader, stackdist_error *error) {
-    if (reader->bad_records > 0)
-        return SD_FAIL(error, STACKDIST_ERROR_INPUT,
-                       "the trace has no references, only bad records (%s)", reader->first_bad);
-    if (reader->sink.records > 0)
-        return SD_FAIL(error, STACKDIST_ERROR_INPUT,
-                       "the trace has no references: every record is a command, is empty, or is "
-                       "left out by --ops or --cpu");
-    return SD_FAIL(error, STACKDIST_ERROR_INPUT, "the trace has no references%s%s",
-                   reader->title_lines ? " in the format " : "",
-                   reader->title_lines ? reader->format->name : "");
-}
-
-static void release_slot(slot *used) {
-    sd_pages_release(&used->memory);
-}
-
-/* Fields that are not wanted stay NULL. */
-static stackdist_status size_slot(slot *next, size_t capacity, uint32_t fields,
-                                  stackdist_error *error) {
-    size_t wide =
-        (fields & STACKDIST_FIELD_SIZES ? 2U : 1U) + (fields & STACKDIST_FIELD_NUMBERS ? 1U : 0U);
-    size_t narrow = fields & (STACKDIST_FIELD_PROCESSORS | STACKDIST_FIELD_OPERATIONS)
-                        ? sizeof(uint32_t) + 1
-                        : 0;
-    release_slot(next);
-    SD_TRY(sd_pages_reserve(&next->memory, capacity * (wide * sizeof(uint64_t) + narrow), error));
-    next->capacity = capacity;
-    next->keys = next->memory.data;
-    next->sizes = fields & STACKDIST_FIELD_SIZES ? next->keys + capacity : NULL;
-    next->numbers = fields & STACKDIST_FIELD_NUMBERS ? next->keys + (wide - 1) * capacity : NULL;
-    uint32_t *processors = (uint32_t *)(next->keys + wide * capacity);
-    next->processors = fields & STACKDIST_FIELD_PROCESSORS ? processors : NULL;
-    next->operations =
-        fields & STACKDIST_FIELD_OPERATIONS ? (uint8_t *)(processors + capacity) : NULL;
-    return STACKDIST_OK;
-}
-
 static size_t next_batch_size(const stackdist_trace *trace) {
     uint64_t limit = trace->options.limit ? trace->options.limit : UINT64_MAX;
     size_t size = atomic_load(&trace->batch_size);
     return SD_MIN(size, limit - trace->references);
 }
 
-static void view_mapping(stackdist_trace *trace, slot *next) {
+static void view_mapping(stackdist_trace *trace, sd_batch_slot *next) {
     size_t total = trace->mapping.size / sizeof(uint64_t);
     size_t count = SD_MIN(next_batch_size(trace), total - trace->references);
     sd_mapping_forget_before(&trace->mapping, trace->references * sizeof(uint64_t));
@@ -117,10 +68,11 @@ static void view_mapping(stackdist_trace *trace, slot *next) {
         (double)SD_MIN(total, trace->options.limit ? trace->options.limit : total);
 }
 
-static stackdist_status fill(stackdist_trace *trace, slot *next, stackdist_error *error) {
+static stackdist_status fill(stackdist_trace *trace, sd_batch_slot *next, stackdist_error *error) {
     size_t capacity = next_batch_size(trace);
     if (capacity > next->capacity)
-        SD_TRY(size_slot(next, sd_round_up(capacity, LEAST_BATCH), trace->options.fields, error));
+        SD_TRY(
+            sd_size_slot(next, sd_round_up(capacity, LEAST_BATCH), trace->options.fields, error));
     sd_sink *sink = &trace->reader.sink;
     bool has_sizes = trace->facts.has_object_sizes || trace->facts.has_lengths;
     sink->keys = next->keys;
@@ -137,7 +89,7 @@ static stackdist_status fill(stackdist_trace *trace, slot *next, stackdist_error
         SD_TRY(sd_pass_error(&trace->failure, error));
     trace->references += sink->count;
     if (trace->references == 0 && !trace->options.may_be_empty)
-        return fail_empty(&trace->reader, error);
+        return sd_fail_empty(&trace->reader, error);
     next->batch = (stackdist_batch){
         .count = sink->count,
         .keys = sink->keys,
@@ -152,33 +104,13 @@ static stackdist_status fill(stackdist_trace *trace, slot *next, stackdist_error
 
 static bool produce(void *context, size_t index) {
     stackdist_trace *trace = context;
-    slot *next = &trace->slots[index];
+    sd_batch_slot *next = &trace->slots[index];
     next->batch.count = 0;
     if (trace->mapping.data)
         view_mapping(trace, next);
     else
         name_the_file(trace, fill(trace, next, &next->failure), &next->failure);
     return next->batch.count > 0;
-}
-
-static void describe(stackdist_trace *trace) {
-    const sd_reader *reader = &trace->reader;
-    stackdist_trace_facts *facts = &trace->facts;
-    facts->name = trace->name;
-    facts->format = reader->format->name;
-    facts->block_size = reader->block_size;
-    facts->has_object_sizes = reader->traits & SD_HAS_OBJECT_SIZES;
-    facts->has_lengths = reader->traits & SD_HAS_LENGTHS;
-    facts->has_operations = reader->traits & SD_HAS_OPERATIONS;
-    facts->has_processors = reader->traits & SD_HAS_PROCESSORS;
-    if (facts->block_size && !trace->options.by_address)
-        sd_reader_remark(&trace->reader, ", in blocks of %" PRIu64 " bytes", facts->block_size);
-    bool compressed = strcmp(facts->codec, "none") != 0;
-    if ((reader->detected || reader->reading[0]) &&
-        reader->input.end_offset + trace->file->size > 0 && trace->options.part == 0)
-        sd_note(&trace->options.notes, "%s: reading as %s%s%s%s%s", trace->name, facts->format,
-                compressed ? " (" : "", compressed ? facts->codec : "", compressed ? ")" : "",
-                reader->reading);
 }
 
 static stackdist_status start(stackdist_trace *trace, const char *path, stackdist_error *error) {
@@ -194,7 +126,8 @@ static stackdist_status start(stackdist_trace *trace, const char *path, stackdis
     if (options->part_count > 1)
         SD_TRY(sd_seek_part(reader, file, options->part, options->part_count, error));
     trace->file = file;
-    describe(trace);
+    trace->facts.name = trace->name;
+    sd_describe_start(reader, file->size, &trace->facts);
 
     atomic_init(&trace->batch_size, LEAST_BATCH);
     if (options->map_file && options->part_count <= 1 && reader->format == &sd_u64_format &&
@@ -226,40 +159,15 @@ stackdist_status stackdist_trace_open(const char *path, const stackdist_trace_op
     return status;
 }
 
-static void note_left_out(const stackdist_trace *trace, uint64_t count, const char *what,
-                          const char *detail) {
-    if (count > 0)
-        sd_note(&trace->options.notes, "%s: left out %" PRIu64 " %s%s%s%s", trace->name, count,
-                what, count == 1 ? "" : "s", *detail ? "; the first is at " : "", detail);
-}
-
-/* The reading thread has finished, so its counts are safe to read. */
-static void conclude(stackdist_trace *trace) {
-    const sd_reader *reader = &trace->reader;
-    stackdist_trace_facts *facts = &trace->facts;
-    facts->commands = reader->sink.commands;
-    facts->empty_records = reader->sink.empty_records;
-    facts->bad_records = reader->bad_records;
-    facts->comment_lines = reader->comment_lines;
-    note_left_out(trace, reader->title_lines, "title or header line", "");
-    if (reader->joined_lines > 0)
-        sd_note(&trace->options.notes,
-                "%s: %" PRIu64 " line breaks inside quotes were read as part of a field",
-                trace->name, reader->joined_lines);
-    note_left_out(trace, facts->comment_lines, "comment line", "");
-    note_left_out(trace, facts->commands, "delete or cache command", "");
-    note_left_out(trace, facts->empty_records, "zero-length record", "");
-    note_left_out(trace, facts->bad_records, "bad record", reader->first_bad);
-}
-
 stackdist_status stackdist_trace_read(stackdist_trace *trace, const stackdist_batch **batch,
                                       stackdist_error *error) {
     if (!trace->current)
         sd_pipeline_start(&trace->pipeline, produce, trace, trace->reads_ahead);
     if (!trace->current || trace->current->batch.count > 0) {
         trace->current = &trace->slots[sd_pipeline_next(&trace->pipeline)];
+        /* The reading thread has then finished, so its counts are safe to read. */
         if (trace->current->batch.count == 0 && trace->current->failure.status == STACKDIST_OK)
-            conclude(trace);
+            sd_describe_end(&trace->reader, &trace->facts);
     }
     *batch = &trace->current->batch;
     return sd_pass_error(&trace->current->failure, error);
@@ -293,7 +201,7 @@ void stackdist_trace_close(stackdist_trace *trace) {
     sd_input_close(&trace->reader.input);
     sd_reader_stop(&trace->reader);
     for (size_t i = 0; i < SD_PIPELINE_SLOTS; i++)
-        release_slot(&trace->slots[i]);
+        sd_pages_release(&trace->slots[i].memory);
     free(trace->name);
     free(trace);
 }

@@ -4,11 +4,11 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "engine/cpu/isa.h"
 #include "engine/engine.h"
 #include "numa/solver.h"
 #include "support/numa_traces.h"
 #include "support/workloads.h"
+#include "vector/isa.h"
 
 enum { LENGTH = 700000, NUMA_LENGTH = 30000 };
 
@@ -76,13 +76,13 @@ static uint32_t *models_from(const char *name, const uint64_t *blocks) {
     uint64_t hashes[SD_STEP_BATCH];
     for (size_t i = 0; i < SD_STEP_BATCH; i++)
         keys[i] = (uint32_t)blocks[i];
-    sd_isa isa = SD_SCALAR;
-    check(sd_choose_isa(name, &isa, &error));
+    const sd_cpu_steps *steps = NULL;
+    check(sd_choose_steps(name, &steps, &error));
     uint32_t *results = checked_calloc(2 * SD_STEP_BATCH, sizeof *results);
-    sd_steps_for(isa)->rank_in_sets(&(sd_set_stacks){entries, SETS, DEPTH}, keys, blocks,
-                                    SD_STEP_BATCH, results);
-    sd_steps_for(isa)->sample(blocks, SD_STEP_BATCH, 1, UINT64_MAX / 5, hashes,
-                              (uint16_t *)(results + SD_STEP_BATCH));
+    steps->rank_in_sets(&(sd_set_stacks){entries, SETS, DEPTH}, keys, blocks, SD_STEP_BATCH,
+                        results);
+    steps->sample(blocks, SD_STEP_BATCH, 1, UINT64_MAX / 5, hashes,
+                  (uint16_t *)(results + SD_STEP_BATCH));
     return results;
 }
 

@@ -1,7 +1,7 @@
 /* Prints the GPU tile shape as compiler options, for scripts/check-gpu-targets. */
 #include <stdio.h>
 
-#include "engine/device/shape.h"
+#include "primitives/shape.h"
 
 int main(void) {
     stackdist_device gpu = {.type = "gpu", .max_group_size = 256, .local_memory = 32 << 10};

@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "cli/bench/timing.h"
-#include "cli/engine.h"
+#include "cli/common/engine.h"
 
 enum { PAGE_SIZE = 4096, HELD_PAGES = 100000, HELD_PROCESSORS = 8, DRAWS = 4 };
 

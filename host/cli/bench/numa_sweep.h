@@ -3,7 +3,7 @@
 #define CLI_BENCH_NUMA_SWEEP_H
 
 #include "cli/bench/sweep.h"
-#include "cli/output.h"
+#include "cli/common/output.h"
 
 typedef struct numa_bench {
     bool wanted;

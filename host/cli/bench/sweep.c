@@ -6,8 +6,8 @@
 #include <strings.h>
 
 #include "cli/bench/timing.h"
-#include "cli/engine.h"
-#include "cli/output.h"
+#include "cli/common/engine.h"
+#include "cli/common/output.h"
 
 /* Past this, the reference engine would take longer than the whole benchmark. */
 enum { LONGEST_REFERENCE_CHECK = 1 << 22 };

@@ -2,7 +2,7 @@
 #ifndef CLI_BENCH_SWEEP_H
 #define CLI_BENCH_SWEEP_H
 
-#include "cli/arguments.h"
+#include "cli/common/arguments.h"
 
 typedef enum axis { REFERENCES, RANGE, MAX_SIZE, THREADS, AXIS_COUNT } axis;
 

@@ -4,8 +4,8 @@
 #include "cli/bench/numa_sweep.h"
 #include "cli/bench/timing.h"
 #include "cli/commands/commands.h"
-#include "cli/engine.h"
-#include "cli/output.h"
+#include "cli/common/engine.h"
+#include "cli/common/output.h"
 
 enum { SWEEP_FACTOR = 4 };
 

@@ -1,6 +1,6 @@
 #include "cli/commands/commands.h"
-#include "cli/input.h"
-#include "cli/trace_output.h"
+#include "cli/common/input.h"
+#include "cli/common/trace_output.h"
 
 static void run(arguments *line) {
     stackdist_trace_options reading;

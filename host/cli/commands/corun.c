@@ -2,8 +2,8 @@
 #include <strings.h>
 
 #include "cli/commands/commands.h"
-#include "cli/measurement.h"
-#include "cli/output.h"
+#include "cli/common/measurement.h"
+#include "cli/common/output.h"
 
 enum { MISS_RATIOS, SHARES, PLOT_COUNT };
 

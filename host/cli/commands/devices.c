@@ -1,5 +1,5 @@
 #include "cli/commands/commands.h"
-#include "cli/output.h"
+#include "cli/common/output.h"
 
 static void put_row(stackdist_table *table, const char *kind, uint64_t index, bool is_default,
                     const stackdist_device *device) {

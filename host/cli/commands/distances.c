@@ -1,9 +1,9 @@
 #include <stdlib.h>
 
 #include "cli/commands/commands.h"
-#include "cli/files.h"
-#include "cli/measurement.h"
-#include "cli/output.h"
+#include "cli/common/files.h"
+#include "cli/common/measurement.h"
+#include "cli/common/output.h"
 
 static void put_bin(stackdist_table *table, stackdist_value distance, uint64_t count) {
     stackdist_table_put(table, "distance", distance);

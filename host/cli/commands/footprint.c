@@ -3,8 +3,8 @@
 #include <strings.h>
 
 #include "cli/commands/commands.h"
-#include "cli/measurement.h"
-#include "cli/output.h"
+#include "cli/common/measurement.h"
+#include "cli/common/output.h"
 
 typedef struct study {
     stackdist_footprint *footprint;

@@ -2,8 +2,8 @@
 #include <strings.h>
 
 #include "cli/commands/commands.h"
-#include "cli/files.h"
-#include "cli/trace_output.h"
+#include "cli/common/files.h"
+#include "cli/common/trace_output.h"
 
 enum { BATCH = 1 << 15 };
 

@@ -1,6 +1,6 @@
 #include "cli/commands/commands.h"
-#include "cli/input.h"
-#include "cli/output.h"
+#include "cli/common/input.h"
+#include "cli/common/output.h"
 
 static void put_count(stackdist_table *table, const char *name, bool applies, uint64_t count) {
     stackdist_table_put(table, name, stackdist_count(applies ? count : UINT64_MAX));

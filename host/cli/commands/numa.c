@@ -3,9 +3,9 @@
 #include <strings.h>
 
 #include "cli/commands/commands.h"
-#include "cli/engine.h"
-#include "cli/files.h"
-#include "cli/help.h"
+#include "cli/common/engine.h"
+#include "cli/common/files.h"
+#include "cli/common/help.h"
 #include "cli/numa/study.h"
 
 enum { REMOTE_REF, REMOTE_MOVE, GLOBAL_REF, GLOBAL_MOVE, COST_COUNT };

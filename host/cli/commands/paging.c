@@ -1,7 +1,7 @@
 #include <string.h>
 
 #include "cli/commands/commands.h"
-#include "cli/help.h"
+#include "cli/common/help.h"
 #include "cli/paging/common.h"
 
 static const command *const models[] = {&cluster_command, &swap_command, &load_command};

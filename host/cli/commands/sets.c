@@ -3,8 +3,8 @@
 #include <strings.h>
 
 #include "cli/commands/commands.h"
-#include "cli/engine.h"
-#include "cli/output.h"
+#include "cli/common/engine.h"
+#include "cli/common/output.h"
 
 typedef struct grid {
     number_list set_counts;

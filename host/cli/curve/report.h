@@ -2,8 +2,8 @@
 #ifndef CLI_CURVE_REPORT_H
 #define CLI_CURVE_REPORT_H
 
-#include "cli/measurement.h"
-#include "cli/output.h"
+#include "cli/common/measurement.h"
+#include "cli/common/output.h"
 
 typedef struct curve_run {
     curve_request request;

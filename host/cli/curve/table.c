@@ -2,7 +2,7 @@
 
 #include <math.h>
 
-#include "cli/output.h"
+#include "cli/common/output.h"
 
 /* A row's size is STACKDIST_UNKNOWN for a target that no size reaches. Its other cells are then for
  * the largest cache. */

@@ -2,7 +2,7 @@
 #ifndef CLI_CURVE_TABLE_H
 #define CLI_CURVE_TABLE_H
 
-#include "cli/measurement.h"
+#include "cli/common/measurement.h"
 
 /* Tables that share a CSV header need the same columns. */
 typedef struct curve_columns {

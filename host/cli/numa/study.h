@@ -2,7 +2,7 @@
 #ifndef CLI_NUMA_STUDY_H
 #define CLI_NUMA_STUDY_H
 
-#include "cli/output.h"
+#include "cli/common/output.h"
 
 enum { MAX_CASES = 512, MAX_PERTURBATIONS = 2 };
 

@@ -2,7 +2,7 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "cli/files.h"
+#include "cli/common/files.h"
 #include "cli/numa/study.h"
 
 stackdist_numa_cost cost_of(const numa_case *each, const char *policy) {

@@ -2,7 +2,7 @@
 
 #include <strings.h>
 
-#include "cli/help.h"
+#include "cli/common/help.h"
 
 void settle_page_size(const arguments *line, stackdist_trace_options *reading,
                       uint64_t *page_size) {

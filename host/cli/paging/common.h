@@ -2,8 +2,8 @@
 #ifndef CLI_PAGING_COMMON_H
 #define CLI_PAGING_COMMON_H
 
-#include "cli/input.h"
-#include "cli/output.h"
+#include "cli/common/input.h"
+#include "cli/common/output.h"
 
 extern const command cluster_command, swap_command, load_command;
 

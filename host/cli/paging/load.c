@@ -1,6 +1,6 @@
 #include <stdlib.h>
 
-#include "cli/measurement.h"
+#include "cli/common/measurement.h"
 #include "cli/paging/common.h"
 
 static void put_lifetimes(stackdist_table *table, const measurement *measured, uint64_t knee) {

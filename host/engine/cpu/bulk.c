@@ -4,8 +4,8 @@
  *
  * 1. For each slice of the references: hash, and sort by shard, a range of the key table.
  * 2. For each shard: exchange its references' times, slice after slice.
- * 3. For each slice: sort the reuses by the block (window.h) of their previous time, and on the way
- *    count the slice's earlier reuses of later blocks.
+ * 3. For each slice: sort the reuses by the block (vector/window.h) of their previous time, and on
+ * the way count the slice's earlier reuses of later blocks.
  * 4. For each block: count the superseded times within it, slice after slice, and tally.
  *
  * A bucket may overflow into the next shard, so even and odd shards take turns.
@@ -13,6 +13,7 @@
 #include <stdatomic.h>
 #include <string.h>
 
+#include "base/limits.h"
 #include "base/util.h"
 #include "engine/cpu/state.h"
 

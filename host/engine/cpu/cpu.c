@@ -1,5 +1,5 @@
 /* The `cpu` engine. A reference swaps its time for its key's previous one in the key table, the
- * window (window.h) turns that into a distance, and the tally counts it.
+ * window (vector/window.h) turns that into a distance, and the tally counts it.
  *
  * One or two threads take the references through those steps in order (relay.c). More threads need
  * them sorted on the way (bulk.c), which takes about half as much work again.
@@ -7,8 +7,8 @@
 #include <string.h>
 
 #include "base/util.h"
-#include "engine/cpu/isa.h"
 #include "engine/cpu/state.h"
+#include "vector/isa.h"
 
 enum {
     LEAST_BULK_THREADS = 4,
@@ -71,10 +71,8 @@ static stackdist_status flush(sd_engine *base, stackdist_error *error) {
 static stackdist_status start(sd_engine *base, const stackdist_profiler_options *options,
                               stackdist_error *error) {
     sd_cpu_state *engine = (sd_cpu_state *)base;
-    sd_isa isa = SD_SCALAR;
-    SD_TRY(sd_choose_isa(options->isa, &isa, error));
-    base->hardware = sd_isa_name(isa);
-    engine->steps = sd_steps_for(isa);
+    SD_TRY(sd_choose_steps(options->isa, &engine->steps, error));
+    base->hardware = engine->steps->isa;
     SD_TRY(sd_pool_create(options->threads, &engine->pool, error));
     SD_TRY(sd_tally_init(&engine->tally, &base->histogram, engine->pool, base->max_size, error));
     sd_key_table_init(&engine->table);

@@ -1,9 +1,10 @@
-/* The `cpu` engine for objects with sizes: the same key table, and byte_window.h for the ranks. */
+/* The `cpu` engine for objects with sizes: the same key table, and vector/byte_window.h. */
 #include <string.h>
 
+#include "base/limits.h"
 #include "base/util.h"
-#include "engine/cpu/isa.h"
 #include "engine/engine.h"
+#include "vector/isa.h"
 
 typedef struct byte_engine {
     sd_engine base;
@@ -57,10 +58,8 @@ static stackdist_status push_objects(sd_engine *base, const uint64_t *keys, cons
 static stackdist_status start(sd_engine *base, const stackdist_profiler_options *options,
                               stackdist_error *error) {
     byte_engine *engine = (byte_engine *)base;
-    sd_isa isa = SD_SCALAR;
-    SD_TRY(sd_choose_isa(options->isa, &isa, error));
-    base->hardware = sd_isa_name(isa);
-    engine->steps = sd_steps_for(isa);
+    SD_TRY(sd_choose_steps(options->isa, &engine->steps, error));
+    base->hardware = engine->steps->isa;
     sd_key_table_init(&engine->table);
     return sd_byte_window_restart(&engine->window, NULL, 0, SD_STEP_BATCH, error);
 }

@@ -1,6 +1,7 @@
 /* The cpu engine's path for one or two threads. References go in legs. One task exchanges a leg's
  * times in the key table while another ranks and tallies the leg before: the two take about as
  * long, and each keeps its own structures in its own core's cache. */
+#include "base/limits.h"
 #include "base/util.h"
 #include "engine/cpu/state.h"
 

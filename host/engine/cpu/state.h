@@ -2,9 +2,9 @@
 #ifndef SD_ENGINE_CPU_STATE_H
 #define SD_ENGINE_CPU_STATE_H
 
-#include "engine/cpu/steps.h"
 #include "engine/cpu/tally.h"
 #include "engine/engine.h"
+#include "vector/steps.h"
 
 enum { SD_LEG = 1 << 14, SD_MAX_BULK = 1 << 23, SD_MAX_SHARD_BITS = 9 };
 

@@ -5,7 +5,7 @@
 
 #include "base/memory.h"
 #include "base/util.h"
-#include "engine/cpu/steps.h"
+#include "vector/steps.h"
 
 enum { LEAST_LANES = 8, LANE_BYTES = 32 << 20, CACHED_BINS = 1 << 19, FLUSH_BINS = 1 << 19 };
 

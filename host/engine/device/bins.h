@@ -2,8 +2,8 @@
 #ifndef SD_ENGINE_DEVICE_BINS_H
 #define SD_ENGINE_DEVICE_BINS_H
 
-#include "engine/device/primitives.h"
 #include "engine/histogram.h"
+#include "primitives/primitives.h"
 
 typedef struct sd_device_bins {
     sd_cl_buffer buffer;

@@ -1,7 +1,7 @@
 /* The `bounded` engine: the geometric algorithm for few distinct keys (kernels/bounded.cl). */
 #include "base/hash.h"
 #include "engine/device/driver.h"
-#include "engine/device/sources.h"
+#include "primitives/sources.h"
 
 enum {
     MAX_SLOTS = 4 * STACKDIST_BOUNDED_MAX_KEYS,

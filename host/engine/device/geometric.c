@@ -1,6 +1,6 @@
 /* The `geometric` engine: Nicol and Carr's general algorithm, whose cost ignores the trace. */
 #include "engine/device/driver.h"
-#include "engine/device/sources.h"
+#include "primitives/sources.h"
 
 static stackdist_status measure(sd_phase *phase, stackdist_error *error) {
     sd_device *device = &phase->device;

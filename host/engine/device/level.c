@@ -4,7 +4,7 @@
  * to have two last references. The earlier one is more than max_size such references back, and is
  * dropped with the other keys that are too deep. */
 #include "engine/device/driver.h"
-#include "engine/device/sources.h"
+#include "primitives/sources.h"
 
 /* Keeps the driver's queue short. */
 enum { LEVELS_BETWEEN_WAITS = 256 };

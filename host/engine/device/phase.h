@@ -6,7 +6,7 @@
 #ifndef SD_ENGINE_DEVICE_PHASE_H
 #define SD_ENGINE_DEVICE_PHASE_H
 
-#include "engine/device/primitives.h"
+#include "primitives/primitives.h"
 
 /* Each of the four large buffers has 8 bytes for every key. */
 typedef struct sd_phase {

@@ -1,7 +1,7 @@
 /* The `radix` engine: the geometric algorithm, with a radix sort on hashes (kernels/radix.cl). */
 #include "base/hash.h"
 #include "engine/device/driver.h"
-#include "engine/device/sources.h"
+#include "primitives/sources.h"
 
 enum { PATIENCE_GROWTH = 4 };
 

@@ -1,8 +1,8 @@
 /* The cpu engine for Belady's MIN. It keeps each reuse as an interval (packing.h), and packs them
  * when the curve is read. A reuse's distance does not depend on what comes after it. */
-#include "engine/cpu/key_index.h"
 #include "engine/engine.h"
 #include "engine/opt/packing.h"
+#include "vector/key_index.h"
 
 #include "base/util.h"
 
@@ -74,7 +74,7 @@ static stackdist_status start(sd_engine *base, const stackdist_profiler_options 
                               stackdist_error *error) {
     opt_engine *engine = (opt_engine *)base;
     SD_TRY(sd_key_index_init(&engine->index, options->isa, error));
-    base->hardware = engine->index.isa;
+    base->hardware = engine->index.steps->isa;
     return sd_pool_create(options->threads, &engine->pool, error);
 }
 

@@ -3,12 +3,13 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "cli/common/files.h"
 #include "cli/curve/report.h"
-#include "cli/files.h"
 #include "mpi/fixup.h"
 #include "mpi/gather.h"
 #include "mpi/messages.h"
 #include "mpi/program/share.h"
+#include "trace/trace.h"
 
 static struct {
     const char *fixup_name;

@@ -1,6 +1,7 @@
 #include "mpi/program/share.h"
 
 #include "mpi/messages.h"
+#include "trace/trace.h"
 
 static share start_share(const stackdist_trace_options *options) {
     share own = {.path_count = 1, .options = *options, .next_path = 1};

@@ -2,7 +2,7 @@
 #ifndef SD_MPI_PROGRAM_SHARE_H
 #define SD_MPI_PROGRAM_SHARE_H
 
-#include "cli/input.h"
+#include "cli/common/input.h"
 
 typedef struct share {
     const char *const *paths;

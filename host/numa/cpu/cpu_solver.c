@@ -3,8 +3,8 @@
 
 #include "base/pool.h"
 #include "base/util.h"
-#include "engine/cpu/isa.h"
 #include "numa/cpu/lanes.h"
+#include "vector/isa.h"
 
 enum { SLICES_PER_THREAD = 8, LEAST_SLICE = 256 };
 

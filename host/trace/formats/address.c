@@ -1,14 +1,6 @@
 /* "l 0x1fffff58": a load or a store, and an address. The rest of a line is ignored. */
 #include "trace/formats/formats.h"
 
-stackdist_status sd_read_load_or_store(sd_span field, uint8_t *operation, stackdist_error *error) {
-    int letter = sd_letter(field);
-    *operation = letter == 'w' || letter == 's' ? STACKDIST_WRITE : STACKDIST_READ;
-    if (*operation == STACKDIST_READ && letter != 'r' && letter != 'l')
-        return SD_BAD_FIELD(error, "operation", field, "r, w, l or s");
-    return STACKDIST_OK;
-}
-
 static stackdist_status start(sd_reader *reader, stackdist_error *error) {
     unsigned *base = reader->state;
     sd_base_evidence evidence = sd_sample_base(reader, 1);

@@ -1,7 +1,7 @@
 #ifndef SD_TRACE_FORMATS_FORMATS_H
 #define SD_TRACE_FORMATS_FORMATS_H
 
-#include "trace/lines.h"
+#include "trace/records/lines.h"
 
 extern const sd_format sd_text_format, sd_lirs_format, sd_csv_format, sd_meta_format;
 extern const sd_format sd_twitter_format, sd_msr_format, sd_spc_format, sd_arc_format;
@@ -21,8 +21,5 @@ const sd_format *sd_format_by_file_name(const char *path);
 
 /* Whether the input, at its start, has the lcs magic number. */
 bool sd_is_lcs(const sd_input *input);
-
-/* One letter for a load or a store: r or l, w or s. */
-stackdist_status sd_read_load_or_store(sd_span field, uint8_t *operation, stackdist_error *error);
 
 #endif

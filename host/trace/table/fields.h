@@ -2,7 +2,7 @@
 #ifndef SD_TRACE_TABLE_FIELDS_H
 #define SD_TRACE_TABLE_FIELDS_H
 
-#include "trace/lines.h"
+#include "trace/records/lines.h"
 
 enum { SD_MAX_FIELDS = 1024 };
 

@@ -1,6 +1,6 @@
 /* Traces as text and as CSV. A string key is written as itself if it would be read back as the same
  * string; otherwise its number stands in, which no other key has. */
-#include "trace/names.h"
+#include "trace/records/names.h"
 #include "trace/table/fields.h"
 #include "trace/writers/writer.h"
 

@@ -1,0 +1,43 @@
+/* The options that say how to read a trace, and reading one with progress. */
+#ifndef CLI_COMMON_INPUT_H
+#define CLI_COMMON_INPUT_H
+
+#include "cli/common/arguments.h"
+
+void declare_reading_options(arguments *line, stackdist_trace_options *options);
+/* Declares those, and --threads. */
+void declare_input_options(arguments *line, stackdist_trace_options *options);
+
+bool can_be_read_again(const char *path);
+void refuse_repeated_pipes(const arguments *line);
+
+typedef struct input {
+    stackdist_trace *trace;
+    const stackdist_trace_facts *facts;
+    const stackdist_batch *batch;
+    uint64_t references;
+    /* For read_keys. */
+    size_t batch_used;
+    uint64_t *keys;
+    uint64_t *sizes;
+    size_t capacity;
+} input;
+
+input open_input(const char *path, const stackdist_trace_options *options);
+
+/* Moves in->batch on; false at the end. */
+bool next_batch(input *in);
+
+/* Instead of next_batch: gathers `count` keys in in->keys, or as many as are left; and their sizes
+ * in in->sizes, if those are being read. */
+size_t read_keys(input *in, size_t count);
+
+/* Ends the program unless the trace's objects have sizes. `wish` is the option that needs them. */
+void need_object_sizes(const input *in, const char *wish);
+
+/* The trace's name, format and block size. */
+void add_trace_facts(stackdist_table *table, const input *in);
+
+void close_input(input *in);
+
+#endif

@@ -1,0 +1,112 @@
+#include "cli/common/output.h"
+
+#include <string.h>
+#include <strings.h>
+
+#include "cli/common/files.h"
+
+void declare_output_file(arguments *line, output *out) {
+    option_heading(line, "Output");
+    option_text(line, "-o, --output FILE", &out->path, "write there, not to standard output");
+}
+
+void declare_output_options(arguments *line, output *out) {
+    declare_output_file(line, out);
+    option_flag(line, "--csv", &out->csv, "write CSV, not an aligned table");
+    option_flag(line, "--json", &out->json, "write JSON");
+}
+
+void declare_plot_options(arguments *line, output *out) {
+    declare_output_options(line, out);
+    option_text(line, "--plot FILE.svg", &out->plot_path, "draw the result too");
+}
+
+void open_output(const arguments *line, output *out) {
+    refuse_together(line, "--csv", "--json");
+    out->style = STACKDIST_STYLE_TEXT;
+    if (out->csv || out->json)
+        out->style = out->csv ? STACKDIST_STYLE_CSV : STACKDIST_STYLE_JSON;
+    const char *ending = out->plot_path ? strrchr(out->plot_path, '.') : NULL;
+    if (ending && !strchr(ending, '/') && strcasecmp(ending, ".svg") != 0)
+        fail(EXIT_USAGE, "--plot writes SVG, so its file should end in .svg, not %s", ending);
+    out->file = create_file(out->path);
+    out->plot_file = out->plot_path ? create_file(out->plot_path) : NULL;
+    if (out->plot_file == out->file)
+        fail(EXIT_USAGE, "the plot and the table cannot both go to standard output");
+}
+
+stackdist_table *new_table(void) {
+    stackdist_table *table = NULL;
+    check(stackdist_table_create(&table, &failure));
+    return table;
+}
+
+stackdist_value ratio(uint64_t part, uint64_t whole) {
+    return stackdist_real((double)part / (double)whole, RATIO_DECIMALS);
+}
+
+stackdist_value in_bytes(uint64_t count, uint64_t unit) {
+    return stackdist_count(unit && count < UINT64_MAX / unit ? count * unit : UINT64_MAX);
+}
+
+void put_hits(stackdist_table *table, uint64_t size, uint64_t hits, uint64_t references) {
+    stackdist_table_put(table, "size", stackdist_count(size));
+    stackdist_table_put(table, "hits", stackdist_count(hits));
+    stackdist_table_put(table, "misses", stackdist_count(references - hits));
+    stackdist_table_put(table, "hit_ratio", ratio(hits, references));
+    stackdist_table_put(table, "miss_ratio", ratio(references - hits, references));
+}
+
+void write_tables(const output *out, stackdist_table *const *tables, size_t count) {
+    check(stackdist_tables_write(tables, count, out->style, out->file, &failure));
+    check_written(out->file);
+    for (size_t i = 0; i < count; i++)
+        stackdist_table_destroy(tables[i]);
+}
+
+stackdist_plot *new_plot(stackdist_plot_options options) {
+    stackdist_plot *plot = NULL;
+    options.struct_size = sizeof options;
+    check(stackdist_plot_create(&options, &plot, &failure));
+    return plot;
+}
+
+void write_plots(const output *out, stackdist_plot *const *plots, size_t count) {
+    if (out->plot_file) {
+        check(stackdist_plots_write(plots, count, out->plot_file, &failure));
+        fflush(out->plot_file);
+        check_written(out->plot_file);
+    }
+    for (size_t i = 0; i < count; i++)
+        stackdist_plot_destroy(plots[i]);
+}
+
+static char *prepend(char *at, const char *text) {
+    for (size_t i = strlen(text); i > 0; i--)
+        *--at = text[i - 1];
+    return at;
+}
+
+/* By hand, because printf would take ten times as long as finding the distances. */
+void write_numbers(FILE *file, const uint64_t *numbers, size_t count, const char *infinite,
+                   const char *ending) {
+    enum { PIECE = 2048, LONGEST_LINE = 22 };
+    char text[PIECE * LONGEST_LINE];
+    for (size_t first = 0; first < count; first += PIECE) {
+        char *at = text + sizeof text;
+        for (size_t i = count - first < PIECE ? count : first + PIECE; i-- > first;) {
+            uint64_t number = numbers[i];
+            at = prepend(at, ending);
+            if (number == STACKDIST_INFINITE) {
+                at = prepend(at, infinite);
+                continue;
+            }
+            do {
+                *--at = (char)('0' + number % 10);
+                number /= 10;
+            } while (number > 0);
+        }
+        fwrite(at, 1, (size_t)(text + sizeof text - at), file);
+        check_written(file);
+    }
+}

@@ -1,0 +1,117 @@
+#include "primitives/primitives.h"
+
+#include "primitives/sources.h"
+
+stackdist_status sd_device_build(sd_device *device, const char *const *sources,
+                                 stackdist_error *error) {
+    const char *program[16] = {sd_common_cl, sd_scan_cl, sd_histogram_cl, sd_phase_cl};
+    for (size_t count = 4; *sources && count + 1 < SD_COUNT_OF(program); count++)
+        program[count] = *sources++;
+    char definitions[256];
+    sd_define_shape(&device->shape, definitions, sizeof definitions);
+    for (; device->shape.group > 0; device->shape.group /= 2) {
+        bool fits = false;
+        SD_TRY(sd_cl_build(device->cl, program, definitions, device->shape.group, &fits, error));
+        if (fits)
+            return STACKDIST_OK;
+    }
+    return SD_FAIL(error, STACKDIST_ERROR_DEVICE, "the kernels do not fit on %s at any group size",
+                   sd_cl_device(device->cl)->name);
+}
+
+stackdist_status sd_device_open(sd_device *device, const stackdist_profiler_options *options,
+                                const char *const *sources, stackdist_error *error) {
+    SD_TRY(sd_cl_open(options->device, options->device_memory, options->time_kernels, &device->cl,
+                      error));
+    SD_TRY(sd_choose_shape(options->device_shape, sd_cl_device(device->cl), &device->shape, error));
+    return sd_device_build(device, sources, error);
+}
+
+void sd_device_close(sd_device *device) {
+    if (!device->cl)
+        return;
+    for (size_t depth = 0; depth < SD_MAX_SCAN_DEPTH; depth++)
+        sd_cl_release(device->cl, &device->scan_totals[depth]);
+    sd_cl_release(device->cl, &device->tile_table);
+    sd_cl_close(device->cl);
+}
+
+void sd_clear(sd_device *device, const sd_cl_buffer *values, size_t count) {
+    SD_LAUNCH(device->cl, "clear", sd_tiles(device, count), 4 * count, SD_BUFFER(values),
+              SD_UINT(count));
+}
+
+static void scan_at_depth(sd_device *device, const sd_cl_buffer *values, size_t count,
+                          sd_scan_operation operation, sd_direction direction, size_t depth) {
+    size_t tiles = sd_tiles(device, count);
+    sd_cl_buffer *totals = &device->scan_totals[depth];
+    sd_cl_reserve(device->cl, totals, 4 * tiles);
+    if (tiles > 1) {
+        SD_LAUNCH(device->cl, "scan_reduce", tiles, 4 * (count + tiles), SD_BUFFER(values),
+                  SD_UINT(count), SD_UINT(operation), SD_UINT(direction), SD_BUFFER(totals));
+        scan_at_depth(device, totals, tiles, operation, SD_FORWARD, depth + 1);
+    }
+    SD_LAUNCH(device->cl, "scan_tiles", tiles, 8 * count + 4 * tiles, SD_BUFFER(values),
+              SD_UINT(count), SD_UINT(operation), SD_UINT(direction), SD_BUFFER(totals));
+}
+
+void sd_scan(sd_device *device, const sd_cl_buffer *values, size_t count,
+             sd_scan_operation operation, sd_direction direction) {
+    scan_at_depth(device, values, count, operation, direction, 0);
+}
+
+void sd_bitonic_sort(sd_device *device, const sd_cl_buffer *input, const sd_cl_buffer *keys,
+                     const sd_cl_buffer *positions, size_t count) {
+    size_t tile = device->shape.group * device->shape.bitonic_run;
+    for (size_t top = tile / 2; top == tile / 2 || top < count; top *= 2) {
+        for (size_t span = top; span >= tile; span /= 2) {
+            size_t comparisons = sd_round_up(count - span, 2 * span) / 2;
+            SD_LAUNCH(device->cl, "bitonic_step", sd_tiles(device, comparisons), 24 * count,
+                      SD_BUFFER(keys), SD_BUFFER(positions), SD_UINT(count), SD_UINT(span),
+                      SD_UINT(span == top), SD_UINT(comparisons));
+        }
+        SD_LAUNCH(device->cl, "bitonic_tiles", sd_divide_up(count, tile), 24 * count,
+                  SD_BUFFER(input), SD_BUFFER(keys), SD_BUFFER(positions), SD_UINT(count),
+                  SD_UINT(top < tile));
+    }
+}
+
+void sd_radix_sort(sd_device *device, const sd_cl_buffer *keys, size_t count, uint32_t seed,
+                   sd_cl_buffer *sorted, sd_cl_buffer *spare) {
+    const sd_shape *shape = &device->shape;
+    size_t tiles = sd_divide_up(count, shape->group * shape->sort_run);
+    size_t counter_count = tiles << shape->radix_bits;
+    uint32_t hash_mask = UINT32_MAX >> (32 - shape->hash_bits);
+    sd_cl_buffer *counters = &device->tile_table;
+    sd_cl_reserve(device->cl, counters, 4 * counter_count);
+    for (unsigned shift = 0; shift < shape->hash_bits; shift += shape->radix_bits) {
+        const sd_cl_buffer *input = shift == 0 ? keys : sorted;
+        SD_LAUNCH(device->cl, "radix_count", tiles, 8 * count + 4 * counter_count, SD_BUFFER(input),
+                  SD_UINT(count), SD_UINT(shift), SD_UINT(seed), SD_UINT(hash_mask),
+                  SD_BUFFER(counters));
+        sd_scan(device, counters, counter_count, SD_SCAN_SUM, SD_FORWARD);
+        SD_LAUNCH(device->cl, "radix_scatter", tiles, 16 * count + 4 * counter_count,
+                  SD_BUFFER(input), SD_UINT(count), SD_UINT(shift), SD_UINT(seed),
+                  SD_UINT(hash_mask), SD_BUFFER(counters), SD_BUFFER(spare));
+        sd_swap_buffers(sorted, spare);
+    }
+}
+
+void sd_rank(sd_device *device, const sd_cl_buffer *links, size_t live, size_t count,
+             sd_cl_buffer *points, sd_cl_buffer *spare) {
+    sd_cl *cl = device->cl;
+    size_t tile = device->shape.group * device->shape.merge_run;
+    size_t tiles = sd_divide_up(count, tile);
+    sd_cl_buffer *splits = &device->tile_table;
+    sd_cl_reserve(cl, splits, 4 * tiles);
+    SD_LAUNCH(cl, "rank_tiles", tiles, 16 * count, SD_BUFFER(links), SD_UINT(live), SD_UINT(count),
+              SD_BUFFER(points));
+    for (size_t width = tile; width < count; width *= 2) {
+        SD_LAUNCH(cl, "merge_split", sd_divide_up(tiles, device->shape.group),
+                  (16 * sd_log2_up(width) + 4) * tiles, SD_BUFFER(points), SD_UINT(count),
+                  SD_UINT(width), SD_UINT(tiles), SD_BUFFER(splits));
+        SD_LAUNCH(cl, "merge_tiles", tiles, 16 * count + 8 * tiles, SD_BUFFER(points),
+                  SD_UINT(count), SD_UINT(width), SD_BUFFER(splits), SD_BUFFER(spare));
+        sd_swap_buffers(points, spare);
+    }
+}

@@ -1,0 +1,39 @@
+/* The window of times for objects with sizes: a time weighs its object's bytes until that object is
+ * referenced again. A distance is the weight from the previous time on.
+ *
+ * An 8-way tree of 64-bit counters gives the weight before a time. A leaf counter holds the weight
+ * up to and including its own time within its node, so the difference from its neighbour is its
+ * own. A counter one level up holds all the weight ever put before its leaf node, less what has
+ * since been taken from that node's earlier siblings; higher levels hold only what was taken. So
+ * adding a time touches one or two counters, and taking one away is a vector subtraction a level.
+ */
+#ifndef SD_VECTOR_BYTE_WINDOW_H
+#define SD_VECTOR_BYTE_WINDOW_H
+
+#include "base/pages.h"
+
+enum { SD_BYTE_SHIFT = 3, SD_BYTE_LANES = 1 << SD_BYTE_SHIFT, SD_MAX_BYTE_LEVELS = 11 };
+
+typedef struct sd_byte_window {
+    uint32_t now; /* time 0 stands for "never", and weighs nothing */
+    uint32_t length;
+    unsigned level_count;
+    uint64_t appended;    /* all the weight put in since the restart */
+    uint64_t leaf_start;  /* what that was when the latest leaf node began */
+    uint64_t live_weight; /* as of the last ranked time */
+    uint64_t *levels[SD_MAX_BYTE_LEVELS];
+    sd_pages leaves;
+    sd_pages upper;
+} sd_byte_window;
+
+/* Puts in the weights of times now, now + 1 ..., ahead of ranking them. */
+void sd_byte_window_append(sd_byte_window *window, const uint64_t *sizes, size_t count);
+
+/* Starts again with only the `live` times whose bit in `superseded` is clear, numbered from 1, and
+ * room for at least `room` more. An empty window needs no bitmap. */
+stackdist_status sd_byte_window_restart(sd_byte_window *window, const uint64_t *superseded,
+                                        uint32_t live, uint32_t room, stackdist_error *error);
+
+void sd_byte_window_release(sd_byte_window *window);
+
+#endif

@@ -1,0 +1,104 @@
+/* The inner loops of the cpu engine and the models. Each instruction set has its own copy
+ * (steps_body.h). */
+#ifndef SD_VECTOR_STEPS_H
+#define SD_VECTOR_STEPS_H
+
+#include "base/key_table.h"
+#include "vector/byte_window.h"
+#include "vector/window.h"
+
+enum {
+    /* References that go through one step before the next: few enough to stay in the L1 cache. */
+    SD_STEP_BATCH = 2048,
+    /* How far ahead the loops prefetch. Arrays of times have SD_LOOK_AHEAD spare entries. */
+    SD_LOOK_AHEAD = 32,
+    SD_PROBE_AHEAD = 64,
+    /* References that a bulk task sorts: few enough for the L2 cache, and for 16-bit counters. */
+    SD_SLICE = 1 << 15,
+    SD_SET_LANES = 16,
+};
+
+/* A reuse, waiting for the count of superseded times within its previous time's block. */
+typedef struct sd_reuse {
+    uint16_t then; /* within the block */
+    uint16_t origin;
+    uint32_t distance;
+} sd_reuse;
+
+/* An LRU stack for each set of a cache. Its entries are keys plus one, or 0. */
+typedef struct sd_set_stacks {
+    uint32_t *entries; /* 64-byte aligned */
+    uint64_t set_count;
+    size_t depth; /* a multiple of SD_SET_LANES */
+} sd_set_stacks;
+
+typedef struct sd_cpu_steps {
+    const char *isa;
+
+    /* Copies the keys but for each that equals the one before it in the array. Returns how many
+     * that leaves. */
+    size_t (*drop_repeats)(const uint64_t *keys, size_t count, uint64_t *kept);
+    void (*hash)(const uint64_t *keys, size_t count, uint64_t seed, uint64_t *hashes);
+    /* `hash` for at most 2^16 keys, and the places of the hashes up to `threshold`. Returns how
+     * many. */
+    size_t (*sample)(const uint64_t *keys, size_t count, uint64_t seed, uint64_t threshold,
+                     uint64_t *hashes, uint16_t *places);
+    /* Gives the keys these times, and leaves in their place the times that they had, or 0. Returns
+     * how many keys it added; the table's own count is the caller's to update. Meanwhile it
+     * prefetches `count` words at `upcoming`. `added_before` is what it returned for the batch
+     * before. */
+    size_t (*exchange)(const sd_key_table *table, const uint64_t *hashes, size_t count,
+                       uint32_t *times, const uint64_t *upcoming, size_t added_before);
+    /* Gives each key its index, from 0, in order of first appearance. The table holds that plus
+     * one. Any count is allowed. */
+    void (*number)(sd_key_table *table, const uint64_t *keys, size_t count, uint32_t *indexes);
+    /* Replaces each time in these buckets by its position among the live times, counted from 1.
+     * `live_before` is from count_live. */
+    void (*renumber)(sd_bucket *buckets, size_t count, const uint64_t *marks,
+                     const uint32_t *live_before);
+    /* For each of `words` words of marks, writes how many live times come before it. */
+    void (*count_live)(uint64_t *marks, size_t words, uint32_t *live_before);
+
+    /* Turns previous times into distances, in place, and advances the window. */
+    void (*rank)(sd_window *window, uint32_t *times, size_t count);
+    /* `rank` for objects, whose sizes are already appended. Gives what push_objects does. */
+    void (*rank_bytes)(sd_byte_window *window, const uint32_t *times, const uint64_t *sizes,
+                       size_t count, uint64_t *distances, uint64_t *stored_sizes);
+
+    /* Stages of bulk.c. A sort writes where each of its groups ends. */
+    void (*sort_by_shard)(const uint64_t *keys, size_t count, uint64_t seed, unsigned shard_bits,
+                          uint64_t *scratch, uint64_t *hashes, uint16_t *origins, uint16_t *ends);
+    /* Group 0 has the first references, and group b + 1 the reuses of block b. */
+    void (*sort_by_block)(const uint32_t *times, const uint16_t *origins, size_t count,
+                          uint32_t first_time, size_t group_count, void *scratch, sd_reuse *reuses,
+                          uint16_t *ends);
+    /* `later` is how many times were superseded in later blocks before the reuses' slice. */
+    void (*rank_in_block)(const sd_window *window, size_t block, const sd_reuse *reuses,
+                          size_t count, uint32_t later, uint32_t *distances);
+
+    /* Moves each key, a number from 0, to the top of the stack of its block's set. Writes the depth
+     * where it was, from 0, or the stacks' depth if it was not there. */
+    void (*rank_in_sets)(const sd_set_stacks *stacks, const uint32_t *keys, const uint64_t *blocks,
+                         size_t count, uint32_t *depths);
+    /* How many depths are below `ways`; and of those, how many have a distance up to `size`. */
+    void (*count_set_hits)(const uint32_t *depths, const uint32_t *distances, size_t count,
+                           uint32_t ways, uint32_t size, uint64_t *hits, uint64_t *common_hits);
+} sd_cpu_steps;
+
+/* For either sort. */
+static inline size_t sd_sort_scratch_bytes(size_t group_count) {
+    return SD_SLICE * sizeof(uint64_t) + 3 * (group_count + 512) * sizeof(uint16_t);
+}
+
+/* `hash` and `exchange` for any number of keys, with the times now, now + 1, ... The table has room
+ * for them all. `*added` carries `added_before` from call to call. */
+void sd_exchange_keys(const sd_cpu_steps *steps, sd_key_table *table, const uint64_t *keys,
+                      size_t count, uint32_t now, uint32_t *times, size_t *added);
+
+/* `renumber` for the whole table, on all the threads of its pool. */
+void sd_renumber(const sd_cpu_steps *steps, sd_key_table *table, uint64_t *marks, size_t words,
+                 uint32_t *live_before);
+
+extern const sd_cpu_steps sd_scalar_steps, sd_avx2_steps, sd_avx512_steps, sd_neon_steps;
+
+#endif

@@ -1,0 +1,57 @@
+/* The window of times, and which of them are superseded: their key has been referenced again.
+ *
+ * The distance of a reference at `now` whose key was last seen at `then` is now - then, less the
+ * superseded times between. A bitmap marks those times. Above it stands a 32-way tree: a node is
+ * one cache line of 16-bit counters, and each counts the marks under the siblings to its right.
+ * So a query reads one counter a level, and a mark is one vector add a level.
+ *
+ * Two levels span a block of 2^16 times, and cannot overflow. Higher levels could, so they hold
+ * only recent marks, which are regularly settled into one 32-bit total a block.
+ *
+ * When the window is full, the live times are renumbered from 1 and it starts again. Its length,
+ * and with it the tree's height, thus follows the distinct keys and not the trace.
+ */
+#ifndef SD_VECTOR_WINDOW_H
+#define SD_VECTOR_WINDOW_H
+
+#include "base/pages.h"
+
+enum {
+    SD_WORD_SHIFT = 6,
+    SD_NODE_SHIFT = 5,
+    SD_NODE_LANES = 1 << SD_NODE_SHIFT,
+    SD_BLOCK_LEVELS = 2,
+    SD_BLOCK_SHIFT = SD_WORD_SHIFT + SD_BLOCK_LEVELS * SD_NODE_SHIFT,
+    SD_MAX_LEVELS = 6,
+};
+
+typedef struct sd_window {
+    uint32_t now;    /* the next reference's time; time 0 stands for "never" */
+    uint32_t length; /* times are below this */
+    uint32_t unsettled;
+    unsigned level_count;
+    uint64_t *marks;
+    uint16_t *levels[SD_MAX_LEVELS];
+    uint32_t *settled;     /* for each block, the settled marks in later blocks */
+    uint32_t *live_before; /* for each word of marks; filled only while renumbering */
+    sd_pages memory;
+} sd_window;
+
+/* Starts a window in which times 1 .. live are taken and none is superseded. It has room for at
+ * least `room` more. `max_size` is the engine's. */
+stackdist_status sd_window_restart(sd_window *window, uint32_t live, uint32_t room,
+                                   uint32_t max_size, stackdist_error *error);
+
+/* Prepares for `count` (below 2^16) more marks. */
+void sd_window_expect(sd_window *window, uint32_t count);
+
+/* Leaves the levels above the blocks empty, and `settled` exact. */
+void sd_window_settle(sd_window *window);
+
+void sd_window_release(sd_window *window);
+
+static inline unsigned sd_level_shift(unsigned level) {
+    return SD_WORD_SHIFT + level * SD_NODE_SHIFT;
+}
+
+#endif
