@@ -23,6 +23,7 @@ static void print_overview(FILE *file) {
 }
 
 static void run_command(const char *name, char **words) {
+    guess meant = {.typed = name};
     for (size_t i = 0; i < COUNT_OF(commands); i++) {
         if (strcmp(name, commands[i]->name) == 0) {
             arguments line = {.command = commands[i], .words = words};
@@ -30,8 +31,9 @@ static void run_command(const char *name, char **words) {
             commands[i]->run(&line);
             return;
         }
+        consider(&meant, commands[i]->name, strlen(commands[i]->name));
     }
-    fail(EXIT_USAGE, "unknown command '%s'; see 'stackdist --help'", name);
+    fail(EXIT_USAGE, "unknown command '%s'%s; see 'stackdist --help'", name, meant.question);
 }
 
 int main(int argc, char **argv) {

@@ -139,11 +139,11 @@ void run_numa_bench(bench *setup, const numa_bench *numa, uint64_t references, c
     number_list processors = {{2, HELD_PROCESSORS, 32, 128}, 4};
     workload held = {.pages = HELD_PAGES, .processors = HELD_PROCESSORS, .batch.count = references};
     if (numa->pages) {
-        pages = split_numbers("--pages", numa->pages, OPTION_POSITIVE);
+        pages = split_numbers("--pages", numa->pages, parse_positive);
         held.pages = pages.count == 1 ? pages.items[0] : held.pages;
     }
     if (numa->processors) {
-        processors = split_numbers("--processors", numa->processors, OPTION_POSITIVE);
+        processors = split_numbers("--processors", numa->processors, parse_positive);
         held.processors = processors.count == 1 ? processors.items[0] : held.processors;
     }
     stackdist_plot *plots[2];

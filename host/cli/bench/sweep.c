@@ -56,8 +56,7 @@ static void start_row(bench *setup, axis swept, const char *engine, point at) {
     stackdist_table_put(setup->table, "sweep", stackdist_text(axes[swept].column));
     stackdist_table_put(setup->table, "engine", stackdist_text(engine));
     for (axis each = 0; each < AXIS_COUNT; each++)
-        stackdist_table_put(setup->table, axes[each].column,
-                            stackdist_count(at.on[each] ? at.on[each] : UINT64_MAX));
+        stackdist_table_put(setup->table, axes[each].column, count_or_none(at.on[each]));
 }
 
 static void end_row(bench *setup, point at, const timing *result) {

@@ -2,7 +2,7 @@
 #ifndef CLI_BENCH_TIMING_H
 #define CLI_BENCH_TIMING_H
 
-#include "cli/common/messages.h"
+#include "cli/common/progress.h"
 
 enum { MAX_REPEATS = 1000, MAX_KERNELS = 64 };
 

@@ -70,7 +70,7 @@ static point plan(const char *const lists[AXIS_COUNT], size_t trace_length,
             held.on[each] = each == REFERENCES ? trace_length : 0;
         if (!lists[each])
             continue;
-        values[each] = split_numbers(defaults[each].name, lists[each], OPTION_POSITIVE);
+        values[each] = split_numbers(defaults[each].name, lists[each], parse_positive);
         for (size_t i = 0; each == REFERENCES && trace_length > 0 && i < values[each].count; i++)
             if (values[each].items[i] > trace_length)
                 fail(EXIT_USAGE, "--references: the trace has only %zu", trace_length);
@@ -174,11 +174,9 @@ static void run(arguments *line) {
     stackdist_table_fact(setup.table, "version", stackdist_text(stackdist_version()));
     stackdist_table_fact(setup.table, "repeats", stackdist_count(setup.repeats));
     if (numa.wanted) {
-        setup.engine.threads =
-            lists[THREADS] ? parse_number("--threads", lists[THREADS], OPTION_POSITIVE) : 0;
-        uint64_t references = lists[REFERENCES]
-                                  ? parse_number("--references", lists[REFERENCES], OPTION_POSITIVE)
-                                  : defaults[REFERENCES].held;
+        setup.engine.threads = lists[THREADS] ? parse_positive("--threads", lists[THREADS]) : 0;
+        uint64_t references = lists[REFERENCES] ? parse_positive("--references", lists[REFERENCES])
+                                                : defaults[REFERENCES].held;
         run_numa_bench(&setup, &numa, references, &out);
     } else {
         run_sweeps(&setup, lists, &reading, &out);

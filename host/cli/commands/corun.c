@@ -108,7 +108,7 @@ static void report(study *at, stackdist_sizes *wanted, const output *out) {
     check(stackdist_sizes_resolve(wanted, shared, &sizes, &count, &failure));
     uint64_t block_size = at->traces[0].facts->block_size;
     at->table = new_table();
-    stackdist_table_fact(at->table, "block_size", in_bytes(1, block_size));
+    stackdist_table_fact(at->table, "block_size", count_or_none(block_size));
     stackdist_table_fact(at->table, "references",
                          stackdist_count(stackdist_curve_references(shared)));
     for (size_t plot = 0; plot < PLOT_COUNT; plot++)
@@ -151,6 +151,7 @@ static void run(arguments *line) {
                                        &engine};
     check(stackdist_corun_create(&options, &at.corun, &failure));
     open_output(line, &out);
+    check_later_traces(line);
     refuse_repeated_pipes(line);
     open_traces(&at, line, &reading);
     stackdist_sizes *sizes = sizes_for(size_list, &at.traces[0]);

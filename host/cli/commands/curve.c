@@ -4,6 +4,7 @@
 static void run(arguments *line) {
     curve_run curves = {0};
     parse_curve_arguments(line, &curves);
+    check_later_traces(line);
     run_curves(line, &curves, line->operand_count, true);
 }
 

@@ -9,8 +9,7 @@ static void put_row(stackdist_table *table, const char *kind, uint64_t index, bo
     stackdist_table_put(table, "default", stackdist_text(is_default ? "yes" : "no"));
     stackdist_table_put(table, "type", stackdist_text(device->type));
     stackdist_table_put(table, "units", stackdist_count(device->compute_units));
-    stackdist_table_put(table, "memory_mib",
-                        stackdist_count(device->memory ? device->memory >> 20 : UINT64_MAX));
+    stackdist_table_put(table, "memory_mib", count_or_none(device->memory >> 20));
     stackdist_table_put(table, "platform", stackdist_text(device->platform));
     stackdist_table_put(table, "driver", stackdist_text(device->driver));
     stackdist_table_end_row(table);

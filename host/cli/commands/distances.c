@@ -1,4 +1,5 @@
 #include <stdlib.h>
+#include <string.h>
 
 #include "cli/commands/commands.h"
 #include "cli/common/files.h"
@@ -24,6 +25,36 @@ static void write_histogram(const output *out, const measurement *measured) {
     put_bin(table, stackdist_text(out->json ? NULL : "inf"),
             stackdist_curve_references(curve) - counted);
     write_tables(out, &table, 1);
+}
+
+static char *prepend(char *at, const char *text) {
+    for (size_t i = strlen(text); i > 0; i--)
+        *--at = text[i - 1];
+    return at;
+}
+
+/* By hand, because printf would take ten times as long as finding the distances. */
+static void write_numbers(FILE *file, const uint64_t *numbers, size_t count, const char *infinite,
+                          const char *ending) {
+    enum { PIECE = 2048, LONGEST_LINE = 22 };
+    char text[PIECE * LONGEST_LINE];
+    for (size_t first = 0; first < count; first += PIECE) {
+        char *at = text + sizeof text;
+        for (size_t i = count - first < PIECE ? count : first + PIECE; i-- > first;) {
+            uint64_t number = numbers[i];
+            at = prepend(at, ending);
+            if (number == STACKDIST_INFINITE) {
+                at = prepend(at, infinite);
+                continue;
+            }
+            do {
+                *--at = (char)('0' + number % 10);
+                number /= 10;
+            } while (number > 0);
+        }
+        fwrite(at, 1, (size_t)(text + sizeof text - at), file);
+        check_written(file);
+    }
 }
 
 static void write_batch(const output *out, const uint64_t *distances, size_t count, bool first) {

@@ -170,7 +170,7 @@ static void run(arguments *line) {
     bool all = window_list && strcasecmp(window_list, "all") == 0;
     number_list windows = {0};
     if (window_list && !all)
-        windows = split_numbers("--windows", window_list, OPTION_POSITIVE);
+        windows = split_numbers("--windows", window_list, parse_positive);
     open_output(line, &out);
 
     input in = open_input(line->operands[0], &reading);
@@ -190,7 +190,7 @@ static void run(arguments *line) {
     check(stackdist_footprint_finish(at.footprint, &failure));
     clear_progress();
     at.references = in.references;
-    add_trace_facts(at.table, &in);
+    add_trace_facts(at.table, in.facts->name, in.facts->format, in.facts->block_size);
     stackdist_table_fact(at.table, "references", stackdist_count(at.references));
     stackdist_table_fact(at.table, "distinct_keys",
                          stackdist_count(stackdist_footprint_distinct_keys(at.footprint)));

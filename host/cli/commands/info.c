@@ -39,6 +39,7 @@ static void run(arguments *line) {
     declare_input_options(line, &reading);
     parse_arguments(line);
     open_output(line, &out);
+    check_later_traces(line);
     if (out.style == STACKDIST_STYLE_TEXT)
         out.style = STACKDIST_STYLE_LIST;
 

@@ -1,6 +1,5 @@
 #include <inttypes.h>
 #include <string.h>
-#include <strings.h>
 
 #include "cli/commands/commands.h"
 #include "cli/common/engine.h"
@@ -14,8 +13,12 @@ typedef struct grid {
     uint64_t block_size;
 } grid;
 
+static const char *model_name(size_t index) {
+    return index == 0 ? "smith" : NULL;
+}
+
 static number_list in_order(const char *name, const char *text) {
-    number_list given = split_numbers(name, text, OPTION_POSITIVE);
+    number_list given = split_numbers(name, text, parse_positive);
     number_list sorted = {0};
     for (size_t i = 0; i < given.count; i++) {
         size_t at = 0;
@@ -62,7 +65,7 @@ static void put_cache(stackdist_table *table, stackdist_plot *plot, const grid *
 
 static void report(const output *out, const grid *caches, const input *in, uint64_t warmup) {
     stackdist_table *table = new_table();
-    add_trace_facts(table, in);
+    add_trace_facts(table, in->facts->name, in->facts->format, in->facts->block_size);
     stackdist_table_fact(table, "engine", stackdist_text(stackdist_sets_engine(caches->sets)));
     stackdist_table_fact(table, "hardware", stackdist_text(stackdist_sets_hardware(caches->sets)));
     stackdist_table_fact(table, "warmup", stackdist_count(warmup));
@@ -104,8 +107,8 @@ static void run(arguments *line) {
     parse_arguments(line);
     engine.engine = is_engine(&engine, "auto") ? "cpu" : engine.engine;
     settle_engine_options(line, &engine, &reading);
-    if (model && strcasecmp(model, "smith") != 0)
-        fail(EXIT_USAGE, "unknown model '%s'; choose from smith", model);
+    if (model)
+        parse_choice("--model", model, model_name);
     grid caches = {.set_counts = in_order("--sets", set_list),
                    .ways = in_order("--ways", way_list)};
     open_output(line, &out);

@@ -80,7 +80,7 @@ static stackdist_table *judge(const contest *all, uint64_t references) {
         stackdist_table_put(table, "engine", stackdist_text(engine));
         stackdist_table_put(table, "result", stackdist_text("agrees"));
         stackdist_table_put(table, "references", stackdist_count(references));
-        stackdist_table_put(table, "max_size", stackdist_count(max_size ? max_size : UINT64_MAX));
+        stackdist_table_put(table, "max_size", count_or_none(max_size));
         stackdist_table_put(table, "hardware", stackdist_text(hardware));
         stackdist_table_end_row(table);
     }

@@ -2,8 +2,6 @@
 
 #include <strings.h>
 
-#include "cli/common/help.h"
-
 void declare_engine_heading(arguments *line, stackdist_profiler_options *options) {
     *options = (stackdist_profiler_options)STACKDIST_PROFILER_OPTIONS_INIT;
     options->notes = library_notes;

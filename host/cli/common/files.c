@@ -8,7 +8,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "cli/common/messages.h"
+#include "cli/common/support.h"
 
 enum { MAX_FILES = 8 };
 
@@ -41,11 +41,12 @@ static void discard_and_die(int signal_number) {
     raise(signal_number);
 }
 
-static void discard_on_signals(void) {
+static void discard_on_failure(void) {
     static const int fatal[] = {SIGHUP, SIGINT, SIGPIPE, SIGQUIT, SIGTERM};
     for (size_t i = 0; i < COUNT_OF(fatal); i++)
         if (signal(fatal[i], discard_and_die) == SIG_IGN)
             signal(fatal[i], SIG_IGN);
+    before_failing = discard_unfinished_files;
     /* A file size limit then fails the write, like a full disk. */
     signal(SIGXFSZ, SIG_IGN);
 }
@@ -76,7 +77,7 @@ static FILE *create_unfinished(output_file *file, const struct stat *existing) {
     char name[sizeof file->unfinished];
     snprintf(name, sizeof name, "%.*s.stackdist-partial-XXXXXX",
              slash ? (int)(slash + 1 - file->target) : 0, file->target);
-    discard_on_signals();
+    discard_on_failure();
     int descriptor = mkstemp(name);
     if (descriptor < 0)
         return NULL;

@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-enum { WIDTH = 80, HELP_COLUMN = 28 };
+enum { WIDTH = 80, HELP_COLUMN = 28, LONGEST_NAME = 48 };
 
 bool is_help_word(const char *word) {
     return strcmp(word, "--help") == 0 || strcmp(word, "-h") == 0;
@@ -27,6 +27,8 @@ void print_command_help(const arguments *line) {
     print_wrapped(chosen->details, 0);
     for (size_t i = 0; i < line->option_count; i++) {
         const option *each = &line->options[i];
+        if (each->hidden)
+            continue;
         if (each->kind == OPTION_HEADING) {
             printf("\n%s:\n", each->help);
             continue;
@@ -40,12 +42,30 @@ void print_command_help(const arguments *line) {
     printf("\nExamples:\n%s", chosen->examples);
 }
 
-const char *with_names(char *text, size_t capacity, const char *lead,
-                       const char *(*name_at)(size_t)) {
-    snprintf(text, capacity, "%s", lead);
-    for (size_t i = 0; name_at(i); i++) {
-        size_t used = strlen(text);
-        snprintf(text + used, capacity - used, "%s%s", i > 0 ? ", " : "", name_at(i));
+/* Levenshtein's distance. */
+static size_t edits_between(const char *typed, const char *name, size_t length) {
+    size_t row[LONGEST_NAME + 1];
+    for (size_t j = 0; j <= length; j++)
+        row[j] = j;
+    for (; *typed; typed++) {
+        size_t diagonal = row[0]++;
+        for (size_t j = 1; j <= length; j++) {
+            size_t replacing = diagonal + (*typed != name[j - 1]);
+            size_t skipping = 1 + (row[j] < row[j - 1] ? row[j] : row[j - 1]);
+            diagonal = row[j];
+            row[j] = replacing < skipping ? replacing : skipping;
+        }
     }
-    return text;
+    return row[length];
+}
+
+void consider(guess *best, const char *name, size_t length) {
+    size_t edits = edits_between(best->typed, name, length < LONGEST_NAME ? length : LONGEST_NAME);
+    size_t letters = strlen(best->typed + strspn(best->typed, "-"));
+    bool close = edits <= (letters > 4 ? 2U : letters > 2) ||
+                 (letters > 2 && strncmp(best->typed, name, strlen(best->typed)) == 0);
+    if (close && (!best->question[0] || edits < best->edits)) {
+        best->edits = edits;
+        snprintf(best->question, sizeof best->question, " (did you mean %.*s?)", (int)length, name);
+    }
 }

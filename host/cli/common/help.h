@@ -1,13 +1,18 @@
 #ifndef CLI_COMMON_HELP_H
 #define CLI_COMMON_HELP_H
 
-#include "cli/common/arguments.h"
+#include "cli/common/options.h"
 
 bool is_help_word(const char *word);
 void print_command_help(const arguments *line);
 
-/* "a, b, c" from name_at(0), name_at(1) ... after `lead`, for the help of an option. */
-const char *with_names(char *text, size_t capacity, const char *lead,
-                       const char *(*name_at)(size_t));
+/* The likeliest meaning of a mistyped word, among those considered. Starts zeroed but for `typed`.
+ */
+typedef struct guess {
+    const char *typed;
+    size_t edits;
+    char question[96]; /* " (did you mean NAME?)", or empty */
+} guess;
+void consider(guess *best, const char *name, size_t length);
 
 #endif

@@ -1,12 +1,12 @@
-/* The options that say how to read a trace, and reading one with progress. */
+/* Reading a trace, with progress. */
 #ifndef CLI_COMMON_INPUT_H
 #define CLI_COMMON_INPUT_H
 
-#include "cli/common/arguments.h"
+#include "cli/common/input_options.h"
+#include "cli/common/progress.h"
 
-void declare_reading_options(arguments *line, stackdist_trace_options *options);
-/* Declares those, and --threads. */
-void declare_input_options(arguments *line, stackdist_trace_options *options);
+/* Before the work: ends the program if a trace after the first is not there. */
+void check_later_traces(const arguments *line);
 
 bool can_be_read_again(const char *path);
 void refuse_repeated_pipes(const arguments *line);
@@ -34,9 +34,6 @@ size_t read_keys(input *in, size_t count);
 
 /* Ends the program unless the trace's objects have sizes. `wish` is the option that needs them. */
 void need_object_sizes(const input *in, const char *wish);
-
-/* The trace's name, format and block size. */
-void add_trace_facts(stackdist_table *table, const input *in);
 
 void close_input(input *in);
 

@@ -1,4 +1,5 @@
 #include "cli/common/measurement.h"
+#include "cli/common/cells.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
@@ -188,10 +189,7 @@ const char *size_unit(const measurement *measured) {
 
 void add_measurement_facts(stackdist_table *table, const measurement *measured) {
     const stackdist_curve *curve = measured->curve;
-    stackdist_table_fact(table, "trace", stackdist_text(measured->path));
-    stackdist_table_fact(table, "format", stackdist_text(measured->format));
-    stackdist_table_fact(table, "block_size",
-                         stackdist_count(measured->block_size ? measured->block_size : UINT64_MAX));
+    add_trace_facts(table, measured->path, measured->format, measured->block_size);
     stackdist_table_fact(table, "size_unit", stackdist_text(size_unit(measured)));
     stackdist_table_fact(table, "engine", stackdist_text(measured->engine));
     stackdist_table_fact(table, "hardware", stackdist_text(measured->hardware));

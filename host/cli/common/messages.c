@@ -1,31 +1,24 @@
 #include "cli/common/messages.h"
 
-#include <inttypes.h>
 #include <stdarg.h>
-#include <stdlib.h>
-#include <time.h>
 #include <unistd.h>
 
-#include "cli/common/files.h"
-
-#define FIRST_PROGRESS_SECONDS 0.5
-#define PROGRESS_SECONDS 0.2
 #define PATIENCE_SECONDS 3
 
 stackdist_error failure;
+void (*before_failing)(void);
 bool quiet;
 bool another_process_speaks;
+static bool activity_showing;
 
-static struct {
-    double start;
-    double next;
-    bool showing;
-} progress;
+void clear_activity(void) {
+    if (activity_showing)
+        fputs("\r\033[K", stderr);
+    activity_showing = false;
+}
 
 static void say(const char *format, va_list arguments) {
-    if (progress.showing)
-        fputs("\r\033[K", stderr);
-    progress.showing = false;
+    clear_activity();
     fputs("stackdist: ", stderr);
     vfprintf(stderr, format, arguments);
     fputc('\n', stderr);
@@ -38,7 +31,8 @@ noreturn void fail(exit_code code, const char *format, ...) {
     va_start(arguments, format);
     say(format, arguments);
     va_end(arguments);
-    discard_unfinished_files();
+    if (before_failing)
+        before_failing();
     /* Not exit(): it would run a driver's destructors under that driver's running threads. */
     _exit((int)code);
 }
@@ -50,20 +44,6 @@ noreturn void fail_with_failure(void) {
     else if (failure.status == STACKDIST_ERROR_MISMATCH)
         code = EXIT_DISAGREE;
     fail(code, "%s", failure.message);
-}
-
-void *allocate(size_t count, size_t size) {
-    void *memory = calloc(count ? count : 1, size);
-    if (!memory)
-        fail(EXIT_FAILED, "out of memory");
-    return memory;
-}
-
-void *reallocate(void *memory, size_t count, size_t size) {
-    memory = count > 0 && count <= SIZE_MAX / size ? realloc(memory, count * size) : NULL;
-    if (!memory)
-        fail(EXIT_FAILED, "out of memory");
-    return memory;
 }
 
 void note(const char *format, ...) {
@@ -82,54 +62,9 @@ static void receive_note(void *context, const char *sentence) {
 
 const stackdist_notes library_notes = {.receive = receive_note};
 
-double seconds_now(void) {
-    struct timespec now = {0};
-    clock_gettime(CLOCK_MONOTONIC, &now);
-    return (double)now.tv_sec + (double)now.tv_nsec * 1e-9;
-}
-
-void show_progress(uint64_t references, double share) {
-    double now = seconds_now();
-    if (progress.start == 0) {
-        progress.start = now;
-        progress.next = now + FIRST_PROGRESS_SECONDS;
-    }
-    if (now < progress.next)
-        return;
-    progress.next = now + PROGRESS_SECONDS;
-    double elapsed = now - progress.start;
-    char text[160];
-    int length = snprintf(text, sizeof text, "%s references, %.1f million a second",
-                          grouped(references).text, (double)references / elapsed / 1e6);
-    if (share > 0)
-        snprintf(text + length, sizeof text - (size_t)length, ", %.0f%%, %.0f s left", 100 * share,
-                 elapsed * (1 - share) / share);
-    show_activity(text);
-}
-
 void show_activity(const char *text) {
     if (quiet || !isatty(STDERR_FILENO))
         return;
     fprintf(stderr, "\r%s\033[K", text);
-    progress.showing = true;
-}
-
-void clear_progress(void) {
-    if (progress.showing)
-        fputs("\r\033[K", stderr);
-    progress.showing = false;
-    progress.start = 0;
-}
-
-grouped_text grouped(uint64_t number) {
-    char digits[24];
-    int length = snprintf(digits, sizeof digits, "%" PRIu64, number);
-    grouped_text result = {""};
-    char *out = result.text;
-    for (int i = 0; i < length; i++) {
-        if (i > 0 && (length - i) % 3 == 0)
-            *out++ = ',';
-        *out++ = digits[i];
-    }
-    return result;
+    activity_showing = true;
 }

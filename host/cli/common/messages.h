@@ -6,8 +6,6 @@
 
 #include "stackdist/stackdist.h"
 
-#define COUNT_OF(array) (sizeof(array) / sizeof((array)[0]))
-
 typedef enum exit_code {
     EXIT_OK = 0,
     EXIT_FAILED = 1,
@@ -25,16 +23,13 @@ static inline void check(stackdist_status status) {
         fail_with_failure();
 }
 
-/* Prints the message, removes unfinished output files, and exits. */
+/* Prints the message, calls before_failing if that is set, and exits. */
 __attribute__((format(printf, 2, 3))) noreturn void fail(exit_code code, const char *format, ...);
+
+extern void (*before_failing)(void);
 
 /* Set where several processes would all report the same bad usage. This one then holds back. */
 extern bool another_process_speaks;
-
-/* Zeroed memory, or the end of the program. */
-void *allocate(size_t count, size_t size);
-/* The same, keeping the contents and not zeroing the rest. */
-void *reallocate(void *memory, size_t count, size_t size);
 
 /* Set by --quiet: no notes and no progress. */
 extern bool quiet;
@@ -42,17 +37,8 @@ extern bool quiet;
 __attribute__((format(printf, 1, 2))) void note(const char *format, ...);
 extern const stackdist_notes library_notes;
 
-/* Once a run has proved long, and only on a terminal. `share` is negative if unknown. */
-void show_progress(uint64_t references, double share);
+/* One line that the next replaces, and only on a terminal. */
 void show_activity(const char *text);
-void clear_progress(void);
-
-double seconds_now(void);
-
-/* Spells 1234567 as "1,234,567". */
-typedef struct grouped_text {
-    char text[32];
-} grouped_text;
-grouped_text grouped(uint64_t number);
+void clear_activity(void);
 
 #endif

@@ -41,22 +41,6 @@ stackdist_table *new_table(void) {
     return table;
 }
 
-stackdist_value ratio(uint64_t part, uint64_t whole) {
-    return stackdist_real((double)part / (double)whole, RATIO_DECIMALS);
-}
-
-stackdist_value in_bytes(uint64_t count, uint64_t unit) {
-    return stackdist_count(unit && count < UINT64_MAX / unit ? count * unit : UINT64_MAX);
-}
-
-void put_hits(stackdist_table *table, uint64_t size, uint64_t hits, uint64_t references) {
-    stackdist_table_put(table, "size", stackdist_count(size));
-    stackdist_table_put(table, "hits", stackdist_count(hits));
-    stackdist_table_put(table, "misses", stackdist_count(references - hits));
-    stackdist_table_put(table, "hit_ratio", ratio(hits, references));
-    stackdist_table_put(table, "miss_ratio", ratio(references - hits, references));
-}
-
 void write_tables(const output *out, stackdist_table *const *tables, size_t count) {
     check(stackdist_tables_write(tables, count, out->style, out->file, &failure));
     check_written(out->file);
@@ -79,34 +63,4 @@ void write_plots(const output *out, stackdist_plot *const *plots, size_t count) 
     }
     for (size_t i = 0; i < count; i++)
         stackdist_plot_destroy(plots[i]);
-}
-
-static char *prepend(char *at, const char *text) {
-    for (size_t i = strlen(text); i > 0; i--)
-        *--at = text[i - 1];
-    return at;
-}
-
-/* By hand, because printf would take ten times as long as finding the distances. */
-void write_numbers(FILE *file, const uint64_t *numbers, size_t count, const char *infinite,
-                   const char *ending) {
-    enum { PIECE = 2048, LONGEST_LINE = 22 };
-    char text[PIECE * LONGEST_LINE];
-    for (size_t first = 0; first < count; first += PIECE) {
-        char *at = text + sizeof text;
-        for (size_t i = count - first < PIECE ? count : first + PIECE; i-- > first;) {
-            uint64_t number = numbers[i];
-            at = prepend(at, ending);
-            if (number == STACKDIST_INFINITE) {
-                at = prepend(at, infinite);
-                continue;
-            }
-            do {
-                *--at = (char)('0' + number % 10);
-                number /= 10;
-            } while (number > 0);
-        }
-        fwrite(at, 1, (size_t)(text + sizeof text - at), file);
-        check_written(file);
-    }
 }

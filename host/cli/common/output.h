@@ -3,6 +3,7 @@
 #define CLI_COMMON_OUTPUT_H
 
 #include "cli/common/arguments.h"
+#include "cli/common/cells.h"
 
 typedef struct output {
     const char *path;
@@ -27,16 +28,6 @@ void open_output(const arguments *line, output *out);
 
 stackdist_table *new_table(void);
 
-/* Empty if `whole` is 0. */
-stackdist_value ratio(uint64_t part, uint64_t whole);
-/* Of `count` units of this many bytes. Empty if the unit is 0, or the product too large. */
-stackdist_value in_bytes(uint64_t count, uint64_t unit);
-
-/* The cells that every table of cache sizes has. */
-void put_hits(stackdist_table *table, uint64_t size, uint64_t hits, uint64_t references);
-
-enum { RATIO_DECIMALS = 6 };
-
 /* Writes the tables and destroys them. */
 void write_tables(const output *out, stackdist_table *const *tables, size_t count);
 
@@ -45,9 +36,5 @@ stackdist_plot *new_plot(stackdist_plot_options options);
 /* Writes the plots, if --plot was given, and destroys them. Call it before write_tables, so that a
  * failure prints no result. */
 void write_plots(const output *out, stackdist_plot *const *plots, size_t count);
-
-/* Writes each number, then `ending`. STACKDIST_INFINITE is `infinite`. */
-void write_numbers(FILE *file, const uint64_t *numbers, size_t count, const char *infinite,
-                   const char *ending);
 
 #endif

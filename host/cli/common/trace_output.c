@@ -4,7 +4,6 @@
 #include <unistd.h>
 
 #include "cli/common/files.h"
-#include "cli/common/help.h"
 
 void declare_writing_options(arguments *line, output *out, stackdist_writer_options *options) {
     static char codecs[128];

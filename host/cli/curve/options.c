@@ -1,27 +1,18 @@
-/* The options of `curve`, and which of them go together. */
+#include "cli/curve/options.h"
+
 #include <strings.h>
 
-#include "cli/curve/report.h"
+enum { LRU, OPT };
+
+static const char *policy_name(size_t index) {
+    return index == LRU ? "lru" : index == OPT ? "opt" : NULL;
+}
 
 static void choose_policies(void *target, const char *list) {
     curve_request *request = target;
-    word_list words;
-    split_list("--policy", list, &words);
-    bool lru = false;
-    bool opt = false;
-    for (size_t i = 0; i < words.count; i++) {
-        if (strcasecmp(words.items[i], "all") == 0)
-            lru = opt = true;
-        else if (strcasecmp(words.items[i], "lru") == 0)
-            lru = true;
-        else if (strcasecmp(words.items[i], "opt") == 0 ||
-                 strcasecmp(words.items[i], "optimal") == 0)
-            opt = true;
-        else
-            fail(EXIT_USAGE, "unknown policy '%s'; choose from lru, opt", words.items[i]);
-    }
-    request->engine.policy = lru ? "lru" : "opt";
-    request->with_opt = lru && opt;
+    number_list policies = split_choices("--policy", list, policy_name);
+    request->engine.policy = policy_name(list_has(&policies, LRU) ? LRU : OPT);
+    request->with_opt = list_has(&policies, LRU) && list_has(&policies, OPT);
 }
 
 static void choose_targets(void *target, const char *list) {

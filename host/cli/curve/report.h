@@ -1,22 +1,8 @@
-/* The `curve` command, in the pieces that stackdist-mpi shares. */
+/* The work of `curve`, which stackdist-mpi shares. */
 #ifndef CLI_CURVE_REPORT_H
 #define CLI_CURVE_REPORT_H
 
-#include "cli/common/measurement.h"
-#include "cli/common/output.h"
-
-typedef struct curve_run {
-    curve_request request;
-    output out;
-    real_list targets;
-    uint64_t operations;
-    bool summary;
-    bool relayed; /* output passes through a launcher, whose terminal says nothing of the user's */
-} curve_run;
-
-void parse_curve_arguments(arguments *line, curve_run *curves);
-
-bool wants_opt(const curve_request *request);
+#include "cli/curve/options.h"
 
 /* Measures the first `count` operands, and if `reporting` writes the result. */
 void run_curves(const arguments *line, curve_run *curves, size_t count, bool reporting);

@@ -1,8 +1,7 @@
-/* Plots after Bolosky and Scott's Figures 4 to 12. */
+#include "cli/numa/plots.h"
+
 #include <inttypes.h>
 #include <math.h>
-
-#include "cli/numa/study.h"
 
 enum { PARTS = 5 };
 
@@ -36,8 +35,8 @@ static size_t draw_bars(const study *all, stackdist_plot **plots) {
                                                  .y_label = "mean cost per reference",
                                                  .stacked = true});
     for (size_t part = 0; part < PARTS; part++) {
-        for (size_t i = 0; i < all->policies.count; i++) {
-            const char *policy = all->policies.items[i];
+        for (size_t i = 0; i < all->policy_count; i++) {
+            const char *policy = all->policies[i];
             double height = part_of(all->cases, policy, part);
             if (!isnan(height) && !isnan(mean_cost(all->cases, policy)))
                 stackdist_plot_bar(plots[0], part_names[part], policy, height);
@@ -58,8 +57,8 @@ static void add_case(const study *all, const numa_case *each, stackdist_plot **p
     char name[96];
     if (by_move && all->page_size_count > 1)
         snprintf(suffix, sizeof suffix, ", %" PRIu64 " B", each->page_size);
-    for (size_t i = 0; i < all->policies.count; i++) {
-        const char *policy = all->policies.items[i];
+    for (size_t i = 0; i < all->policy_count; i++) {
+        const char *policy = all->policies[i];
         stackdist_numa_cost cost = cost_of(each, policy);
         snprintf(name, sizeof name, "%s%s", policy, suffix);
         stackdist_plot_point(plots[0], name, x, mean_cost(each, policy));

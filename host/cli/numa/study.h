@@ -2,7 +2,7 @@
 #ifndef CLI_NUMA_STUDY_H
 #define CLI_NUMA_STUDY_H
 
-#include "cli/common/output.h"
+#include "cli/numa/options.h"
 
 enum { MAX_CASES = 512, MAX_PERTURBATIONS = 2 };
 
@@ -15,7 +15,8 @@ typedef struct numa_case {
 
 typedef struct study {
     const char *trace;
-    word_list policies;
+    const char *const *policies;
+    size_t policy_count;
     word_list perturbations;
     size_t page_size_count;
     size_t move_cost_count;
@@ -23,13 +24,10 @@ typedef struct study {
     size_t case_count;
 } study;
 
+/* Makes the cases, and then reads all->trace into them. */
+void plan_study(const numa_settings *given, study *all);
+void feed_study(const numa_settings *given, study *all);
+
 stackdist_numa_cost cost_of(const numa_case *each, const char *policy);
-
-/* A row for each case and policy. */
-stackdist_table *tabulate_study(const study *all);
-void draw_study(const output *out, const study *all);
-
-stackdist_table *tabulate_top_pages(const study *all, size_t count);
-void write_placement(FILE *file, const study *all);
 
 #endif

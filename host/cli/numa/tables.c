@@ -1,15 +1,10 @@
+#include "cli/numa/tables.h"
+
 #include <inttypes.h>
 #include <math.h>
 #include <stdlib.h>
 
 #include "cli/common/files.h"
-#include "cli/numa/study.h"
-
-stackdist_numa_cost cost_of(const numa_case *each, const char *policy) {
-    stackdist_numa_cost cost;
-    check(stackdist_numa_result(each->model, policy, &cost, &failure));
-    return cost;
-}
 
 static stackdist_table *table_with_facts(const study *all) {
     const stackdist_numa_facts *facts = stackdist_numa_describe(all->cases[0].model);
@@ -71,8 +66,8 @@ static void put_row(stackdist_table *table, const study *all, const numa_case *e
 stackdist_table *tabulate_study(const study *all) {
     stackdist_table *table = table_with_facts(all);
     for (const numa_case *each = all->cases; each < all->cases + all->case_count; each++)
-        for (size_t i = 0; i < all->policies.count; i++)
-            put_row(table, all, each, all->policies.items[i]);
+        for (size_t i = 0; i < all->policy_count; i++)
+            put_row(table, all, each, all->policies[i]);
     return table;
 }
 

@@ -26,7 +26,7 @@ static void set_events(void *target, const char *list) {
             fail(EXIT_USAGE, "--events: '%s' is not SECONDS:KIND:NODE, such as 2.5:crash:3", word);
         *node++ = '\0';
         event.kind = kind + 1;
-        event.node = parse_number("--events", node, OPTION_NUMBER);
+        event.node = parse_count("--events", node);
         size_t at = i;
         for (; at > 0 && given->events[at - 1].seconds > event.seconds; at--)
             given->events[at] = given->events[at - 1];
@@ -37,9 +37,8 @@ static void set_events(void *target, const char *list) {
 }
 
 static void set_shared_pages(void *target, const char *text) {
-    *(uint64_t *)target = strcasecmp(text, "all") == 0
-                              ? UINT64_MAX
-                              : parse_number("--shared-pages", text, OPTION_NUMBER);
+    *(uint64_t *)target =
+        strcasecmp(text, "all") == 0 ? UINT64_MAX : parse_count("--shared-pages", text);
 }
 
 static void declare_costs(arguments *line, stackdist_cluster_options *model) {

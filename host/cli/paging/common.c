@@ -1,9 +1,5 @@
 #include "cli/paging/common.h"
 
-#include <strings.h>
-
-#include "cli/common/help.h"
-
 void settle_page_size(const arguments *line, stackdist_trace_options *reading,
                       uint64_t *page_size) {
     if (reading->block_size && option_given(line, "--page-size") &&
@@ -19,6 +15,7 @@ stackdist_page_trace *read_page_trace(const arguments *line, stackdist_trace_opt
     reading->fields =
         STACKDIST_FIELD_OPERATIONS |
         (line->operand_count > 1 ? STACKDIST_FIELD_NUMBERS : STACKDIST_FIELD_PROCESSORS);
+    check_later_traces(line);
     refuse_repeated_pipes(line);
     stackdist_page_trace *trace = NULL;
     check(stackdist_page_trace_create(line->operand_count, shared_pages, &trace, &failure));
@@ -44,7 +41,7 @@ uint64_t parse_pages(const char *name, const char *text, uint64_t page_size) {
     uint64_t pages = 0;
     if (stackdist_parse_count(text, &pages, NULL) == STACKDIST_OK)
         return pages;
-    pages = parse_number(name, text, OPTION_BYTES) / page_size;
+    pages = parse_bytes(name, text) / page_size;
     if (pages == 0)
         fail(EXIT_USAGE, "%s: %s is in bytes, and less than one page of %s", name, text,
              grouped(page_size).text);
@@ -57,26 +54,5 @@ number_list split_pages(const char *name, const char *text, uint64_t page_size) 
     number_list list = {.count = words.count};
     for (size_t i = 0; i < words.count; i++)
         list.items[i] = parse_pages(name, words.items[i], page_size);
-    return list;
-}
-
-number_list split_choices(const char *name, const char *text, const char *(*name_at)(size_t)) {
-    number_list list = {0};
-    if (strcasecmp(text, "all") == 0) {
-        for (; name_at(list.count); list.count++)
-            list.items[list.count] = list.count;
-        return list;
-    }
-    word_list words;
-    split_list(name, text, &words);
-    for (; list.count < words.count; list.count++) {
-        uint64_t *index = &list.items[list.count];
-        while (name_at(*index) && strcasecmp(name_at(*index), words.items[list.count]) != 0)
-            ++*index;
-        char choices[256];
-        if (!name_at(*index))
-            fail(EXIT_USAGE, "%s: unknown '%s'; %s", name, words.items[list.count],
-                 with_names(choices, sizeof choices, "choose all, or from ", name_at));
-    }
     return list;
 }

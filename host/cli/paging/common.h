@@ -20,7 +20,4 @@ void declare_barrier_option(arguments *line, uint64_t *period);
 uint64_t parse_pages(const char *name, const char *text, uint64_t page_size);
 number_list split_pages(const char *name, const char *text, uint64_t page_size);
 
-/* The indexes, among name_at(0) ..., of a list's words; all of them for "all". */
-number_list split_choices(const char *name, const char *text, const char *(*name_at)(size_t));
-
 #endif

@@ -145,6 +145,10 @@ static void refuse_models(const arguments *line, const curve_request *request) {
         fail(EXIT_USAGE, "%s does not run across ranks; use stackdist curve", refused);
 }
 
+static const char *fixup_name(size_t index) {
+    return index == SD_PIPELINED ? "pipelined" : index == SD_POSTFIX ? "postfix" : NULL;
+}
+
 static void run(arguments *line) {
     curve_run curves = {.relayed = true};
     option_heading(line, "Ranks");
@@ -153,9 +157,7 @@ static void run(arguments *line) {
                 "the files, which may be compressed, are one trace in this order");
     parse_curve_arguments(line, &curves);
     refuse_models(line, &curves.request);
-    if (strcmp(job.fixup_name, "pipelined") != 0 && strcmp(job.fixup_name, "postfix") != 0)
-        fail(EXIT_USAGE, "unknown fix-up '%s'; choose from pipelined, postfix", job.fixup_name);
-    job.fixup = strcmp(job.fixup_name, "postfix") == 0 ? SD_POSTFIX : SD_PIPELINED;
+    job.fixup = (sd_fixup)parse_choice("--fixup", job.fixup_name, fixup_name);
     job.paths = (const char *const *)line->operands;
     job.path_count = line->operand_count;
     share_the_machine(&curves.request);
