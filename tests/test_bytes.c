@@ -44,13 +44,15 @@ static stackdist_curve *profile(stackdist_profiler_options options, objects trac
 
 /* One LRU cache of `capacity` bytes, as a list of the times of its objects, newest first. */
 static void assert_matches_simulation(const stackdist_curve *curve, objects trace,
-                                      uint64_t capacity, size_t warmup) {
+                                      uint64_t capacity, size_t warmup, uint64_t max_object_size) {
     size_t *held = checked_calloc(trace.count, sizeof *held);
     size_t held_count = 0;
     uint64_t used = 0;
     uint64_t hits = 0;
     uint64_t hit_bytes = 0;
     for (size_t t = 0; t < trace.count; t++) {
+        if (max_object_size && trace.sizes[t] > max_object_size)
+            continue;
         size_t at = 0;
         while (at < held_count && trace.keys[held[at]] != trace.keys[t])
             at++;
@@ -83,12 +85,53 @@ TEST(curves_match_a_simulated_cache) {
             stackdist_curve *curve = profile(options, trace, NULL);
             assert_int_equal(stackdist_curve_byte_totals(curve)->shrinks, 0);
             for (size_t i = 0; i < SD_COUNT_OF(capacities); i++)
-                assert_matches_simulation(curve, trace, capacities[i], options.warmup);
+                assert_matches_simulation(curve, trace, capacities[i], options.warmup, 0);
             stackdist_curve_destroy(curve);
         }
         free(trace.keys);
         free(trace.sizes);
     }
+}
+
+TEST(objects_past_the_largest_size_bypass_the_cache) {
+    objects trace = make_objects(UNIFORM, 8000, 300, GROWING, 1);
+    uint64_t *distances = checked_calloc(trace.count, 8);
+    stackdist_profiler_options options = {
+        .every_byte_size = true, .warmup = 1500, .max_object_size = 60};
+    stackdist_curve *curve = profile(options, trace, distances);
+    uint64_t requested = 0;
+    uint64_t hits = 0;
+    for (size_t t = options.warmup; t < trace.count; t++) {
+        requested += trace.sizes[t];
+        hits += distances[t] <= 2000;
+        assert_true(trace.sizes[t] <= 60 || distances[t] == STACKDIST_INFINITE);
+    }
+    assert_int_equal(stackdist_curve_references(curve), 6500);
+    assert_int_equal(stackdist_curve_byte_totals(curve)->requested_bytes, requested);
+    assert_int_equal(stackdist_curve_hits(curve, 2000), hits);
+    for (uint64_t capacity = 60; capacity < 9000; capacity *= 3)
+        assert_matches_simulation(curve, trace, capacity, options.warmup, 60);
+
+    options.sample_keys = 1000;
+    stackdist_curve *estimate = profile(options, trace, NULL);
+    assert_int_equal(stackdist_curve_hits(estimate, 2000), hits);
+    assert_int_equal(stackdist_curve_references(estimate), 6500);
+    stackdist_curve_destroy(estimate);
+    stackdist_curve_destroy(curve);
+    free(distances);
+    free(trace.keys);
+    free(trace.sizes);
+
+    write_text("t", "key,size\na,10\nbig,900\na,10\nbig,900\n");
+    assert_contains(run("stackdist curve t --bytes --target-hit-ratio 25%%")->err,
+                    "--max-object-size");
+    assert_contains(
+        output_of("stackdist curve t --bytes --target-hit-ratio 25%% --max-object-size 99 --csv"),
+        "\n10,1,3,0.25,0.75,1810,");
+    assert_contains(
+        output_of("stackdist curve t --bytes --max-object-size 1 --summary --plot p.svg"),
+        "1.000000");
+    assert_refused("stackdist curve t --max-object-size 99", 2, "by object bytes");
 }
 
 TEST(every_instruction_set_agrees_with_the_reference) {
@@ -169,6 +212,7 @@ TEST(what_cannot_be_sized_in_bytes_is_refused) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(curves_match_a_simulated_cache),
+        cmocka_unit_test(objects_past_the_largest_size_bypass_the_cache),
         cmocka_unit_test(every_instruction_set_agrees_with_the_reference),
         cmocka_unit_test(a_size_that_was_not_asked_for_is_unknown_or_right),
         cmocka_unit_test(the_program_sizes_caches_in_bytes),

@@ -96,7 +96,7 @@ TEST(small_cases_take_the_time_worked_out_by_hand) {
                         "1,2,4,24832,0,0.020103,0.000436\n");
     /* The same after an epoch, which costs 123 microseconds a node. */
     assert_contains(output_of("stackdist paging cluster t --memory 1,4 --seed 2" COLUMNS),
-                    "\n0,0,1,2,1,2,10,25996,1,0.020349,0.000246\n");
+                    "\n0,0,1,2,1,2,7,25414,1,0.020349,0.000246\n");
     /* After the crash, the page comes from disk. */
     assert_contains(output_of("stackdist paging cluster t --memory 1,4 --policy n-chance --events "
                               "0.015:crash:1" COLUMNS),

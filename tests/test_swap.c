@@ -82,7 +82,7 @@ TEST(only_neighbouring_pages_are_prefetched) {
 }
 
 TEST(impossible_machines_are_refused) {
-    assert_refused("stackdist paging swap example --memory 12", 2, "--reserve of 12");
+    assert_refused("stackdist paging swap example --memory 12", 2, "the 12 that it keeps free");
     assert_refused("stackdist paging swap example --disks 9", 2, "--disks");
     assert_refused("stackdist paging swap example example --nodes 1 --disks 1", 2, "--nodes");
     assert_refused("stackdist paging swap example --controller 0", 2, "controller");

@@ -3,13 +3,12 @@
 
 #include <stdlib.h>
 
+#include "analysis/bypass.h"
 #include "analysis/byte_tally.h"
 #include "analysis/sampler.h"
 #include "base/memory.h"
 #include "base/util.h"
 #include "engine/registry.h"
-
-enum { OBJECT_BATCH = 1024 };
 
 struct stackdist_profiler {
     sd_engine *engine;
@@ -18,6 +17,7 @@ struct stackdist_profiler {
     uint64_t warmup_misses; /* its infinite distances */
     bool by_bytes;
     sd_byte_tally tally;
+    sd_bypass bypass;
     sd_sampler *sampler;     /* NULL for an exact curve */
     stackdist_error failure; /* an engine that has failed is in no state to go on */
 };
@@ -28,6 +28,10 @@ static stackdist_status start(stackdist_profiler *profiler, const stackdist_prof
     SD_TRY(sd_read_options(&options, sizeof options, given, error));
     profiler->warmup_left = options.warmup;
     profiler->by_bytes = options.by_bytes;
+    profiler->bypass.max_object_size = options.max_object_size;
+    if (options.max_object_size && !options.by_bytes)
+        return SD_FAIL(error, STACKDIST_ERROR_USAGE,
+                       "--max-object-size needs a curve by object bytes");
     if (sd_wants_sampling(&options))
         return sd_sampler_create(&options, &profiler->sampler, &profiler->engine, error);
     if (options.by_bytes)
@@ -57,17 +61,34 @@ static stackdist_status settle(stackdist_profiler *profiler, bool warming, stack
     return engine->kind->flush ? engine->kind->flush(engine, error) : STACKDIST_OK;
 }
 
-static stackdist_status push_objects(stackdist_profiler *profiler, const uint64_t *keys,
-                                     const uint64_t *sizes, size_t count, uint64_t *distances,
-                                     stackdist_error *error) {
+/* At most SD_OBJECT_BATCH. */
+static stackdist_status push_admitted(stackdist_profiler *profiler, const uint64_t *keys,
+                                      const uint64_t *sizes, size_t count, uint64_t *distances,
+                                      stackdist_error *error) {
     sd_engine *engine = profiler->engine;
-    uint64_t own_distances[OBJECT_BATCH];
-    uint64_t stored_sizes[OBJECT_BATCH];
+    bool counted = profiler->warmup_left == 0;
+    if (profiler->sampler)
+        return sd_sampler_push(profiler->sampler, keys, sizes, count, counted, error);
+    uint64_t own_distances[SD_OBJECT_BATCH];
+    uint64_t stored_sizes[SD_OBJECT_BATCH];
     uint64_t *found = distances ? distances : own_distances;
     SD_TRY(sd_add_object_sizes(&profiler->tally.bytes_ever, sizes, count, error));
     SD_TRY(engine->kind->push_objects(engine, keys, sizes, count, found, stored_sizes, error));
-    return sd_byte_tally_add(&profiler->tally, sizes, found, stored_sizes, count,
-                             profiler->warmup_left == 0, error);
+    return sd_byte_tally_add(&profiler->tally, sizes, found, stored_sizes, count, counted, error);
+}
+
+static stackdist_status push_objects(stackdist_profiler *profiler, const uint64_t *keys,
+                                     const uint64_t *sizes, size_t count, uint64_t *distances,
+                                     stackdist_error *error) {
+    sd_bypass *bypass = &profiler->bypass;
+    if (!bypass->max_object_size)
+        return push_admitted(profiler, keys, sizes, count, distances, error);
+    SD_TRY(sd_bypass_filter(bypass, keys, sizes, count, profiler->warmup_left == 0, error));
+    SD_TRY(
+        push_admitted(profiler, bypass->keys, bypass->sizes, bypass->admitted, distances, error));
+    if (distances)
+        sd_bypass_spread(bypass, sizes, count, distances);
+    return STACKDIST_OK;
 }
 
 static stackdist_status push(stackdist_profiler *profiler, const uint64_t *keys,
@@ -78,13 +99,11 @@ static stackdist_status push(stackdist_profiler *profiler, const uint64_t *keys,
         uint64_t *found = distances ? distances + done : NULL;
         bool warming = profiler->warmup_left > 0;
         piece = SD_MIN(count - done, warming ? profiler->warmup_left : SIZE_MAX);
-        if (profiler->sampler) {
-            SD_TRY(sd_sampler_push(profiler->sampler, keys + done,
-                                   profiler->by_bytes ? sizes + done : NULL, piece, !warming,
-                                   error));
-        } else if (profiler->by_bytes) {
-            piece = SD_MIN(piece, OBJECT_BATCH);
+        if (profiler->by_bytes) {
+            piece = SD_MIN(piece, SD_OBJECT_BATCH);
             SD_TRY(push_objects(profiler, keys + done, sizes + done, piece, found, error));
+        } else if (profiler->sampler) {
+            SD_TRY(sd_sampler_push(profiler->sampler, keys + done, NULL, piece, !warming, error));
         } else {
             SD_TRY(engine->kind->push(engine, keys + done, piece, found, error));
         }
@@ -119,12 +138,14 @@ stackdist_status stackdist_profiler_curve(stackdist_profiler *profiler, stackdis
     if (profiler->failure.status == STACKDIST_OK)
         settle(profiler, profiler->warmup_left > 0, &profiler->failure);
     SD_TRY(sd_pass_error(&profiler->failure, error));
-    if (profiler->sampler)
-        return sd_sampler_curve(profiler->sampler, curve, error);
-    if (profiler->by_bytes)
-        return sd_byte_tally_curve(&profiler->tally, curve, error);
-    return sd_curve_from_histogram(&profiler->engine->histogram, profiler->max_size,
-                                   profiler->warmup_misses, curve, error);
+    if (!profiler->sampler && !profiler->by_bytes)
+        return sd_curve_from_histogram(&profiler->engine->histogram, profiler->max_size,
+                                       profiler->warmup_misses, curve, error);
+    SD_TRY(profiler->sampler ? sd_sampler_curve(profiler->sampler, curve, error)
+                             : sd_byte_tally_curve(&profiler->tally, curve, error));
+    (*curve)->references += profiler->bypass.references;
+    (*curve)->totals.requested_bytes += profiler->bypass.bytes;
+    return STACKDIST_OK;
 }
 
 size_t stackdist_profiler_batch_size(const stackdist_profiler *profiler) {

@@ -28,7 +28,9 @@ static stackdist_status parse_item(const char *text, int length, sd_quantity *it
         return SD_FAIL(error, STACKDIST_ERROR_USAGE,
                        "'%.*s' is not a cache size, such as 1000, 32KiB or 10%%", length, text);
     if (item->numerator < (item->unit == SD_UNIT_PERCENT ? 1 : item->denominator))
-        return SD_FAIL(error, STACKDIST_ERROR_USAGE, "a cache size must be at least 1");
+        return SD_FAIL(error, STACKDIST_ERROR_USAGE,
+                       "a cache size must be at least 1, and '%.*s' is not; commas separate sizes",
+                       length, text);
     if (item->numerator / item->denominator == STACKDIST_UNKNOWN)
         return SD_FAIL(error, STACKDIST_ERROR_USAGE, "a cache size is at most 2^64 - 2");
     if (item->unit != SD_UNIT_PERCENT)

@@ -34,11 +34,22 @@ void sd_note(const stackdist_notes *notes, const char *format, ...) {
     notes->receive(notes->context, sentence);
 }
 
+/* A hyphen in a name may be typed as an underscore, or left out, as in "oracleGeneral". */
+static bool spells(const char *typed, const char *name) {
+    for (; *name; name++) {
+        if (*name == '-')
+            typed += *typed == '-' || *typed == '_';
+        else if (strncasecmp(typed++, name, 1) != 0)
+            return false;
+    }
+    return *typed == '\0';
+}
+
 stackdist_status sd_find_name(const char *what, const char *name, const char *(*name_at)(size_t),
                               size_t *index, stackdist_error *error) {
     char choices[512] = "";
     for (*index = 0; name_at(*index); ++*index) {
-        if (strcasecmp(name, name_at(*index)) == 0)
+        if (spells(name, name_at(*index)))
             return STACKDIST_OK;
         size_t used = strlen(choices);
         snprintf(choices + used, sizeof choices - used, "%s%s", used ? ", " : "", name_at(*index));

@@ -96,6 +96,25 @@ static stackdist_status try_format(const sd_reader *real, const sd_format *forma
     return trouble.status == STACKDIST_ERROR_MEMORY ? sd_pass_error(&trouble, error) : STACKDIST_OK;
 }
 
+/* Whole lines of JSON would all be different keys. */
+static stackdist_status refuse_json(const sd_reader *reader, stackdist_error *error) {
+    sd_sample sample = sd_sample_of(reader);
+    sd_span line;
+    if (!reader->detected || !sd_sample_line(&sample, &line))
+        return STACKDIST_OK;
+    sd_span start = sd_trim((sd_span){line.at + (*line.at == '['), sample.rest.end});
+    while (start.at < start.end &&
+           (*start.at == '{' || *start.at == '\n' || sd_is_blank(*start.at)))
+        start.at++;
+    bool opens = memchr(line.at, '{', (size_t)(start.at - line.at)) && start.at < start.end &&
+                 *start.at == '"';
+    if (!opens)
+        return STACKDIST_OK;
+    return SD_FAIL(error, STACKDIST_ERROR_INPUT,
+                   "this looks like JSON; pipe in its keys, as with jq -r .url, or give --format "
+                   "text to take whole lines as keys");
+}
+
 static bool is_general(const sd_format *format) {
     return format == &sd_text_format || format == &sd_lirs_format || format == &sd_csv_format;
 }
@@ -158,6 +177,7 @@ static stackdist_status detect(sd_reader *reader, const char *path, stackdist_er
         !memchr(input->at, reader->line_end, sd_input_available(input)))
         return SD_FAIL(error, STACKDIST_ERROR_INPUT,
                        "its name says %s, but it looks like text; give its --format", named->name);
+    SD_TRY(refuse_json(reader, error));
     return detect_text(reader, named, error);
 }
 

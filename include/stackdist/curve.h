@@ -35,7 +35,8 @@ typedef struct stackdist_byte_totals {
     uint64_t requested_bytes;
     uint64_t distinct_bytes; /* by each object's latest size */
     /* The curve is exact LRU at sizes from largest_object on, provided that `shrinks`, the count of
-     * references that made an object smaller, is 0. */
+     * references that made an object smaller, is 0. Objects past max_object_size count only in
+     * requested_bytes. */
     uint64_t largest_object;
     uint64_t shrinks;
 } stackdist_byte_totals;

@@ -82,6 +82,9 @@ typedef struct stackdist_profiler_options {
     double sample_rate;
     uint64_t sample_keys;
     uint64_t sample_seed;
+    /* By bytes: a reference to a larger object is a miss, and leaves the cache as it was. 0 means
+     * no limit. */
+    uint64_t max_object_size;
 } stackdist_profiler_options;
 
 #define STACKDIST_PROFILER_OPTIONS_INIT                                                            \

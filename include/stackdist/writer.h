@@ -38,6 +38,9 @@ STACKDIST_API stackdist_status stackdist_writer_write(stackdist_writer *writer,
                                                       const stackdist_batch *batch,
                                                       stackdist_error *error);
 
+/* The format that it writes, as the options name one. */
+STACKDIST_API const char *stackdist_writer_format(const stackdist_writer *writer);
+
 /* The output is whole only after this. */
 STACKDIST_API stackdist_status stackdist_writer_finish(stackdist_writer *writer,
                                                        stackdist_error *error);

@@ -1,5 +1,6 @@
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 
 #include "cli/bench/numa_sweep.h"
 #include "cli/bench/timing.h"
@@ -126,7 +127,8 @@ static void run_sweeps(bench *setup, const char *const lists[AXIS_COUNT],
         if (values[each].count > 0)
             plots[plot_count++] = run_sweep(setup, held, each, &values[each]);
     if (setup->row_count == 0)
-        fail(EXIT_FAILED, "none of the engines has a result to show");
+        fail(EXIT_FAILED, "none of the engines has a result to show%s",
+             setup->by_kernel ? "; --kernels needs an OpenCL engine" : "");
     write_plots(out, plots, plot_count);
     free(setup->keys);
 }
@@ -159,7 +161,9 @@ static void run(arguments *line) {
     numa_bench numa;
     declare_numa_bench_options(line, &numa);
     declare_plot_options(line, &out);
+    size_t first_for_traces = line->option_count;
     declare_reading_options(line, &reading);
+    size_t end_for_traces = line->option_count;
     parse_arguments(line);
     setup.trace = line->operand_count > 0 ? line->operands[0] : NULL;
     if (setup.trace &&
@@ -168,6 +172,11 @@ static void run(arguments *line) {
     if (setup.repeats > MAX_REPEATS)
         fail(EXIT_USAGE, "--repeats takes at most %d", MAX_REPEATS);
     check_numa_options(line, numa.wanted);
+    note_if_idle(line, "--exponent", strcasecmp(setup.generator.pattern, "zipf") == 0,
+                 "--pattern zipf");
+    for (size_t i = first_for_traces; !setup.trace && i < end_for_traces; i++)
+        if (line->options[i].given)
+            note("%s has no effect without a TRACE", line->options[i].form);
     open_output(line, &out);
 
     setup.table = new_table();

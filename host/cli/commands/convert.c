@@ -1,3 +1,5 @@
+#include <string.h>
+
 #include "cli/commands/commands.h"
 #include "cli/common/input.h"
 #include "cli/common/trace_output.h"
@@ -16,6 +18,11 @@ static void run(arguments *line) {
     input in = open_input(line->operands[0], &reading);
     writing.source = in.trace;
     stackdist_writer *writer = start_writer(&out, &writing);
+    const char *format = stackdist_writer_format(writer);
+    if (out.path && !writing.format)
+        note("%s: writing as %s; --to picks the format", out.path, format);
+    if (in.facts->has_object_sizes && (strcmp(format, "text") == 0 || strcmp(format, "u64") == 0))
+        note("%s does not keep the objects' sizes; csv and oracle-general do", format);
     while (next_batch(&in))
         write_references(&out, writer, in.batch);
     finish_writer(&out, writer);

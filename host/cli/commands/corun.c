@@ -131,12 +131,15 @@ static void run(arguments *line) {
     const char *rate_list = NULL;
     const char *size_list = NULL;
     stackdist_trace_options reading;
+    stackdist_profiler_options engine;
     output out = {0};
     option_heading(line, "Co-run");
     option_text(line, "--rates LIST", &rate_list,
                 "each program's references in a unit of time (default: all alike)");
     option_text(line, "--sizes LIST", &size_list,
-                "counts, bytes or shares, as for curve (default: powers of two)");
+                "counts or shares; or bytes, for traces of blocks (default: powers of two)");
+    declare_engine_heading(line, &engine);
+    declare_isa_option(line, &engine);
     declare_plot_options(line, &out);
     declare_input_options(line, &reading);
     parse_arguments(line);
@@ -146,7 +149,7 @@ static void run(arguments *line) {
         fail(EXIT_USAGE, "--rates needs one rate for each of the %zu traces", at.count);
     if (size_list && strcasecmp(size_list, "all") == 0)
         fail(EXIT_USAGE, "corun takes a pass for each size, so --sizes cannot be all");
-    stackdist_profiler_options engine = {.struct_size = sizeof engine, .threads = reading.threads};
+    engine.threads = reading.threads;
     stackdist_corun_options options = {sizeof options, at.count, rate_list ? rates.items : NULL,
                                        &engine};
     check(stackdist_corun_create(&options, &at.corun, &failure));

@@ -153,6 +153,7 @@ static void run(arguments *line) {
     bool reuse_times = false;
     bool miss_ratios = false;
     stackdist_trace_options reading;
+    stackdist_profiler_options engine;
     output out = {0};
     option_heading(line, "Tables (one of)");
     option_text(line, "--windows LIST", &window_list,
@@ -160,7 +161,10 @@ static void run(arguments *line) {
     option_flag(line, "--reuse-times", &reuse_times, "how many references have each reuse time");
     option_flag(line, "--miss-ratios", &miss_ratios,
                 "the curve that the footprint predicts, beside the exact one");
-    option_text(line, "--sizes LIST", &size_list, "the same, at sizes as for curve");
+    option_text(line, "--sizes LIST", &size_list,
+                "the same, at these counts or shares; or bytes, for a trace of blocks");
+    declare_engine_heading(line, &engine);
+    declare_isa_option(line, &engine);
     declare_plot_options(line, &out);
     declare_input_options(line, &reading);
     parse_arguments(line);
@@ -178,10 +182,10 @@ static void run(arguments *line) {
                 .unit = in.facts->block_size ? "blocks" : "keys",
                 .table = new_table()};
     stackdist_sizes *sizes = sizes_for(size_list, &in);
-    stackdist_profiler_options engine = {
-        .struct_size = sizeof engine, .engine = "cpu", .threads = reading.threads};
+    engine.engine = "cpu";
+    engine.threads = reading.threads;
     stackdist_profiler *exact = miss_ratios || size_list ? start_profiler(&engine) : NULL;
-    check(stackdist_footprint_create(NULL, &at.footprint, &failure));
+    check(stackdist_footprint_create(&engine, &at.footprint, &failure));
     while (next_batch(&in)) {
         check(stackdist_footprint_push(at.footprint, in.batch->keys, in.batch->count, &failure));
         if (exact)

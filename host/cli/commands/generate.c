@@ -27,6 +27,7 @@ static void run(arguments *line) {
     if (option_given(line, "--exponent") &&
         (strcasecmp(options.pattern, "zipf") != 0 || options.exponent == 0))
         fail(EXIT_USAGE, "--exponent applies to zipf, and must be above 0");
+    note_if_idle(line, "--seed", strcasecmp(options.pattern, "loop") != 0, "a random pattern");
     stackdist_generator *generator = NULL;
     check(stackdist_generator_create(&options, &generator, &failure));
     protect_inputs(NULL, 0);

@@ -25,9 +25,13 @@ void declare_engine_options(arguments *line, stackdist_profiler_options *options
     declare_hardware_options(line, options);
 }
 
-void declare_hardware_options(arguments *line, stackdist_profiler_options *options) {
+void declare_isa_option(arguments *line, stackdist_profiler_options *options) {
     option_text(line, "--isa NAME", &options->isa,
                 "force scalar, avx2, avx512 or neon in the cpu engine");
+}
+
+void declare_hardware_options(arguments *line, stackdist_profiler_options *options) {
+    declare_isa_option(line, options);
     option_text(line, "--device WHICH", &options->device,
                 "an OpenCL device: its index, its type, or part of its name");
     option_bytes(line, "--device-memory BYTES", &options->device_memory,

@@ -11,7 +11,8 @@ void declare_engine_options(arguments *line, stackdist_profiler_options *options
 void declare_engine_heading(arguments *line, stackdist_profiler_options *options);
 void declare_warmup_option(arguments *line, stackdist_profiler_options *options);
 
-/* The options that say where an engine runs: part of the above. */
+void declare_isa_option(arguments *line, stackdist_profiler_options *options);
+/* --isa, and the options for a device. */
 void declare_hardware_options(arguments *line, stackdist_profiler_options *options);
 
 bool is_engine(const stackdist_profiler_options *options, const char *name);

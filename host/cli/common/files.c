@@ -56,7 +56,8 @@ static noreturn void fail_to_write(const char *path) {
 }
 
 static void refuse_if_input(const char *path, const struct stat *existing) {
-    for (size_t i = 0; i < input_count; i++) {
+    bool stores = S_ISREG(existing->st_mode) || S_ISBLK(existing->st_mode);
+    for (size_t i = 0; stores && i < input_count; i++) {
         struct stat input;
         int found =
             strcmp(inputs[i], "-") == 0 ? fstat(STDIN_FILENO, &input) : stat(inputs[i], &input);
@@ -89,21 +90,23 @@ static FILE *create_unfinished(output_file *file, const struct stat *existing) {
 }
 
 FILE *create_file(const char *path) {
-    if (!path || strcmp(path, "-") == 0 || strcmp(path, "/dev/stdout") == 0)
+    struct stat existing;
+    if (!path || strcmp(path, "-") == 0 || strcmp(path, "/dev/stdout") == 0) {
+        if (fstat(STDOUT_FILENO, &existing) == 0)
+            refuse_if_input("standard output", &existing);
         return stdout;
+    }
     if (file_count == MAX_FILES)
         fail(EXIT_USAGE, "too many output files");
     output_file *file = &files[file_count++];
     file->path = path;
-    struct stat existing;
     bool exists = stat(path, &existing) == 0;
-    if (exists && !S_ISREG(existing.st_mode)) {
+    if (exists)
+        refuse_if_input(path, &existing);
+    if (exists && !S_ISREG(existing.st_mode))
         file->stream = fopen(path, "w");
-    } else {
-        if (exists)
-            refuse_if_input(path, &existing);
+    else
         file->stream = create_unfinished(file, exists ? &existing : NULL);
-    }
     if (!file->stream)
         fail_to_write(path);
     return file->stream;

@@ -47,6 +47,9 @@ void fit_sizes(measurement *measured, const curve_request *request, const input 
         check(stackdist_sizes_request_bytes(sizes, measured->curve, options, &failure));
         return;
     }
+    if (in->facts->has_object_sizes && request->suggests_bytes && !another_process_speaks)
+        note("%s: sizes count objects; --bytes, or a unit as in 1G, makes them bytes",
+             measured->path);
     uint64_t largest = stackdist_sizes_largest(sizes);
     if (is_engine(options, "level") && !options->max_size)
         options->max_size = largest;

@@ -14,6 +14,7 @@ typedef struct curve_request {
     bool cross_check;      /* a second engine on the processor must give the same curve */
     bool with_opt;         /* Belady's curve too, beside the engine's own */
     bool with_writebacks;
+    bool suggests_bytes; /* says so if objects have sizes that go unused */
     /* One pass over the trace, which replaces measured->curve. NULL for the usual one. */
     stackdist_status (*attempt)(measurement *measured, const struct curve_request *request);
 } curve_request;

@@ -21,6 +21,15 @@ void declare_plot_options(arguments *line, output *out) {
     option_text(line, "--plot FILE.svg", &out->plot_path, "draw the result too");
 }
 
+/* A table's style follows the options alone, which a file's name may belie. */
+static void note_misleading_name(const output *out) {
+    static const char *const endings[] = {".csv", ".json", ".svg", ".gz", ".zst", ".xz", ".bz2"};
+    const char *ending = out->path && !out->csv && !out->json ? strrchr(out->path, '.') : NULL;
+    for (size_t i = 0; ending && i < COUNT_OF(endings); i++)
+        if (strcasecmp(ending, endings[i]) == 0)
+            note("%s gets plain aligned text; the others are --csv, --json and --plot", out->path);
+}
+
 void open_output(const arguments *line, output *out) {
     refuse_together(line, "--csv", "--json");
     out->style = STACKDIST_STYLE_TEXT;
@@ -29,6 +38,8 @@ void open_output(const arguments *line, output *out) {
     const char *ending = out->plot_path ? strrchr(out->plot_path, '.') : NULL;
     if (ending && !strchr(ending, '/') && strcasecmp(ending, ".svg") != 0)
         fail(EXIT_USAGE, "--plot writes SVG, so its file should end in .svg, not %s", ending);
+    if (find_option(line, "--csv", strlen("--csv")) < line->option_count)
+        note_misleading_name(out);
     out->file = create_file(out->path);
     out->plot_file = out->plot_path ? create_file(out->plot_path) : NULL;
     if (out->plot_file == out->file)

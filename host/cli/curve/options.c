@@ -76,6 +76,8 @@ void parse_curve_arguments(arguments *line, curve_run *curves) {
                 "every size at which hits change (default: powers of two)");
     option_flag(line, "--bytes", &curves->request.in_bytes,
                 "size the cache in bytes, by the objects' sizes");
+    option_bytes(line, "--max-object-size BYTES", &curves->request.engine.max_object_size,
+                 "a larger object misses, and is not admitted");
     option_custom(line, "--target-hit-ratio LIST", choose_targets, curves,
                   "in place of --sizes, the smallest cache that reaches each");
     declare_model_options(line, curves);
@@ -90,4 +92,5 @@ void parse_curve_arguments(arguments *line, curve_run *curves) {
     parse_arguments(line);
     settle_engine_options(line, &curves->request.engine, &curves->request.reading);
     refuse_conflicts(line, &curves->request);
+    curves->request.suggests_bytes = !wants_opt(&curves->request);
 }

@@ -4,6 +4,8 @@
 
 #include "cli/common/output.h"
 
+enum { LARGE_OBJECTS_IN_A_CACHE = 100 };
+
 /* A row's size is STACKDIST_UNKNOWN for a target that no size reaches. Its other cells are then for
  * the largest cache. */
 typedef struct row {
@@ -65,15 +67,17 @@ static void put_row(stackdist_table *table, const measurement *measured, const s
     stackdist_table_end_row(table);
 }
 
-static void note_caveats(const measurement *measured, uint64_t least_size) {
+static void note_caveats(const measurement *measured, uint64_t least_size, bool for_targets) {
     const stackdist_byte_totals *totals = stackdist_curve_byte_totals(measured->curve);
     const stackdist_sampling *sampling = stackdist_curve_sampling(measured->curve);
     if (totals && totals->shrinks > 0)
         note("%s: %s references made an object smaller, so a real LRU cache may hit less",
              measured->path, grouped(totals->shrinks).text);
-    if (totals && least_size < totals->largest_object)
+    /* A cache too small for a large object may reach a target by doing without it. */
+    if (totals &&
+        least_size / (for_targets ? LARGE_OBJECTS_IN_A_CACHE : 1) < totals->largest_object)
         note("%s: the largest object has %s bytes; at sizes below that, it counts as emptying the "
-             "cache",
+             "cache. --max-object-size keeps large objects out",
              measured->path, grouped(totals->largest_object).text);
     if (sampling)
         note("%s: this is an estimate, from keys sampled at the rate %.3g: %s in all",
@@ -114,6 +118,6 @@ stackdist_table *tabulate_curve(const measurement *measured, const stackdist_cur
         put_row(table, measured, lru, own, shown);
         least_size = own.size < least_size ? own.size : least_size;
     }
-    note_caveats(measured, least_size);
+    note_caveats(measured, least_size, shown.targets);
     return table;
 }

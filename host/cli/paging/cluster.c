@@ -1,5 +1,6 @@
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "cli/paging/cluster_options.h"
 
@@ -9,6 +10,7 @@ typedef struct study {
     cluster_settings given;
     stackdist_page_trace *trace;
     size_t programs;
+    number_list listed_sizes;
     number_list idle_sizes;
     size_t listed_nodes; /* before those of --idle-memory */
     uint64_t memories[STACKDIST_MAX_NODES];
@@ -24,7 +26,7 @@ typedef struct point {
 } point;
 
 static void size_listed_nodes(study *at) {
-    number_list sizes = split_pages("--memory", at->given.memory, at->given.model.page_size);
+    const number_list sizes = at->listed_sizes;
     at->listed_nodes = sizes.count == 1 ? at->programs : sizes.count;
     if (at->listed_nodes < at->programs)
         fail(EXIT_USAGE, "--memory has %zu sizes, and there are %zu programs", sizes.count,
@@ -146,10 +148,24 @@ static void run_policies(study *at, point where, bool first) {
     for (size_t i = 0; i < at->given.policies.count; i++) {
         model->policy = stackdist_cluster_policy_name(at->given.policies.items[i]);
         show_activity(model->policy);
-        check(stackdist_cluster_run(at->trace, model, at->results, &failure));
+        if (first && strcmp(model->policy, "none") == 0)
+            memcpy(at->results, at->alone, sizeof at->results);
+        else
+            check(stackdist_cluster_run(at->trace, model, at->results, &failure));
         report_run(at, where);
     }
     clear_progress();
+}
+
+/* All but the events, whose nodes depend on the trace. */
+static void try_settings(study *at) {
+    stackdist_cluster_options model = at->given.model;
+    model.memories = at->listed_sizes.items;
+    model.node_count = at->listed_sizes.count;
+    model.event_count = 0;
+    stackdist_page_trace *trial = trial_page_trace();
+    check(stackdist_cluster_run(trial, &model, at->results, &failure));
+    stackdist_page_trace_destroy(trial);
 }
 
 static void run(arguments *line) {
@@ -160,12 +176,15 @@ static void run(arguments *line) {
     cluster_settings *given = &at->given;
     parse_cluster_arguments(line, given);
     open_output(line, &given->out);
-    at->trace =
-        read_page_trace(line, &given->reading, &given->model.page_size, given->shared_pages);
-    at->programs = stackdist_page_trace_programs(at->trace);
-    size_listed_nodes(at);
+    settle_page_size(line, &given->reading, &given->model.page_size);
+    at->listed_sizes = split_pages("--memory", given->memory, given->model.page_size);
     at->idle_sizes = split_pages("--idle-memory", given->idle_memory ? given->idle_memory : "0",
                                  given->model.page_size);
+    try_settings(at);
+
+    at->trace = read_page_trace(line, &given->reading, given->shared_pages);
+    at->programs = stackdist_page_trace_programs(at->trace);
+    size_listed_nodes(at);
     at->table = new_table();
     stackdist_table_fact(at->table, "page_size", stackdist_count(given->model.page_size));
     stackdist_table_fact(at->table, "pages",

@@ -9,9 +9,22 @@ void settle_page_size(const arguments *line, stackdist_trace_options *reading,
         reading->block_size ? reading->block_size : *page_size;
 }
 
+void note_if_keys_are_pages(const arguments *line, const char *name, uint64_t block_size) {
+    if (block_size == 0 && option_given(line, "--page-size"))
+        note("%s: each key is a page; if the keys are addresses, give --block-size", name);
+}
+
+stackdist_page_trace *trial_page_trace(void) {
+    stackdist_page_trace *trace = NULL;
+    check(stackdist_page_trace_create(1, 0, &trace, &failure));
+    check(stackdist_page_trace_push(
+        trace, 0, &(stackdist_batch){.count = 1, .keys = &(uint64_t){0}}, &failure));
+    check(stackdist_page_trace_finish(trace, &failure));
+    return trace;
+}
+
 stackdist_page_trace *read_page_trace(const arguments *line, stackdist_trace_options *reading,
-                                      uint64_t *page_size, uint64_t shared_pages) {
-    settle_page_size(line, reading, page_size);
+                                      uint64_t shared_pages) {
     reading->fields =
         STACKDIST_FIELD_OPERATIONS |
         (line->operand_count > 1 ? STACKDIST_FIELD_NUMBERS : STACKDIST_FIELD_PROCESSORS);
@@ -23,6 +36,7 @@ stackdist_page_trace *read_page_trace(const arguments *line, stackdist_trace_opt
         input in = open_input(line->operands[i], reading);
         if (!in.facts->has_operations)
             note("%s has no operations, so no page is ever dirty", in.facts->name);
+        note_if_keys_are_pages(line, in.facts->name, in.facts->block_size);
         while (next_batch(&in))
             check(stackdist_page_trace_push(trace, i, in.batch, &failure));
         close_input(&in);

@@ -134,10 +134,13 @@ static void run(arguments *line) {
     open_output(line, &out);
     settle_page_size(line, &request.reading, &page_size);
     request.engine.threads = request.reading.threads;
+    model.memory = memory ? parse_pages("--memory", memory, page_size) : 0;
+    if (most_jobs > STACKDIST_MAX_JOBS)
+        fail(EXIT_USAGE, "--jobs is at most %d", STACKDIST_MAX_JOBS);
     measurement measured = measure_curve(line->operands[0], &request);
-
-    model.memory = memory ? parse_pages("--memory", memory, page_size)
-                          : 2 * stackdist_curve_distinct_keys(measured.curve);
+    note_if_keys_are_pages(line, measured.path, measured.block_size);
+    if (!memory)
+        model.memory = 2 * stackdist_curve_distinct_keys(measured.curve);
     if (most_jobs == 0)
         most_jobs = model.memory < 256 ? model.memory : 256;
     report(&measured, &model, most_jobs, loads ? LOADS : lifetimes ? LIFETIMES : RULES, &out);

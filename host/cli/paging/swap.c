@@ -1,11 +1,14 @@
 #include "cli/paging/common.h"
 
+enum { STANDARD, NWCACHE };
+enum { OPTIMAL, NAIVE };
+
 static const char *machine_name(size_t index) {
-    return index == 0 ? "standard" : index == 1 ? "nwcache" : NULL;
+    return index == STANDARD ? "standard" : index == NWCACHE ? "nwcache" : NULL;
 }
 
 static const char *prefetch_name(size_t index) {
-    return index == 0 ? "optimal" : index == 1 ? "naive" : NULL;
+    return index == OPTIMAL ? "optimal" : index == NAIVE ? "naive" : NULL;
 }
 
 static void declare_hardware(arguments *line, stackdist_swap_options *model) {
@@ -23,7 +26,7 @@ static void declare_hardware(arguments *line, stackdist_swap_options *model) {
     option_real(line, "--memory-bus RATE", &model->rates.memory_bus, "(default: 800)");
     option_real(line, "--io-bus RATE", &model->rates.io_bus, "(default: 300)");
     option_real(line, "--link RATE", &model->rates.link, "(default: 200)");
-    option_real(line, "--disk RATE", &model->rates.disk, "(default: 20)");
+    option_real(line, "--disk-rate, --disk RATE", &model->rates.disk, "(default: 20)");
     option_real(line, "--ring RATE", &model->rates.ring, "of each channel (default: 1250)");
 }
 
@@ -60,6 +63,27 @@ static void put_run(stackdist_table *table, stackdist_plot *plot, const char *ma
     stackdist_table_end_row(table);
 }
 
+static stackdist_swap_options variant_of(stackdist_swap_options model, size_t machine,
+                                         size_t prefetch) {
+    model.naive_prefetch = prefetch == NAIVE;
+    model.times.ring_round_trip = machine == NWCACHE ? model.times.ring_round_trip : 0;
+    return model;
+}
+
+static void try_settings(stackdist_swap_options model, const number_list *machines,
+                         const number_list *prefetches, bool nodes_known) {
+    stackdist_page_trace *trial = trial_page_trace();
+    model.nodes = !nodes_known && model.disks > model.nodes ? model.disks : model.nodes;
+    for (size_t p = 0; p < prefetches->count; p++) {
+        for (size_t m = 0; m < machines->count; m++) {
+            stackdist_swap_options own =
+                variant_of(model, machines->items[m], prefetches->items[p]);
+            check(stackdist_swap_run(trial, &own, &(stackdist_swap_result){0}, &failure));
+        }
+    }
+    stackdist_page_trace_destroy(trial);
+}
+
 static void compare(const stackdist_page_trace *trace, const stackdist_swap_options *model,
                     const number_list *machines, const number_list *prefetches, const output *out) {
     stackdist_table *table = new_table();
@@ -67,20 +91,19 @@ static void compare(const stackdist_page_trace *trace, const stackdist_swap_opti
     stackdist_table_fact(table, "page_size", stackdist_count(model->page_size));
     stackdist_table_fact(table, "pages", stackdist_count(stackdist_page_trace_pages(trace)));
     for (size_t p = 0; p < prefetches->count; p++) {
-        stackdist_swap_options own = *model;
-        own.naive_prefetch = prefetches->items[p] == 1;
         plots[p] = new_plot((stackdist_plot_options){
-            .title = own.naive_prefetch ? "Naive prefetching" : "Optimal prefetching",
+            .title = prefetches->items[p] == NAIVE ? "Naive prefetching" : "Optimal prefetching",
             .x_label = "machine",
             .y_label = "relative execution time",
             .stacked = true});
         double first_seconds = 0;
         for (size_t m = 0; m < machines->count; m++) {
             stackdist_swap_result result;
-            own.times.ring_round_trip = machines->items[m] == 1 ? model->times.ring_round_trip : 0;
+            stackdist_swap_options own =
+                variant_of(*model, machines->items[m], prefetches->items[p]);
             show_activity(machine_name(machines->items[m]));
             check(stackdist_swap_run(trace, &own, &result, &failure));
-            if (machines->items[m] == 1 && result.channel_pages == 0)
+            if (machines->items[m] == NWCACHE && result.channel_pages == 0)
                 note("the ring's channels hold no page of this size, so nwcache is the standard "
                      "machine");
             if (own.reserve == 0 && result.reserve > own.memory_pages / 4)
@@ -109,7 +132,8 @@ static void run(arguments *line) {
     option_heading(line, "Machine (a size is pages, or bytes with a unit)");
     option_text(line, "--design LIST", &machine_list, "standard, nwcache, or all (default)");
     option_text(line, "--prefetch LIST", &prefetch_list, "optimal, naive, or all (default)");
-    option_positive(line, "--nodes N", &model.nodes, "(default: 8)");
+    option_positive(line, "--nodes N", &model.nodes,
+                    "(default: 8, or one a program if that is more)");
     option_positive(line, "--disks N", &model.disks,
                     "(default: 4, or one a node if that is fewer)");
     option_bytes(line, "--page-size BYTES", &model.page_size, "(default: 4096)");
@@ -130,9 +154,16 @@ static void run(arguments *line) {
     if (!option_given(line, "--disks") && model.nodes < model.disks)
         model.disks = model.nodes;
     open_output(line, &out);
-    stackdist_page_trace *trace = read_page_trace(line, &reading, &model.page_size, 0);
+    settle_page_size(line, &reading, &model.page_size);
     model.memory_pages = parse_pages("--memory", memory, model.page_size);
     model.controller_pages = parse_pages("--controller", controller, model.page_size);
+    note_if_idle(line, "--ring", list_has(&machines, NWCACHE), "--design nwcache");
+    note_if_idle(line, "--round-trip", list_has(&machines, NWCACHE), "--design nwcache");
+    try_settings(model, &machines, &prefetches, option_given(line, "--nodes"));
+
+    stackdist_page_trace *trace = read_page_trace(line, &reading, 0);
+    if (!option_given(line, "--nodes") && stackdist_page_trace_programs(trace) > model.nodes)
+        model.nodes = stackdist_page_trace_programs(trace);
     compare(trace, &model, &machines, &prefetches, &out);
     stackdist_page_trace_destroy(trace);
 }
@@ -144,7 +175,8 @@ const command swap_command = {
     .details = "Runs a multiprocessor trace, or a trace on each processor, on a machine that swaps "
                "to striped disks. The columns other to no_free are the parts of the execution "
                "time, in seconds.",
-    .examples = "  stackdist paging swap sor.trace --plot swap.svg\n"
-                "  stackdist paging swap run.trace --memory 1MiB --disk 500 --prefetch naive\n",
+    .examples =
+        "  stackdist paging swap sor.trace --plot swap.svg\n"
+        "  stackdist paging swap run.trace --memory 1MiB --disk-rate 500 --prefetch naive\n",
     .run = run,
 };

@@ -137,7 +137,7 @@ static void share_the_machine(curve_request *request) {
 /* These need the whole trace in one place. */
 static void refuse_models(const arguments *line, const curve_request *request) {
     static const char *const names[] = {"--writebacks", "--sample-rate", "--sample-keys",
-                                        "--repack"};
+                                        "--repack", "--max-object-size"};
     const char *refused = wants_opt(request) ? "--policy opt" : NULL;
     for (size_t i = 0; i < COUNT_OF(names); i++)
         refused = option_given(line, names[i]) ? names[i] : refused;

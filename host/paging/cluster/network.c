@@ -69,6 +69,6 @@ void sd_charge_epoch(sd_cluster *cluster, size_t initiator) {
     stackdist_node_result *counts = &cluster->nodes[initiator].counts;
     sd_serve(cluster, initiator, costs->initiate * (double)members);
     counts->epochs++;
-    counts->messages += EPOCH_MESSAGES * members;
-    counts->network_bytes += (EPOCH_BYTES + WEIGHT_BYTES * members) * members;
+    counts->messages += EPOCH_MESSAGES * (members - 1);
+    counts->network_bytes += (EPOCH_BYTES + WEIGHT_BYTES * members) * (members - 1);
 }

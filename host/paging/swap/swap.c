@@ -64,8 +64,8 @@ static stackdist_status settle_options(sd_swap *swap, stackdist_error *error) {
     result->reserve = options->reserve ? options->reserve : usual_reserve;
     if (result->reserve >= options->memory_pages)
         return SD_FAIL(error, STACKDIST_ERROR_USAGE,
-                       "a node needs more pages than its --reserve of %" PRIu64
-                       ", and has %" PRIu64,
+                       "a node needs more pages than the %" PRIu64
+                       " that it keeps free (--reserve), and has %" PRIu64,
                        result->reserve, options->memory_pages);
     swap->on_memory_bus = sd_nanoseconds(page_size / options->rates.memory_bus);
     swap->on_io_bus = sd_nanoseconds(page_size / options->rates.io_bus);

@@ -49,7 +49,11 @@ static stackdist_status set_up_sink(sd_reader *reader, stackdist_error *error) {
     const stackdist_trace_options *options = reader->options;
     sd_sink *sink = &reader->sink;
     if (options->operations && !(reader->traits & SD_HAS_OPERATIONS))
-        return refuse_lacking(reader, "--ops", "no operations", error);
+        return refuse_lacking(reader, "--ops",
+                              strcmp(reader->format->name, "csv") == 0
+                                  ? "no operations; give its --op-column, and perhaps --op-values"
+                                  : "no operations",
+                              error);
     if (options->one_processor && !(reader->traits & SD_HAS_PROCESSORS))
         return refuse_lacking(reader, "--cpu", "no processors", error);
     if (options->block_size && (reader->traits & SD_HAS_OBJECT_SIZES))

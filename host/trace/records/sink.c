@@ -172,7 +172,9 @@ static stackdist_status key_of_token(sd_sink *sink, sd_span token, bool always_s
                                      stackdist_error *error) {
     if (always_string || !sd_parse_key_number(token, &run->number)) {
         if (sink->block_size)
-            return SD_BAD_FIELD(error, "key", token, "an address, which --block-size needs");
+            return SD_BAD_FIELD(error, "key", token,
+                                "an address, which --block-size needs; for hexadecimal without 0x, "
+                                "give --address-column 1 --address-base 16");
         if (token.at == token.end || memchr(token.at, '\0', sd_length(token)))
             return SD_BAD_FIELD(error, "key", token, "text: it has a zero byte");
         SD_TRY(

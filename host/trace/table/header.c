@@ -105,7 +105,10 @@ static void prefer_commented_header(sd_survey *at) {
 
 stackdist_status sd_fail_without_names(sd_survey *at, stackdist_error *error) {
     bool any_row = find_first_row(at, false, false);
-    sd_excerpt first = sd_excerpt_of(any_row ? at->first_row : sd_span_of(""));
+    sd_sample sample = sd_sample_of(at->reader);
+    if (!any_row && !sd_sample_line(&sample, &at->first_row))
+        at->first_row = sd_span_of("");
+    sd_excerpt first = sd_excerpt_of(at->first_row);
     for (size_t role = 0; role < SD_ROLE_COUNT; role++)
         if (sd_is_by_name(at->wanted[role]) &&
             (!any_row || !sd_find_column(&at->table->fields, at->wanted[role])))

@@ -163,7 +163,8 @@ static stackdist_status read_access(sd_reader *reader, sd_access *access, stackd
         if (!access->operation)
             return SD_BAD_FIELD(error, "operation", field_of(table, SD_OPERATION),
                                 strcmp(reader->format->name, "csv") == 0
-                                    ? "one that is known; say what it means with --op-values"
+                                    ? "one that is known; say what it means with --op-values, or "
+                                      "give --op-column none"
                                     : "one that is known");
     }
     if (column[SD_PROCESSOR])

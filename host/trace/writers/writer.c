@@ -109,6 +109,10 @@ stackdist_status stackdist_writer_write(stackdist_writer *writer, const stackdis
     return STACKDIST_OK;
 }
 
+const char *stackdist_writer_format(const stackdist_writer *writer) {
+    return writer->format->name;
+}
+
 stackdist_status stackdist_writer_finish(stackdist_writer *writer, stackdist_error *error) {
     if (writer->format->finish)
         SD_TRY(writer->format->finish(writer, error));

@@ -1,0 +1,25 @@
+#include "analysis/bypass.h"
+
+#include "analysis/byte_tally.h"
+
+stackdist_status sd_bypass_filter(sd_bypass *bypass, const uint64_t *keys, const uint64_t *sizes,
+                                  size_t count, bool counted, stackdist_error *error) {
+    bypass->admitted = 0;
+    for (size_t i = 0; i < count; i++) {
+        if (sizes[i] <= bypass->max_object_size) {
+            bypass->keys[bypass->admitted] = keys[i];
+            bypass->sizes[bypass->admitted++] = sizes[i];
+        } else if (counted) {
+            bypass->references++;
+            SD_TRY(sd_add_object_sizes(&bypass->bytes, &sizes[i], 1, error));
+        }
+    }
+    return STACKDIST_OK;
+}
+
+void sd_bypass_spread(const sd_bypass *bypass, const uint64_t *sizes, size_t count,
+                      uint64_t *distances) {
+    for (size_t admitted = bypass->admitted; count-- > 0;)
+        distances[count] =
+            sizes[count] <= bypass->max_object_size ? distances[--admitted] : STACKDIST_INFINITE;
+}
