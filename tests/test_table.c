@@ -1,6 +1,7 @@
 #include <jansson.h>
 #include <math.h>
 
+#include "report/spelling.h"
 #include "support/check.h"
 
 static const char *written(const char *text, stackdist_style style) {
@@ -56,12 +57,33 @@ TEST(uneven_rows_are_refused) {
     stackdist_table_destroy(table);
 }
 
+TEST(reals_are_spelled_as_printf_does) {
+    uint64_t random = 1;
+    for (int i = 0; i < 300000; i++) {
+        /* Ratios, ties, and the neighbours of powers of ten. */
+        double real = (double)draw(&random, 1 << 30) / (double)(1 + draw(&random, 1 << (i % 31)));
+        if (i % 3 == 1)
+            real = (double)draw(&random, 1 << 12) / (double)(1 << (i % 25));
+        if (i % 3 == 2)
+            real =
+                pow(10, i % 17 - 6) * (1 + ((double)draw(&random, 41) - 20) * pow(10, -9 - i % 8));
+        int decimals = i % 13;
+        char text[SD_NUMBER_TEXT];
+        char wanted[SD_NUMBER_TEXT];
+        snprintf(wanted, sizeof wanted, "%.10g", real);
+        assert_string_equal(sd_spell_number(stackdist_real(real, decimals), false, text), wanted);
+        snprintf(wanted, sizeof wanted, "%.*f", decimals, real);
+        assert_string_equal(sd_spell_number(stackdist_real(real, decimals), true, text), wanted);
+    }
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(text_is_aligned),
         cmocka_unit_test(csv_keeps_text_as_text),
         cmocka_unit_test(json_parses_whatever_the_text),
         cmocka_unit_test(uneven_rows_are_refused),
+        cmocka_unit_test(reals_are_spelled_as_printf_does),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -24,6 +24,15 @@ static inline bool sd_is_digit(char c) {
     return c >= '0' && c <= '9';
 }
 
+/* Writes the number in decimal, ending just before `end`. Returns where it starts. */
+static inline char *sd_digits_before(char *end, uint64_t number) {
+    do {
+        *--end = (char)('0' + number % 10);
+        number /= 10;
+    } while (number > 0);
+    return end;
+}
+
 /* Without the instruction, the compiler's built-in would be a call. */
 static inline uint32_t sd_count_bits(uint32_t bits) {
     bits -= bits >> 1 & 0x55555555U;

@@ -79,8 +79,9 @@ const char *sd_axis_label(const sd_axis *axis, double value, char text[static SD
             break;
         value /= unit;
     }
-    sd_spell_number(stackdist_real(value, 0), false, text);
-    size_t used = strlen(text);
-    snprintf(text + used, SD_NUMBER_TEXT - used, "%s", (axis->bytes ? binary : decimal)[power]);
+    char number[SD_NUMBER_TEXT];
+    snprintf(text, SD_NUMBER_TEXT, "%.40s%s",
+             sd_spell_number(stackdist_real(value, 0), false, number),
+             (axis->bytes ? binary : decimal)[power]);
     return text;
 }

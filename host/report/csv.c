@@ -9,14 +9,14 @@ static void write_field(const char *text, FILE *file) {
     bool formula = text[0] != '\0' && text[1] != '\0' && strchr("=+-@\t\r", text[0]);
     bool quoted = formula || strpbrk(text, ",;\"\r\n");
     if (quoted)
-        fputs(formula ? "\"'" : "\"", file);
+        sd_put(formula ? "\"'" : "\"", file);
     for (; *text; text++) {
         if (*text == '"')
-            putc('"', file);
-        putc(*text, file);
+            putc_unlocked('"', file);
+        putc_unlocked(*text, file);
     }
     if (quoted)
-        putc('"', file);
+        putc_unlocked('"', file);
 }
 
 static bool same_columns(const stackdist_table *a, const stackdist_table *b) {
@@ -32,8 +32,8 @@ static void write_row(const stackdist_value *row, size_t column_count, FILE *fil
         if (row[column].kind == STACKDIST_VALUE_TEXT)
             write_field(row[column].as.text, file);
         else
-            fputs(sd_spell_number(row[column], false, number), file);
-        putc(column + 1 < column_count ? ',' : '\n', file);
+            sd_put(sd_spell_number(row[column], false, number), file);
+        putc_unlocked(column + 1 < column_count ? ',' : '\n', file);
     }
 }
 
@@ -46,7 +46,7 @@ stackdist_status sd_write_csv(stackdist_table *const *tables, size_t count, FILE
     size_t column_count = count > 0 ? tables[0]->column_count : 0;
     for (size_t column = 0; column < column_count; column++) {
         write_field(tables[0]->columns[column], file);
-        putc(column + 1 < column_count ? ',' : '\n', file);
+        putc_unlocked(column + 1 < column_count ? ',' : '\n', file);
     }
     for (size_t i = 0; i < count; i++)
         for (size_t row = 0; row < tables[i]->row_count; row++)

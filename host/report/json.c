@@ -7,58 +7,77 @@
 #include "report/spelling.h"
 #include "report/table.h"
 
-static stackdist_status write_string(const char *text, FILE *file, stackdist_error *error) {
+/* The caller frees `*quoted`. */
+static stackdist_status quote(const char *text, char **quoted, stackdist_error *error) {
     json_t *string = json_string(text);
-    if (!string)
-        return SD_FAIL(error, STACKDIST_ERROR_MEMORY, "out of memory while writing JSON");
-    /* A write error stays on the file, for the caller to find. */
-    int result = json_dumpf(string, file, JSON_ENCODE_ANY);
+    size_t length = json_dumpb(string, NULL, 0, JSON_ENCODE_ANY);
+    *quoted = length > 0 ? sd_allocate(length + 1, 1, NULL) : NULL;
+    bool done = *quoted && json_dumpb(string, *quoted, length, JSON_ENCODE_ANY) == length;
     json_decref(string);
-    if (result != 0 && !ferror(file))
-        return SD_FAIL(error, STACKDIST_ERROR_MEMORY, "out of memory while writing JSON");
-    return STACKDIST_OK;
+    return done ? STACKDIST_OK
+                : SD_FAIL(error, STACKDIST_ERROR_MEMORY, "out of memory while writing JSON");
 }
 
-static stackdist_status write_member(const char *name, stackdist_value value, FILE *file,
-                                     stackdist_error *error) {
+static stackdist_status write_value(stackdist_value value, FILE *file, stackdist_error *error) {
     char number[SD_NUMBER_TEXT];
-    SD_TRY(write_string(name, file, error));
-    fputs(": ", file);
-    if (value.kind == STACKDIST_VALUE_TEXT)
-        return write_string(value.as.text, file, error);
-    fputs(value.kind == STACKDIST_VALUE_NONE ? "null" : sd_spell_number(value, false, number),
-          file);
+    if (value.kind != STACKDIST_VALUE_TEXT) {
+        sd_put(value.kind == STACKDIST_VALUE_NONE ? "null" : sd_spell_number(value, false, number),
+               file);
+        return STACKDIST_OK;
+    }
+    char *quoted = NULL;
+    stackdist_status status = quote(value.as.text, &quoted, error);
+    if (status == STACKDIST_OK)
+        sd_put(quoted, file);
+    free(quoted);
+    return status;
+}
+
+/* `names` receives the columns' names, quoted. */
+static stackdist_status write_members(const stackdist_table *table, char **names, FILE *file,
+                                      stackdist_error *error) {
+    for (size_t column = 0; column < table->column_count; column++)
+        SD_TRY(quote(table->columns[column], &names[column], error));
+    sd_put("{\n  ", file);
+    for (size_t i = 0; i < table->fact_count; i++) {
+        SD_TRY(write_value(stackdist_text(table->facts[i].name), file, error));
+        sd_put(": ", file);
+        SD_TRY(write_value(table->facts[i].value, file, error));
+        sd_put(",\n  ", file);
+    }
+    sd_put("\"rows\": [", file);
+    for (size_t row = 0; row < table->row_count; row++) {
+        sd_put(row > 0 ? ",\n    {" : "\n    {", file);
+        for (size_t column = 0; column < table->column_count; column++) {
+            sd_put(column > 0 ? ", " : "", file);
+            sd_put(names[column], file);
+            sd_put(": ", file);
+            SD_TRY(write_value(sd_table_row(table, row)[column], file, error));
+        }
+        sd_put("}", file);
+    }
+    sd_put("\n  ]\n}", file);
     return STACKDIST_OK;
 }
 
 static stackdist_status write_table(const stackdist_table *table, FILE *file,
                                     stackdist_error *error) {
-    fputs("{\n  ", file);
-    for (size_t i = 0; i < table->fact_count; i++) {
-        SD_TRY(write_member(table->facts[i].name, table->facts[i].value, file, error));
-        fputs(",\n  ", file);
-    }
-    fputs("\"rows\": [", file);
-    for (size_t row = 0; row < table->row_count; row++) {
-        fputs(row > 0 ? ",\n    {" : "\n    {", file);
-        for (size_t column = 0; column < table->column_count; column++) {
-            fputs(column > 0 ? ", " : "", file);
-            SD_TRY(write_member(table->columns[column], sd_table_row(table, row)[column], file,
-                                error));
-        }
-        putc('}', file);
-    }
-    fputs("\n  ]\n}", file);
-    return STACKDIST_OK;
+    char **names = NULL;
+    SD_TRY(SD_ALLOCATE(names, table->column_count, error));
+    stackdist_status status = write_members(table, names, file, error);
+    for (size_t column = 0; column < table->column_count; column++)
+        free(names[column]);
+    free(names);
+    return status;
 }
 
 stackdist_status sd_write_json(stackdist_table *const *tables, size_t count, FILE *file,
                                stackdist_error *error) {
-    fputs(count == 1 ? "" : "[", file);
+    sd_put(count == 1 ? "" : "[", file);
     for (size_t i = 0; i < count; i++) {
-        fputs(i > 0 ? ",\n" : "", file);
+        sd_put(i > 0 ? ",\n" : "", file);
         SD_TRY(write_table(tables[i], file, error));
     }
-    fputs(count == 1 ? "\n" : "]\n", file);
+    sd_put(count == 1 ? "\n" : "]\n", file);
     return STACKDIST_OK;
 }

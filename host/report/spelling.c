@@ -1,22 +1,71 @@
 #include "report/spelling.h"
 
-#include <inttypes.h>
 #include <math.h>
 #include <string.h>
 
 #include "base/memory.h"
 #include "base/util.h"
 
+enum { SIGNIFICANT_DIGITS = 10, MOST_DECIMALS = 17 };
+
+/* A curve may have millions of rows, and printf would take ten times as long as finding them. So
+ * reals of everyday size are rounded here, exactly as it would. */
+static bool is_everyday(double real) {
+    return real >= 1e-4 && real < 1e9;
+}
+
+static uint64_t power_of_ten(int exponent) {
+    uint64_t power = 1;
+    while (exponent-- > 0)
+        power *= 10;
+    return power;
+}
+
+/* An everyday real times 10^decimals, rounded half to even. */
+static uint64_t scaled(double real, int decimals) {
+    int exponent = 0;
+    uint64_t mantissa = (uint64_t)(frexp(real, &exponent) * 0x1p53);
+    int shift = 53 - exponent;
+    __uint128_t exact = (__uint128_t)mantissa * power_of_ten(decimals);
+    return (uint64_t)((exact + ((__uint128_t)1 << (shift - 1)) - 1 + (exact >> shift & 1)) >>
+                      shift);
+}
+
+static const char *with_point(uint64_t digits, int decimals, char text[static SD_NUMBER_TEXT]) {
+    char *end = text + SD_NUMBER_TEXT - 1;
+    *end = '\0';
+    for (int i = 0; i < decimals; i++, digits /= 10)
+        *--end = (char)('0' + digits % 10);
+    if (decimals > 0)
+        *--end = '.';
+    return sd_digits_before(end, digits);
+}
+
+static const char *with_significant_digits(double real, char text[static SD_NUMBER_TEXT]) {
+    static const double decades[] = {1e-3, 1e-2, 1e-1, 1,   1e1, 1e2, 1e3,
+                                     1e4,  1e5,  1e6,  1e7, 1e8, 1e9};
+    int decimals = SIGNIFICANT_DIGITS + 3;
+    for (size_t i = 0; real >= decades[i]; i++)
+        decimals--;
+    uint64_t digits = scaled(real, decimals);
+    for (; decimals > 0 && digits % 10 == 0; decimals--)
+        digits /= 10;
+    return with_point(digits, decimals, text);
+}
+
 const char *sd_spell_number(stackdist_value value, bool aligned, char text[static SD_NUMBER_TEXT]) {
-    text[0] = '\0';
-    if (value.kind == STACKDIST_VALUE_COUNT)
-        snprintf(text, SD_NUMBER_TEXT, "%" PRIu64, value.as.count);
     if (value.kind != STACKDIST_VALUE_REAL)
-        return text;
-    if (aligned && fabs(value.as.real) < 1e20)
-        snprintf(text, SD_NUMBER_TEXT, "%.*f", SD_MIN(value.decimals, 17), value.as.real);
+        return value.kind == STACKDIST_VALUE_COUNT ? with_point(value.as.count, 0, text) : "";
+    double real = value.as.real;
+    if (is_everyday(real) && !aligned)
+        return with_significant_digits(real, text);
+    if (is_everyday(real) && value.decimals >= 0 && value.decimals <= SIGNIFICANT_DIGITS)
+        return with_point(scaled(real, value.decimals), value.decimals, text);
+
+    if (aligned && fabs(real) < 1e20)
+        snprintf(text, SD_NUMBER_TEXT, "%.*f", SD_MIN(value.decimals, MOST_DECIMALS), real);
     else
-        snprintf(text, SD_NUMBER_TEXT, "%.10g", value.as.real);
+        snprintf(text, SD_NUMBER_TEXT, "%.*g", SIGNIFICANT_DIGITS, real);
     char *point = text + strspn(text, "-0123456789");
     size_t point_length = strcspn(point, "0123456789e");
     if (point_length > 0) {

@@ -95,10 +95,8 @@ void stackdist_table_fact(stackdist_table *table, const char *name, stackdist_va
         add_fact(table, (sd_fact){name, value});
 }
 
-stackdist_status stackdist_tables_write(stackdist_table *const *tables, size_t count,
-                                        stackdist_style style, FILE *file, stackdist_error *error) {
-    for (size_t i = 0; i < count; i++)
-        SD_TRY(sd_pass_error(&tables[i]->failure, error));
+static stackdist_status write_in_style(stackdist_table *const *tables, size_t count,
+                                       stackdist_style style, FILE *file, stackdist_error *error) {
     switch (style) {
     case STACKDIST_STYLE_TEXT:
         return sd_write_text(tables, count, file, error);
@@ -111,6 +109,16 @@ stackdist_status stackdist_tables_write(stackdist_table *const *tables, size_t c
         return sd_write_json(tables, count, file, error);
     }
     return SD_FAIL(error, STACKDIST_ERROR_USAGE, "unknown table style %d", (int)style);
+}
+
+stackdist_status stackdist_tables_write(stackdist_table *const *tables, size_t count,
+                                        stackdist_style style, FILE *file, stackdist_error *error) {
+    for (size_t i = 0; i < count; i++)
+        SD_TRY(sd_pass_error(&tables[i]->failure, error));
+    flockfile(file);
+    stackdist_status status = write_in_style(tables, count, style, file, error);
+    funlockfile(file);
+    return status;
 }
 
 void stackdist_table_destroy(stackdist_table *table) {

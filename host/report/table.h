@@ -32,6 +32,7 @@ static inline const stackdist_value *sd_table_row(const stackdist_table *table, 
     return table->cells + row * table->column_count;
 }
 
+/* The caller holds the file's lock. */
 stackdist_status sd_write_text(stackdist_table *const *tables, size_t count, FILE *file,
                                stackdist_error *error);
 void sd_write_list(stackdist_table *const *tables, size_t count, FILE *file);

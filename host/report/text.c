@@ -18,16 +18,21 @@ static const char *spelled(stackdist_value value, char number[static SD_NUMBER_T
                                               : sd_spell_number(value, true, number);
 }
 
+static void pad(size_t count, FILE *file) {
+    while (count-- > 0)
+        putc_unlocked(' ', file);
+}
+
 static void write_cell(const char *text, layout column, bool last, FILE *file) {
-    int padding = (int)(column.width - sd_text_width(text));
+    size_t padding = column.width - SD_MIN(column.width, sd_text_width(text));
     if (!column.to_the_left)
-        fprintf(file, "%*s", padding, "");
+        pad(padding, file);
     for (; *text; text++)
-        putc(sd_is_control(*text) ? '?' : *text, file);
+        putc_unlocked(sd_is_control(*text) ? '?' : *text, file);
     if (last)
-        putc('\n', file);
+        putc_unlocked('\n', file);
     else
-        fprintf(file, "%*s", 2 + (column.to_the_left ? padding : 0), "");
+        pad(2 + (column.to_the_left ? padding : 0), file);
 }
 
 static stackdist_status write_table(const stackdist_table *table, FILE *file,
@@ -60,7 +65,7 @@ stackdist_status sd_write_text(stackdist_table *const *tables, size_t count, FIL
                                stackdist_error *error) {
     for (size_t i = 0; i < count; i++) {
         if (i > 0)
-            putc('\n', file);
+            putc_unlocked('\n', file);
         SD_TRY(write_table(tables[i], file, error));
     }
     return STACKDIST_OK;
@@ -83,7 +88,7 @@ static void write_row_as_list(const stackdist_table *table, size_t row, FILE *fi
 void sd_write_list(stackdist_table *const *tables, size_t count, FILE *file) {
     for (size_t i = 0; i < count; i++) {
         for (size_t row = 0; row < tables[i]->row_count; row++) {
-            fputs(i + row > 0 ? "\n" : "", file);
+            sd_put(i + row > 0 ? "\n" : "", file);
             write_row_as_list(tables[i], row, file);
         }
     }

@@ -12,11 +12,7 @@ static stackdist_status write_text(stackdist_writer *writer, const char *text,
 static stackdist_status write_number(stackdist_writer *writer, const char *before, uint64_t number,
                                      stackdist_error *error) {
     char digits[24];
-    char *at = digits + sizeof digits;
-    do {
-        *--at = (char)('0' + number % 10);
-        number /= 10;
-    } while (number > 0);
+    char *at = sd_digits_before(digits + sizeof digits, number);
     if (*before)
         *--at = *before;
     return sd_write_bytes(writer, at, (size_t)(digits + sizeof digits - at), error);
