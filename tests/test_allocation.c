@@ -58,6 +58,7 @@ void *__wrap_mremap(void *from, size_t bytes, size_t new_bytes, int flags, void 
 /* Returns a figure of its result. `variant` counts from 0. */
 typedef uint64_t path(size_t variant, stackdist_error *error);
 
+enum { TRACE_LENGTH = 3000 };
 static stackdist_batch trace;
 
 static uint64_t read_curve(size_t variant, stackdist_error *error) {
@@ -69,6 +70,7 @@ static uint64_t read_curve(size_t variant, stackdist_error *error) {
         {.policy = "opt", .threads = 2},
         {.sample_keys = 300},
         {.max_size = 50},
+        {.by_bytes = true, .max_object_size = 5, .sample_rate = 0.5},
     };
     stackdist_profiler_options engine = engines[variant];
     engine.struct_size = sizeof engine;
@@ -94,9 +96,127 @@ static uint64_t read_curve(size_t variant, stackdist_error *error) {
     return hits;
 }
 
+/* The last has too little device memory, and spills to the host. */
+static uint64_t run_on_device(size_t variant, stackdist_error *error) {
+    static const stackdist_profiler_options engines[] = {
+        {.engine = "level", .max_size = 4},
+        {.engine = "bounded"},
+        {.engine = "radix", .device_memory = 16 << 10},
+    };
+    stackdist_profiler_options engine = engines[variant];
+    engine.struct_size = sizeof engine;
+    stackdist_profiler *profiler = NULL;
+    stackdist_curve *curve = NULL;
+    uint64_t distances[300] = {0};
+    uint64_t hits =
+        STEP(stackdist_profiler_create(&engine, &profiler, error)) &&
+                STEP(stackdist_profiler_push(profiler, trace.keys, 300, NULL, error)) &&
+                STEP(stackdist_profiler_push(profiler, trace.keys, 300, distances, error)) &&
+                STEP(stackdist_profiler_curve(profiler, &curve, error))
+            ? stackdist_curve_hits(curve, engine.max_size ? 4 : 999)
+            : 0;
+    stackdist_curve_destroy(curve);
+    stackdist_profiler_destroy(profiler);
+    return hits + distances[299];
+}
+
+static uint64_t run_verifier(size_t variant, stackdist_error *error) {
+    (void)variant;
+    stackdist_profiler *profiler = NULL;
+    stackdist_verifier *verifier = NULL;
+    bool agrees = STEP(stackdist_profiler_create(NULL, &profiler, error)) &&
+                  STEP(stackdist_verifier_create(NULL, &verifier, error)) &&
+                  STEP(stackdist_verifier_add(verifier, profiler, error)) &&
+                  STEP(stackdist_verifier_push(verifier, trace.keys, NULL, 30, error)) &&
+                  STEP(stackdist_verifier_verdict(verifier, 0, error));
+    stackdist_verifier_destroy(verifier);
+    stackdist_profiler_destroy(profiler);
+    return agrees;
+}
+
+static uint64_t count_traffic(size_t variant, stackdist_error *error) {
+    stackdist_profiler_options engine = {.struct_size = sizeof engine, .warmup = 100 * variant};
+    stackdist_profiler *profiler = NULL;
+    stackdist_writebacks *writebacks = NULL;
+    stackdist_census *census = NULL;
+    stackdist_writeback_counts counts = {0};
+    uint64_t distances[TRACE_LENGTH];
+    bool done =
+        STEP(stackdist_profiler_create(&engine, &profiler, error)) &&
+        STEP(stackdist_profiler_push(profiler, trace.keys, trace.count, distances, error)) &&
+        STEP(stackdist_writebacks_create(&engine, &writebacks, error)) &&
+        STEP(stackdist_writebacks_push(writebacks, &trace, distances, error)) &&
+        STEP(stackdist_writebacks_at(writebacks, 20, &counts, error)) &&
+        STEP(stackdist_census_create(&census, error)) &&
+        STEP(stackdist_census_push(census, &trace, error));
+    uint64_t figure = done ? counts.writebacks + stackdist_census_read(census)->one_hit_keys : 0;
+    stackdist_census_destroy(census);
+    stackdist_writebacks_destroy(writebacks);
+    stackdist_profiler_destroy(profiler);
+    return figure;
+}
+
+/* Closes the file. */
+static uint64_t digest_of(FILE *file) {
+    uint64_t digest = 0;
+    rewind(file);
+    for (int byte = 0; (byte = getc(file)) != EOF;)
+        digest = 31 * digest + (uint64_t)byte;
+    fclose(file);
+    return digest;
+}
+
+static uint64_t convert_trace(size_t variant, stackdist_error *error) {
+    static const char *const names[] = {"t.txt", "t.csv.gz", "t.u64.xz", "t.oracleGeneral.zst"};
+    stackdist_trace_options reading = {.struct_size = sizeof reading,
+                                       .fields = STACKDIST_FIELD_SIZES | STACKDIST_FIELD_NAMES};
+    stackdist_writer_options writing = {.struct_size = sizeof writing, .file_name = names[variant]};
+    stackdist_trace *source = NULL;
+    stackdist_writer *writer = NULL;
+    const stackdist_batch *batch = NULL;
+    FILE *file = tmpfile();
+    if (STEP(stackdist_trace_open("t.csv", &reading, &source, error)))
+        writing.source = source;
+    (void)STEP(stackdist_writer_create(file, &writing, &writer, error));
+    while (STEP(stackdist_trace_read(source, &batch, error)) && batch->count > 0)
+        stackdist_writer_write(writer, batch, error);
+    (void)STEP(stackdist_writer_finish(writer, error));
+    stackdist_writer_destroy(writer);
+    stackdist_trace_close(source);
+    return digest_of(file);
+}
+
+/* A table in each style, with a plot. */
+static uint64_t write_report(size_t variant, stackdist_error *error) {
+    stackdist_table *table = NULL;
+    stackdist_plot *plot = NULL;
+    FILE *file = tmpfile();
+    if (STEP(stackdist_table_create(&table, error)) &&
+        STEP(stackdist_plot_create(NULL, &plot, error))) {
+        stackdist_table_fact(table, "trace", stackdist_text("t"));
+        for (uint64_t row = 0; row < 20; row++) {
+            const char *name = row % 2 ? "odd" : "even";
+            stackdist_table_put(table, "name", stackdist_text(name));
+            stackdist_table_put(table, "row", stackdist_count(row));
+            stackdist_table_end_row(table);
+            if (variant % 2)
+                stackdist_plot_bar(plot, name, row < 9 ? "early" : "late", (double)row);
+            else
+                stackdist_plot_point(plot, name, (double)row, 1);
+        }
+    }
+    (void)(STEP(stackdist_tables_write(&table, 1, (stackdist_style)variant, file, error)) &&
+           STEP(stackdist_plots_write(&plot, 1, file, error)));
+    stackdist_table_destroy(table);
+    stackdist_plot_destroy(plot);
+    return digest_of(file);
+}
+
 static uint64_t run_sets(size_t variant, stackdist_error *error) {
     const uint64_t counts[] = {3, 8};
-    stackdist_profiler_options engine = {.struct_size = sizeof engine, .threads = 1 + variant};
+    stackdist_profiler_options engine = {.struct_size = sizeof engine,
+                                         .engine = variant == 2 ? "level" : "cpu",
+                                         .threads = 1 + variant};
     stackdist_sets_options options = {sizeof options, counts, 2, counts, 2, &engine};
     stackdist_sets *sets = NULL;
     stackdist_set_counts result = {0};
@@ -123,10 +243,18 @@ static uint64_t run_corun(size_t variant, stackdist_error *error) {
     return results->misses + results->predicted_misses + results->partition_misses;
 }
 
+static void add_page(void *sum, const stackdist_page_report *page) {
+    *(uint64_t *)sum += page->address;
+}
+
+static void add_step(void *sum, const stackdist_placement_step *step) {
+    *(uint64_t *)sum += step->reference;
+}
+
 static uint64_t run_numa(size_t variant, stackdist_error *error) {
     static const char *const policies[] = {"delay", "interleave", NULL};
     stackdist_profiler_options engine = {.struct_size = sizeof engine,
-                                         .engine = variant ? "cpu" : "reference"};
+                                         .engine = stackdist_numa_engine_name(variant)};
     stackdist_numa_options options = {.struct_size = sizeof options,
                                       .machine = {5, 40, 2, 30},
                                       .engine = &engine,
@@ -134,12 +262,20 @@ static uint64_t run_numa(size_t variant, stackdist_error *error) {
                                       .track_pages = true,
                                       .keep_trace = true};
     stackdist_numa *numa = NULL;
+    stackdist_perturber *perturber = NULL;
+    const stackdist_batch *perturbed = NULL;
     stackdist_numa_cost cost = {0};
+    uint64_t sum = 0;
     (void)(STEP(stackdist_numa_create(&options, &numa, error)) &&
-           STEP(stackdist_numa_push(numa, &trace, error)) &&
-           STEP(stackdist_numa_result(numa, "optimal", &cost, error)));
+           STEP(stackdist_perturber_create("reorder", 1, &perturber, error)) &&
+           STEP(stackdist_perturber_push(perturber, &trace, &perturbed, error)) &&
+           STEP(stackdist_numa_push(numa, perturbed, error)) &&
+           STEP(stackdist_numa_result(numa, "optimal", &cost, error)) &&
+           STEP(stackdist_numa_top_pages(numa, 3, add_page, &sum, error)) &&
+           STEP(stackdist_numa_placement(numa, add_step, &sum, error)));
+    stackdist_perturber_destroy(perturber);
     stackdist_numa_destroy(numa);
-    return cost.cost;
+    return cost.cost + sum;
 }
 
 static uint64_t run_paging(size_t variant, stackdist_error *error) {
@@ -165,8 +301,12 @@ static uint64_t run_paging(size_t variant, stackdist_error *error) {
 
 static const struct {
     path *run;
-    size_t variants;
-} paths[] = {{read_curve, 7}, {run_sets, 2}, {run_corun, 2}, {run_numa, 2}, {run_paging, 2}};
+    size_t host_variants;
+    size_t variants; /* those after the host's use OpenCL */
+} paths[] = {{read_curve, 8, 8},    {run_on_device, 0, 3}, {run_verifier, 1, 1},
+             {count_traffic, 2, 2}, {convert_trace, 4, 4}, {write_report, 4, 4},
+             {run_sets, 2, 3},      {run_corun, 2, 2},     {run_numa, 2, 3},
+             {run_paging, 2, 2}};
 
 /* A path may do without what it could not have, but then its result must be the same. */
 TEST(a_failed_allocation_is_an_error_or_harmless) {
@@ -197,21 +337,36 @@ TEST(a_failed_allocation_is_an_error_or_harmless) {
 static void *run_every_path(void *sum) {
     stackdist_error error = {0};
     for (size_t i = 0; i < SD_COUNT_OF(paths); i++)
-        for (size_t variant = 0; variant < paths[i].variants; variant++)
+        for (size_t variant = 0; variant < paths[i].host_variants; variant++)
             *(uint64_t *)sum = *(uint64_t *)sum * 31 + paths[i].run(variant, &error);
     return NULL;
 }
 
-TEST(handles_work_from_several_threads_at_once) {
+static void assert_same_from_threads(void *(*work)(void *)) {
     uint64_t sums[5] = {0};
     pthread_t threads[4];
-    run_every_path(&sums[4]);
+    work(&sums[4]);
+    assert_int_not_equal(sums[4], 0);
     for (size_t i = 0; i < 4; i++)
-        assert_int_equal(pthread_create(&threads[i], NULL, run_every_path, &sums[i]), 0);
+        assert_int_equal(pthread_create(&threads[i], NULL, work, &sums[i]), 0);
     for (size_t i = 0; i < 4; i++) {
         pthread_join(threads[i], NULL);
         assert_int_equal(sums[i], sums[4]);
     }
+}
+
+TEST(handles_work_from_several_threads_at_once) {
+    assert_same_from_threads(run_every_path);
+}
+
+static void *run_radix(void *figure) {
+    stackdist_error error = {0};
+    *(uint64_t *)figure = run_on_device(2, &error);
+    return NULL;
+}
+
+TEST(device_handles_work_from_several_threads_at_once) {
+    assert_same_from_threads(run_radix);
 }
 
 static int make_traces(void **state) {
@@ -219,7 +374,7 @@ static int make_traces(void **state) {
         return -1;
     output_of("stackdist generate zipf -n 5000 --range 2000 | awk 'BEGIN { print \"key,size\" } { "
               "print \"k\" $1 \",\" $1 %% 9 }' | tee t.csv | gzip > t.csv.gz");
-    trace = make_numa_trace(3000, 30, 3, 1);
+    trace = make_numa_trace(TRACE_LENGTH, 30, 3, 1);
     return 0;
 }
 
@@ -229,6 +384,7 @@ int main(int argc, char **argv) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_failed_allocation_is_an_error_or_harmless),
         cmocka_unit_test(handles_work_from_several_threads_at_once),
+        cmocka_unit_test(device_handles_work_from_several_threads_at_once),
     };
     return cmocka_run_group_tests(tests, make_traces, leave_scratch);
 }

@@ -155,6 +155,39 @@ TEST(running_out_of_memory_is_one_clear_error) {
 }
 #endif
 
+#if !defined(__SANITIZE_ADDRESS__) && !defined(__SANITIZE_THREAD__)
+/* Sanitizers have an allocator of their own. */
+TEST(each_failed_allocation_leaves_the_right_output_or_the_old) {
+    static const char *const commands[] = {
+        "curve t.xz t.bz2 --threads 2 --policy all --sizes 2,50% --json --plot out.svg",
+        "distances t.zst --histogram",
+        "convert t.gz --to oracle-general --compress zstd",
+        "convert t.utf16 --compress bzip2",
+        "info t.xz --csv",
+        "sets t.gz --sets 2 --ways 2 --model smith",
+        "footprint t.gz --sizes 2",
+        "corun t.gz t.gz --sizes 2",
+        "numa t.gz --machine ace --policy all --top 1 --placement out.svg",
+        "paging cluster t.gz --memory 1 --idle-memory 8",
+        "paging swap t.gz --prefetch naive",
+        "paging load t.gz --jobs 2",
+    };
+    output_of("printf '0 r a000\\n1 w b000\\n0 r a000\\n' > t; xz -k t; bzip2 -k t; zstd -q t; "
+              "gzip -k t; iconv -t utf-16 t > t.utf16");
+    for (size_t i = 0; i < SD_COUNT_OF(commands); i++)
+        output_of(
+            "attempt() { LD_PRELOAD=$BUILD/tests/libfailing_malloc.so FAIL_AT=$1 stackdist %s -q "
+            "-o result; }; "
+            "attempt 0 && mv result wanted || exit; echo old > old; "
+            "for ((n = 1; ; n++)); do rm -f struck; cp old result; attempt $n 2> said; case $? in "
+            "0) cmp result wanted ;; 1) cmp result old && grep -qi memory said ;; *) false ;; esac "
+            "|| "
+            "{ echo allocation $n; cat said; exit 1; }; [ -e struck ] || break; done; "
+            "((n > 10)) && ! ls -A | grep partial",
+            commands[i]);
+}
+#endif
+
 TEST(without_opencl_the_processor_engines_work) {
     assert_refused(NO_OPENCL "stackdist curve example --engine geometric", 1, "no OpenCL platform");
     assert_contains(output_of(NO_OPENCL "stackdist curve example"), "0.700000");
@@ -196,6 +229,9 @@ int main(void) {
         cmocka_unit_test(names_stay_text_in_every_output),
 #if !defined(__SANITIZE_ADDRESS__) && !defined(__SANITIZE_THREAD__)
         cmocka_unit_test(running_out_of_memory_is_one_clear_error),
+#endif
+#if !defined(__SANITIZE_ADDRESS__) && !defined(__SANITIZE_THREAD__)
+        cmocka_unit_test(each_failed_allocation_leaves_the_right_output_or_the_old),
 #endif
         cmocka_unit_test(without_opencl_the_processor_engines_work),
         cmocka_unit_test(every_command_has_an_example),
