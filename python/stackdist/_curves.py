@@ -16,6 +16,7 @@ from stackdist._library import (
     ffi,
     interruptibly,
     lib,
+    log,
     make,
     numbers,
     pointer,
@@ -112,7 +113,20 @@ class Profiler:
             result["byte_miss_ratio"] = result["missed_bytes"] / max(totals.requested_bytes, 1)
         if sampling := lib.stackdist_curve_sampling(snapshot):
             result["estimated_at_rate"] = np.full(len(size), sampling.rate)
+        _warn_of_caveats(totals, sampling, int(size.min(initial=INFINITE)))
         return result
+
+
+def _warn_of_caveats(totals: Any, sampling: Any, least_size: int) -> None:
+    if totals and totals.shrinks:
+        log.warning("objects became smaller, so a real LRU cache may hit less")
+    if totals and least_size < totals.largest_object:
+        log.warning(
+            "below %d bytes, the largest object empties the cache; see max_object_size",
+            totals.largest_object,
+        )
+    if sampling and least_size < sampling.least_reliable_size:
+        log.warning("the sample is too small for sizes below %d", sampling.least_reliable_size)
 
 
 def _array_source(keys: ArrayLike, object_sizes: ArrayLike | None) -> Source:

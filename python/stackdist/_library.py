@@ -1,5 +1,6 @@
 """Calling the C library: errors, handles, options and arrays. Every call releases the GIL."""
 
+import logging
 import operator
 import os
 import threading
@@ -29,6 +30,17 @@ class UsageError(Error, ValueError):
 
 def version() -> str:
     return str(ffi.string(lib.stackdist_version()).decode())
+
+
+log = logging.getLogger("stackdist")
+
+
+def _log_note(_context: object, sentence: Any) -> None:
+    text = ffi.string(sentence).decode(errors="replace")
+    log.log(logging.WARNING if "bad record" in text else logging.INFO, text)
+
+
+_NOTES = {"receive": ffi.callback("void(void *, char *)", _log_note)}
 
 
 def call(function: Callable[..., int], *arguments: object) -> None:
@@ -63,6 +75,12 @@ def interruptibly(work: Callable[[], Any]) -> Any:
     return outcome.result()
 
 
+def _whole_if_it_is(value: Any) -> Any:
+    """So that 1e6 is a count. Past 2^53, a float may not be the number that was meant."""
+    exact = isinstance(value, float) and value.is_integer() and abs(value) <= 2**53
+    return int(value) if exact else value
+
+
 class Struct:
     """An options struct, and what its pointers point to."""
 
@@ -70,6 +88,8 @@ class Struct:
         self.c = ffi.new(f"stackdist_{kind}_options *")
         self.c.struct_size = ffi.sizeof(self.c[0])
         self.kept: list[object] = []
+        if hasattr(self.c, "notes"):
+            self.c.notes = _NOTES
         for name, value in values.items():
             self.set(name, value)
 
@@ -78,8 +98,8 @@ class Struct:
             value = ffi.new("char[]", os.fsencode(value))
         elif isinstance(value, np.ndarray):
             value = pointer(value)
-        elif isinstance(value, np.generic):
-            value = value.item()
+        elif isinstance(value, np.generic | float):
+            value = _whole_if_it_is(value.item() if isinstance(value, np.generic) else value)
         self.kept.append(value)
         try:
             if value is not None:
@@ -106,7 +126,8 @@ def numbers(values: ArrayLike, what: str, signed: bool = False) -> Numbers:
     array = np.atleast_1d(np.asarray(values))
     if array.ndim == 1 and array.dtype.kind in "fO" and isinstance(values, list | tuple):
         # NumPy makes floats of a list with numbers both small and past 2^63.
-        array = np.array(list(map(operator.index, values)), dtype=np.uint64)
+        whole = [operator.index(_whole_if_it_is(value)) for value in values]
+        array = np.array(whole, dtype=np.int64 if min(whole, default=0) < 0 else np.uint64)
     if array.ndim != 1 or array.dtype.kind not in "iub":
         raise TypeError(f"{what} must be one row of integers, not {array.dtype} of {array.shape}")
     if array.dtype.kind == "i" and not signed and (array < 0).any():

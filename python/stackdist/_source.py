@@ -1,16 +1,38 @@
 """A file or arrays, as batches. They are short enough for Ctrl-C to be answered between them."""
 
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 from numpy.typing import ArrayLike, NDArray
 
-from stackdist._library import Option, Struct, UsageError, call, ffi, lib, make, numbers, pointer
+from stackdist._library import (
+    Option,
+    Struct,
+    UsageError,
+    call,
+    ffi,
+    interruptibly,
+    lib,
+    make,
+    numbers,
+    pointer,
+)
 
 Trace = str | os.PathLike[str] | ArrayLike
 
 BATCH = 1 << 20
+
+
+def _file_options(reading: Mapping[str, Option], fields: int) -> Struct:
+    own: dict[str, object] = {"map_file": False, **reading, "fields": fields}
+    own.setdefault("one_processor", reading.get("processor") is not None)
+    if isinstance(operations := reading.get("operations"), str):
+        names = {name.strip().upper() for name in operations.split(",")}
+        if not names <= {"READ", "WRITE", "FETCH"}:
+            raise UsageError(f"operations are some of read, write and fetch, not '{operations}'")
+        own["operations"] = sum(getattr(lib, f"STACKDIST_{name}") for name in names)
+    return Struct("trace", own)
 
 
 class Source:
@@ -28,8 +50,12 @@ class Source:
         if isinstance(trace, str | os.PathLike):
             if self.columns:
                 raise UsageError("a file has its own sizes, processors and operations")
-            options = Struct("trace", {"map_file": False, **reading, "fields": fields})
-            self.file = make("trace", lib.stackdist_trace_open, os.fsencode(trace), options.c)
+            path, options = os.fsencode(trace), _file_options(reading, fields)
+            # A pipe may be silent for any length of time.
+            self._wait: Callable[[Callable[[], Any]], Any] = (
+                (lambda work: work()) if os.path.isfile(path) else interruptibly
+            )
+            self.file = self._wait(lambda: make("trace", lib.stackdist_trace_open, path, options.c))
             self.facts = lib.stackdist_trace_describe(self.file)
             return
         for name in reading.keys() - {"threads", "by_address"}:
@@ -46,7 +72,7 @@ class Source:
         if self.file:
             read = ffi.new("stackdist_batch **")
             while True:
-                call(lib.stackdist_trace_read, self.file, read)
+                self._wait(lambda: call(lib.stackdist_trace_read, self.file, read))
                 if read[0].count == 0:
                     return
                 yield read[0]

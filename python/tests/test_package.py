@@ -109,12 +109,41 @@ def test_mistakes_raise_with_the_cause(tmp_path):
         stackdist.curve(EXAMPLE, colour=1)
 
 
-def test_ctrl_c_stops_an_endless_trace():
+def test_options_take_what_people_write(tmp_path):
+    shared = tmp_path / "t.multicpu"
+    shared.write_text("0 r a000\n1 w a000\n1 r b000\n1 w a000\n")
+    assert stackdist.distances(shared, processor=1).tolist() == [stackdist.INFINITE] * 2 + [2]
+    assert len(stackdist.distances(shared, processor=0)) == 1
+    assert stackdist.distances(shared, operations="write")[1] == 1
+    assert stackdist.curve(shared, [1e3], limit=2e0).misses == 1
+    with pytest.raises(ValueError, match="negative"):
+        stackdist.curve(EXAMPLE, [-1.0])
+
+
+def test_what_makes_a_number_doubtful_is_a_warning(tmp_path, caplog):
+    (tmp_path / "bad").write_text(" L 10,8\n L 20,8\n L zz,8\n")
+    stackdist.curve(tmp_path / "bad", skip_bad=True)
+    stackdist.curve([1, 2, 1], [5], [2, 9, 1])
+    stackdist.curve(KEYS, [2], sample_rate=0.1)
+    for words in ("1 bad record", "became smaller", "below 9 bytes", "sample is too small"):
+        assert words in caplog.text
+
+
+@pytest.fixture
+def silent_pipe():
+    reading, writing = os.pipe()
+    yield f"/dev/fd/{reading}"
+    os.close(writing)
+    os.close(reading)
+
+
+@pytest.mark.parametrize("silent", [False, True])
+def test_ctrl_c_stops_an_endless_trace(silent, silent_pipe):
     # A shell starts background jobs with SIGINT ignored.
     signal.signal(signal.SIGINT, signal.default_int_handler)
     threading.Timer(0.1, os.kill, (os.getpid(), signal.SIGINT)).start()
     with pytest.raises(KeyboardInterrupt):
-        stackdist.curve("/dev/zero", format="u64", limit=10**11)
+        stackdist.curve(silent_pipe if silent else "/dev/zero", format="u64", limit=10**11)
 
 
 def test_other_threads_run_during_a_call(tmp_path):
