@@ -1,5 +1,6 @@
 /* Generic tables. */
 #include "support/reading.h"
+#include "trace/table/fields.h"
 
 TEST(separators_are_found) {
     static const char *const tables[] = {
@@ -117,6 +118,60 @@ TEST(a_volume_is_part_of_a_key) {
                         "inf inf inf inf inf 5\n");
 }
 
+TEST(the_quick_split_agrees_with_the_general_one) {
+    static const char letters[] = ",,\t ab1\r\xc2\xa0\xac";
+    static sd_fields quick;
+    static sd_fields general;
+    uint64_t random = 1;
+    for (int i = 0; i < 20000; i++) {
+        char text[200 + SD_INPUT_PADDING];
+        for (size_t at = 0; at < sizeof text; at++)
+            text[at] = letters[draw(&random, sizeof letters - 1)];
+        sd_span line = {text, text + 1 + draw(&random, 200)};
+        char separator = i % 2 ? ',' : '\t';
+        assert_int_equal(sd_split_line(line, separator, '\n', &quick),
+                         sd_split(line, separator, '\n', &general));
+        assert_int_equal(quick.count, general.count);
+        assert_int_equal(quick.filled, general.filled);
+        for (size_t f = 0; f < quick.count; f++) {
+            assert_int_equal(sd_length(quick.at[f]), sd_length(general.at[f]));
+            assert_memory_equal(quick.at[f].at, general.at[f].at, sd_length(quick.at[f]));
+        }
+    }
+}
+
+/* awk numbers the same keys. Some are long, some repeat past a batch, and some are numbers that
+ * look like the keys of strings. */
+TEST(strings_and_volumes_read_as_their_numbers_do) {
+    output_of("stackdist generate zipf -n 4e4 --range 9e3 | awk '"
+              "BEGIN { while (n++ < 3000) long = long \"padding\"; print \"key,op_count,v\" } "
+              "{ key = $1 %% 97 == 5 ? sprintf(\"0xf57ac4d1%%08x\", $1) : \"k\" $1 ($1 %% 999 == "
+              "20 ? long : \"\"); "
+              "count = NR %% 9000 ? 1 + NR %% 2 : 40000; volume = NR %% 700; print key \",\" count "
+              "\",v\" volume; "
+              "if (!(key in number)) number[key] = ++keys; "
+              "while (count--) { print number[key] > \"numbers\"; print number[key] * 1000 + "
+              "volume > \"both\" } }' > strings");
+    output_of("cmp <(stackdist distances strings) <(stackdist distances numbers)");
+    output_of("cmp <(stackdist distances strings --volume-column v) <(stackdist distances both)");
+    output_of("grep -v ^0x strings > t; stackdist convert t | awk '!($1 in n) { n[$1] = ++keys } { "
+              "print n[$1] }' > numbers; "
+              "cmp <(stackdist sets t --sets 7) <(stackdist sets numbers --sets 7)");
+}
+
+TEST(strings_before_a_bad_record_are_whole) {
+    write_text("t", "key,n\na,1\nb,1\na,1\nb\n");
+    assert_string_equal(output_of("stackdist distances t --limit 3 | xargs"), "inf inf 2\n");
+    stackdist_trace *trace = NULL;
+    const stackdist_batch *batch = NULL;
+    assert_ok(stackdist_trace_open("t", NULL, &trace, &why));
+    assert_ok(stackdist_trace_read(trace, &batch, &why));
+    assert_true(batch->count == 3 && batch->keys[0] == batch->keys[2] &&
+                batch->keys[0] != batch->keys[1]);
+    assert_fails(stackdist_trace_read(trace, &batch, &why), STACKDIST_ERROR_INPUT, "line 5");
+    stackdist_trace_close(trace);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(separators_are_found),
@@ -130,6 +185,9 @@ int main(void) {
         cmocka_unit_test(usual_columns_are_taken_and_said),
         cmocka_unit_test(storage_logs_need_no_conversion),
         cmocka_unit_test(a_volume_is_part_of_a_key),
+        cmocka_unit_test(the_quick_split_agrees_with_the_general_one),
+        cmocka_unit_test(strings_and_volumes_read_as_their_numbers_do),
+        cmocka_unit_test(strings_before_a_bad_record_are_whole),
     };
     return cmocka_run_group_tests(tests, enter_scratch, leave_scratch);
 }

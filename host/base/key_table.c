@@ -71,6 +71,19 @@ uint32_t *sd_key_table_value(sd_key_table *table, uint64_t key) {
     return value_by_hash(table, sd_hash(key, table->seed));
 }
 
+uint32_t sd_key_table_find(const sd_key_table *table, uint64_t key) {
+    const sd_bucket *buckets = table->buckets.data;
+    uint64_t hash = sd_hash(key, table->seed);
+    for (uint32_t at = sd_hash_to_range(hash, table->bucket_count);;
+         at = at + 1 < table->bucket_count ? at + 1 : 0) {
+        uint32_t value = 0;
+        for (unsigned slot = 0; slot < SD_BUCKET_SLOTS; slot++)
+            value |= buckets[at].values[slot] & -(uint32_t)(buckets[at].hashes[slot] == hash);
+        if ((value != 0) | (buckets[at].used < SD_BUCKET_SLOTS))
+            return value;
+    }
+}
+
 static size_t new_position(const rebuilding *job, size_t old_position) {
     return SD_MIN(old_position, job->old_count) * job->table->bucket_count / job->old_count;
 }

@@ -44,6 +44,9 @@ stackdist_status sd_key_table_drop_up_to(sd_key_table *table, uint32_t threshold
  * which the caller replaces. */
 uint32_t *sd_key_table_value(sd_key_table *table, uint64_t key);
 
+/* The value of `key` in a table that has room reserved, or 0 if it is absent. */
+uint32_t sd_key_table_find(const sd_key_table *table, uint64_t key);
+
 static inline void sd_key_table_prefetch(const sd_key_table *table, uint64_t key) {
     __builtin_prefetch((const sd_bucket *)table->buckets.data +
                        sd_hash_to_range(sd_hash(key, table->seed), table->bucket_count));

@@ -1,5 +1,7 @@
 #include "trace/slot.h"
 
+#include <string.h>
+
 stackdist_status sd_size_slot(sd_batch_slot *slot, size_t capacity, uint32_t fields,
                               stackdist_error *error) {
     size_t wide =
@@ -17,5 +19,7 @@ stackdist_status sd_size_slot(sd_batch_slot *slot, size_t capacity, uint32_t fie
     slot->processors = fields & STACKDIST_FIELD_PROCESSORS ? processors : NULL;
     slot->operations =
         fields & STACKDIST_FIELD_OPERATIONS ? (uint8_t *)(processors + capacity) : NULL;
+    if (slot->operations)
+        memset(slot->operations, STACKDIST_READ, capacity);
     return STACKDIST_OK;
 }

@@ -17,7 +17,8 @@ typedef struct sd_batch_slot {
     uint8_t *operations;
 } sd_batch_slot;
 
-/* Drops the contents. Fields that are not wanted stay NULL. */
+/* Drops the contents. Fields that are not wanted stay NULL, and the others start as for a trace
+ * that lacks them. */
 stackdist_status sd_size_slot(sd_batch_slot *slot, size_t capacity, uint32_t fields,
                               stackdist_error *error);
 

@@ -78,8 +78,8 @@ static stackdist_status fill(stackdist_trace *trace, sd_batch_slot *next, stackd
     sink->keys = next->keys;
     sink->sizes = has_sizes ? next->sizes : NULL;
     sink->numbers = next->numbers;
-    sink->processors = next->processors;
-    sink->operations = next->operations;
+    sink->processors = trace->facts.has_processors ? next->processors : NULL;
+    sink->operations = trace->facts.has_operations ? next->operations : NULL;
     sink->count = 0;
     sink->capacity = capacity;
     /* The references before a bad record go out first, and the error next. */
@@ -95,8 +95,8 @@ static stackdist_status fill(stackdist_trace *trace, sd_batch_slot *next, stackd
         .keys = sink->keys,
         .progress = progress_of(trace),
         .sizes = next->sizes,
-        .operations = sink->operations,
-        .processors = sink->processors,
+        .operations = next->operations,
+        .processors = next->processors,
         .numbers = sink->numbers,
     };
     return STACKDIST_OK;

@@ -139,9 +139,15 @@ def _profile(
 ) -> tuple[Profiler, Source]:
     engine, reading = split_options(options)
     engine.c.by_bytes |= object_sizes is not None
+    in_bytes = lib.stackdist_sizes_has_bytes(_parse_sizes(sizes, 0))
     column = None if object_sizes is None else numbers(object_sizes, "object_sizes")
-    source = Source(trace, reading, lib.STACKDIST_FIELD_SIZES * engine.c.by_bytes, sizes=column)
+    fields = lib.STACKDIST_FIELD_SIZES * (engine.c.by_bytes or in_bytes)
+    source = Source(trace, reading, fields, sizes=column)
     parsed = _parse_sizes(sizes, source.block_size)
+    if in_bytes and source.facts and source.facts.has_object_sizes and not engine.c.by_bytes:
+        if lib.stackdist_sizes_has_counts(parsed):
+            raise UsageError("sizes mixes counts of objects with sizes in bytes")
+        engine.c.by_bytes = True
     if engine.c.by_bytes and source.facts and not source.facts.has_object_sizes:
         raise UsageError("by_bytes needs objects with sizes, and this trace has none")
     if engine.c.by_bytes and isinstance(sizes, str):

@@ -62,6 +62,7 @@ def test_objects_and_processors_match_the_program(tmp_path):
     for result in (
         stackdist.curve(keys, [999, 4096], keys % 97),
         stackdist.curve(table, "999,4K", by_bytes=True),
+        stackdist.curve(table, "999B,4K"),
     ):
         assert_as_program(result, "curve", table, "--bytes", "--sizes=999,4K")
     cpus, writes = np.arange(9000) // 50 % 4, keys % 7 == 0

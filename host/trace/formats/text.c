@@ -125,7 +125,8 @@ static stackdist_status start_text(sd_reader *reader, stackdist_error *error) {
 }
 
 static stackdist_status parse_text(sd_reader *reader, sd_span line, stackdist_error *error) {
-    if (reader->detected && reader->sink.names.count == 0 && is_checkpoint(line))
+    if (reader->detected && reader->sink.names.count + reader->sink.queue.count == 0 &&
+        is_checkpoint(line))
         return SD_FAIL(error, STACKDIST_ERROR_INPUT,
                        "'*' is a mark in the lirs format, and a key in text; give the --format");
     return sd_emit_token(&reader->sink, SD_PLAIN_READ, line, false, 0, 1, error);

@@ -99,10 +99,12 @@ stackdist_status sd_unpack_keys(sd_sink *sink, const char *packed, uint64_t *key
 }
 
 void sd_hand_over_names(sd_sink *to, sd_sink *from) {
-    sd_sink fresh = *to;
+    sd_names no_names = to->names;
+    sd_names no_volumes = to->volumes;
     to->names = from->names;
     to->volumes = from->volumes;
     to->has_tokens = from->has_tokens;
-    from->names = fresh.names;
-    from->volumes = fresh.volumes;
+    from->names = no_names;
+    from->volumes = no_volumes;
+    from->recent_volumes = (sd_memo){0};
 }

@@ -17,10 +17,8 @@ typedef enum sd_name_kind { SD_NAME_TEXT, SD_NAME_NUMBER, SD_NAME_BLOCK } sd_nam
 
 typedef struct sd_names {
     sd_key_table by_hash; /* gives a name's number, from 1 */
-    char *bytes;          /* each name's kind, then its bytes */
-    size_t byte_capacity;
-    size_t *ends; /* where each name ends in `bytes`; ends[0] is 0 */
-    size_t end_capacity;
+    sd_pages bytes;       /* each name's kind, then its bytes */
+    sd_pages ends;        /* a size_t for where each name ends in `bytes`, after one that is 0 */
     uint32_t count;
 } sd_names;
 
@@ -29,6 +27,27 @@ void sd_names_release(sd_names *names);
 
 stackdist_status sd_name_key(sd_names *names, sd_name_kind kind, const void *bytes, size_t length,
                              uint64_t *key, stackdist_error *error);
+
+/* Finding a name waits for memory three times: for its bucket, its place and its bytes. For many
+ * strings at once, those waits overlap. */
+enum { SD_QUEUED_NAMES = 128, SD_QUEUED_BYTES = 1 << 14 };
+
+typedef struct sd_name_queue {
+    size_t count;
+    uint64_t hashes[SD_QUEUED_NAMES];
+    uint32_t ends[SD_QUEUED_NAMES + 1];
+    char bytes[SD_QUEUED_BYTES];
+} sd_name_queue;
+
+static inline bool sd_queue_has_room(const sd_name_queue *queue, size_t length) {
+    return queue->count < SD_QUEUED_NAMES && length <= SD_QUEUED_BYTES - queue->ends[queue->count];
+}
+
+void sd_queue_name(const sd_names *names, sd_name_queue *queue, const char *text, size_t length);
+
+/* Empties the queue, and writes its strings' keys in order. */
+stackdist_status sd_queued_keys(sd_names *names, sd_name_queue *queue, uint64_t *keys,
+                                stackdist_error *error);
 
 typedef struct sd_name {
     sd_name_kind kind;

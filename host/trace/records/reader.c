@@ -160,7 +160,7 @@ static stackdist_status read_record(sd_reader *reader, stackdist_error *error) {
     return reject(reader, "byte offset", offset, error);
 }
 
-stackdist_status sd_reader_fill(sd_reader *reader, stackdist_error *error) {
+static stackdist_status read_records(sd_reader *reader, stackdist_error *error) {
     const sd_format *format = reader->format;
     sd_sink *sink = &reader->sink;
     bool plain = format->read_plainly && sd_sink_is_plain(sink);
@@ -182,4 +182,10 @@ stackdist_status sd_reader_fill(sd_reader *reader, stackdist_error *error) {
         format->finish(reader, error) != STACKDIST_OK)
         return reject(reader, "byte offset", sd_input_offset(&reader->input), error);
     return STACKDIST_OK;
+}
+
+stackdist_status sd_reader_fill(sd_reader *reader, stackdist_error *error) {
+    stackdist_status status = read_records(reader, error);
+    SD_TRY(sd_sink_settle(&reader->sink, error));
+    return status;
 }

@@ -103,10 +103,10 @@ stackdist_status sd_sink_resume(sd_sink *sink, stackdist_error *error) {
     return STACKDIST_OK;
 }
 
-static stackdist_status emit_run(sd_sink *sink, sd_run run, stackdist_error *error) {
-    SD_TRY(write_run(sink, &run, error));
-    if (run.left > 0)
-        sink->waiting[sink->waiting_count++] = run;
+static stackdist_status emit_run(sd_sink *sink, sd_run *run, stackdist_error *error) {
+    SD_TRY(write_run(sink, run, error));
+    if (run->left > 0)
+        sink->waiting[sink->waiting_count++] = *run;
     return STACKDIST_OK;
 }
 
@@ -141,21 +141,23 @@ stackdist_status sd_emit_range(sd_sink *sink, sd_access access, uint64_t address
         return SD_FAIL(error, STACKDIST_ERROR_INPUT, "the record runs past the address 2^64");
     uint64_t first = block_of(sink, address);
     uint64_t last = block_of(sink, address + length - 1);
-    if (first == last && !sink->has_volumes && !sink->elements_per_block &&
-        sd_sink_has_room(sink)) {
-        put(sink, access, first, first, length);
+    if (first == last && !sink->elements_per_block && sd_sink_has_room(sink)) {
+        uint64_t key = first;
+        if (sink->has_volumes)
+            SD_TRY(sd_block_key(sink, access.volume, first, &key, error));
+        put(sink, access, key, first, length);
         return STACKDIST_OK;
     }
     uint64_t count = sink->split ? last - first + 1 : 1;
     if (count > SD_MAX_RUN)
         return refuse_run(count, error);
     return emit_run(sink,
-                    (sd_run){.access = access,
-                             .is_range = true,
-                             .left = count,
-                             .number = first,
-                             .size = length,
-                             .lead_in = address - first * sink->block_size},
+                    &(sd_run){.access = access,
+                              .is_range = true,
+                              .left = count,
+                              .number = first,
+                              .size = length,
+                              .lead_in = address - first * sink->block_size},
                     error);
 }
 
@@ -168,26 +170,63 @@ stackdist_status sd_emit_number(sd_sink *sink, sd_access access, uint64_t key, u
     return STACKDIST_OK;
 }
 
-static stackdist_status key_of_token(sd_sink *sink, sd_span token, bool always_string, sd_run *run,
-                                     stackdist_error *error) {
-    if (always_string || !sd_parse_key_number(token, &run->number)) {
-        if (sink->block_size)
-            return SD_BAD_FIELD(error, "key", token,
-                                "an address, which --block-size needs; for hexadecimal without 0x, "
-                                "give --address-column 1 --address-base 16");
-        if (token.at == token.end || memchr(token.at, '\0', sd_length(token)))
-            return SD_BAD_FIELD(error, "key", token, "text: it has a zero byte");
-        SD_TRY(
-            sd_name_key(&sink->names, SD_NAME_TEXT, token.at, sd_length(token), &run->key, error));
-        run->number = (uint32_t)run->key;
+stackdist_status sd_sink_settle(sd_sink *sink, stackdist_error *error) {
+    size_t count = sink->queue.count;
+    uint64_t keys[SD_QUEUED_NAMES];
+    stackdist_status status = sd_queued_keys(&sink->names, &sink->queue, keys, error);
+    if (status != STACKDIST_OK) {
+        sink->count = sink->queued_places[0][0];
+        return status;
+    }
+    for (size_t i = 0; i < count; i++) {
+        for (size_t at = sink->queued_places[i][0]; at < sink->queued_places[i][1]; at++) {
+            sink->keys[at] = keys[i];
+            if (sink->numbers)
+                sink->numbers[at] = (uint32_t)keys[i];
+        }
+    }
+    return STACKDIST_OK;
+}
+
+SD_INLINE stackdist_status emit_repeats(sd_sink *sink, sd_access access, uint64_t key,
+                                        uint64_t number, uint64_t size, uint64_t repeats,
+                                        stackdist_error *error) {
+    if (sink->has_volumes)
+        SD_TRY(sd_block_key(sink, access.volume, key, &key, error));
+    if (repeats == 1 && !sink->elements_per_block && sd_sink_has_room(sink)) {
+        put(sink, access, key, number, size);
         return STACKDIST_OK;
     }
+    return emit_run(
+        sink,
+        &(sd_run){.access = access, .left = repeats, .key = key, .number = number, .size = size},
+        error);
+}
+
+SD_INLINE stackdist_status emit_string(sd_sink *sink, sd_access access, sd_span token,
+                                       uint64_t size, uint64_t repeats, stackdist_error *error) {
+    size_t length = sd_length(token);
     if (sink->block_size)
-        run->number = block_of(sink, run->number);
-    run->key = run->number;
-    if (sd_is_name_key(run->key))
-        SD_TRY(sd_name_key(&sink->names, SD_NAME_NUMBER, &run->number, sizeof run->number,
-                           &run->key, error));
+        return SD_BAD_FIELD(error, "key", token,
+                            "an address, which --block-size needs; for hexadecimal without 0x, "
+                            "give --address-column 1 --address-base 16");
+    if (length == 0 || memchr(token.at, '\0', length))
+        return SD_BAD_FIELD(error, "key", token, "text: it has a zero byte");
+
+    bool may_wait =
+        !sink->has_volumes && repeats <= sink->capacity - sink->count && length <= SD_QUEUED_BYTES;
+    if (!may_wait || !sd_queue_has_room(&sink->queue, length))
+        SD_TRY(sd_sink_settle(sink, error));
+    if (!may_wait) {
+        uint64_t key = 0;
+        SD_TRY(sd_name_key(&sink->names, SD_NAME_TEXT, token.at, length, &key, error));
+        return emit_repeats(sink, access, key, (uint32_t)key, size, repeats, error);
+    }
+    size_t *places = sink->queued_places[sink->queue.count];
+    sd_queue_name(&sink->names, &sink->queue, token.at, length);
+    for (places[0] = sink->count; repeats > 0; repeats--)
+        put(sink, access, 0, 0, size);
+    places[1] = sink->count;
     return STACKDIST_OK;
 }
 
@@ -198,15 +237,24 @@ stackdist_status sd_emit_token(sd_sink *sink, sd_access access, sd_span token, b
     if (!is_wanted(sink, access, repeats))
         return STACKDIST_OK;
     sink->has_tokens = true;
-    sd_run run = {.access = access, .left = repeats, .size = size};
-    SD_TRY(key_of_token(sink, token, always_string, &run, error));
-    if (sink->has_volumes)
-        SD_TRY(sd_block_key(sink, access.volume, run.key, &run.key, error));
-    return emit_run(sink, run, error);
+    uint64_t number = 0;
+    if (always_string || !sd_parse_key_number(token, &number))
+        return emit_string(sink, access, token, size, repeats, error);
+
+    uint64_t key = number = sink->block_size ? block_of(sink, number) : number;
+    if (sd_is_name_key(key)) {
+        /* Names are numbered in order. */
+        SD_TRY(sd_sink_settle(sink, error));
+        SD_TRY(sd_name_key(&sink->names, SD_NAME_NUMBER, &number, sizeof number, &key, error));
+    }
+    return emit_repeats(sink, access, key, number, size, repeats, error);
 }
 
 stackdist_status sd_volume_number(sd_sink *sink, uint32_t parent, sd_span name, uint32_t *volume,
                                   stackdist_error *error) {
+    sd_question question = sd_question_of(name, parent);
+    if (sd_recall(&sink->recent_volumes, question, volume))
+        return STACKDIST_OK;
     char path[sizeof parent + MAX_VOLUME_NAME];
     if (name.at == name.end || sd_length(name) > MAX_VOLUME_NAME)
         return SD_BAD_FIELD(error, "volume", name, "a name of at most 255 bytes");
@@ -216,6 +264,7 @@ stackdist_status sd_volume_number(sd_sink *sink, uint32_t parent, sd_span name, 
     SD_TRY(sd_name_key(&sink->volumes, SD_NAME_BLOCK, path, sizeof parent + sd_length(name), &key,
                        error));
     *volume = (uint32_t)key - 1;
+    sd_remember(&sink->recent_volumes, question, *volume);
     return STACKDIST_OK;
 }
 

@@ -5,6 +5,7 @@
 
 #include "base/key_map.h"
 #include "stackdist/trace.h"
+#include "trace/records/memo.h"
 #include "trace/records/names.h"
 #include "trace/records/span.h"
 
@@ -63,7 +64,12 @@ typedef struct sd_sink {
     sd_run waiting[SD_MAX_EMITS];
     size_t waiting_count;
     sd_names names;
+    /* Strings whose references are in the batch without their keys, and where each one's begin and
+     * end. */
+    sd_name_queue queue;
+    size_t queued_places[SD_QUEUED_NAMES][2];
     sd_names volumes;
+    sd_memo recent_volumes;
     uint64_t records;
     uint64_t commands;
     uint64_t empty_records;
@@ -74,6 +80,9 @@ void sd_sink_release(sd_sink *sink);
 
 /* Writes what is waiting, as far as there is room. */
 stackdist_status sd_sink_resume(sd_sink *sink, stackdist_error *error);
+
+/* Completes the batch. If that fails, the batch ends before the first incomplete reference. */
+stackdist_status sd_sink_settle(sd_sink *sink, stackdist_error *error);
 
 static inline bool sd_sink_has_room(const sd_sink *sink) {
     return sink->count < sink->capacity;

@@ -54,6 +54,43 @@ sd_split_result sd_split(sd_span text, char separator, char line_end, sd_fields 
     }
 }
 
+/* A bit for each of the first `length` bytes, at most 64, that is `mark`. Loads whole words. */
+SD_INLINE uint64_t places_of(char mark, const char *at, size_t length) {
+    const uint64_t each = 0x0101010101010101U;
+    uint64_t places = 0;
+    for (size_t first = 0; first < length; first += 8) {
+        uint64_t others = sd_load_u64(at + first) ^ (unsigned char)mark * each;
+        uint64_t equal = ~(((others & 0x7f * each) + 0x7f * each) | others) & 0x80 * each;
+        places |= (equal * 0x0002040810204081U) >> 56 << first;
+    }
+    return places & UINT64_MAX >> (64 - length);
+}
+
+sd_split_result sd_split_line(sd_span line, char separator, char line_end, sd_fields *fields) {
+    if (separator == SD_BLANKS || sd_length(line) >= SD_MAX_FIELDS ||
+        memchr(line.at, '"', sd_length(line)))
+        return sd_split(line, separator, line_end, fields);
+    size_t count = 0;
+    const char *start = line.at;
+    for (const char *piece = line.at; piece < line.end; piece += 64) {
+        for (uint64_t places = places_of(separator, piece, SD_MIN((size_t)(line.end - piece), 64));
+             places; places &= places - 1) {
+            const char *end = piece + __builtin_ctzll(places);
+            fields->has_doubled_quote[count] = false;
+            fields->at[count++] = sd_trim((sd_span){start, end});
+            start = end + 1;
+        }
+    }
+    fields->has_doubled_quote[count] = false;
+    fields->at[count++] = sd_trim((sd_span){start, line.end});
+    fields->count = count;
+    while (count > 0 && sd_length(fields->at[count - 1]) == 0)
+        count--;
+    fields->filled = count;
+    fields->end = line.end;
+    return SD_SPLIT;
+}
+
 /* Returns how many lines have the commonest count of fields, if most lines have several. */
 static size_t fit_of(const sd_reader *reader, char separator, sd_fields *fields,
                      size_t *field_count) {

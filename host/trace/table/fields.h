@@ -28,6 +28,9 @@ typedef enum sd_split_result {
 /* The row ends with `text`, or at the first `line_end` outside quotes. */
 sd_split_result sd_split(sd_span text, char separator, char line_end, sd_fields *fields);
 
+/* The same, faster, for one line in the input's window. */
+sd_split_result sd_split_line(sd_span line, char separator, char line_end, sd_fields *fields);
+
 /* The separator of the lines in view, and how many fields most of them have. `rival` is another
  * separator that fits as well, or 0. With none that fits, the count is 1. */
 typedef struct sd_table_shape {

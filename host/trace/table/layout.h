@@ -41,6 +41,7 @@ typedef struct sd_layout {
 typedef struct sd_table {
     sd_layout layout;
     sd_fields fields;
+    sd_memo recent_operations;
     char header[512]; /* joined files repeat it */
     size_t header_length;
 } sd_table;

@@ -113,7 +113,7 @@ static stackdist_status split_row(sd_reader *reader, sd_span line, stackdist_err
         while (line.end < reader->input.at && (*line.end == '\t' || *line.end == ' '))
             line.end++;
     }
-    sd_split_result result = sd_split(line, separator, reader->line_end, &table->fields);
+    sd_split_result result = sd_split_line(line, separator, reader->line_end, &table->fields);
     if (result == SD_OPEN_QUOTE)
         SD_TRY(split_across_lines(reader, line, &result, error));
     return result == SD_SPLIT ? STACKDIST_OK
@@ -154,13 +154,27 @@ static stackdist_status number_of(const sd_table *table, sd_role role, const cha
                           what, value, error);
 }
 
+static uint8_t operation_of(sd_table *table) {
+    sd_span name = field_of(table, SD_OPERATION);
+    sd_question question = sd_question_of(name, 0);
+    uint32_t operation = 0;
+    if (!sd_recall(&table->recent_operations, question, &operation)) {
+        operation = sd_operation_named(&table->layout, name);
+        sd_remember(&table->recent_operations, question, operation);
+    }
+    return (uint8_t)operation;
+}
+
+/* Each part is read aside: a struct written in pieces stalls the load that passes it on. */
 static stackdist_status read_access(sd_reader *reader, sd_access *access, stackdist_error *error) {
-    const sd_table *table = reader->state;
+    sd_table *table = reader->state;
     const size_t *column = table->layout.column;
-    *access = SD_PLAIN_READ;
+    uint8_t operation = STACKDIST_READ;
+    uint32_t processor = 0;
+    uint32_t volume = 0;
     if (column[SD_OPERATION]) {
-        access->operation = sd_operation_named(&table->layout, field_of(table, SD_OPERATION));
-        if (!access->operation)
+        operation = operation_of(table);
+        if (!operation)
             return SD_BAD_FIELD(error, "operation", field_of(table, SD_OPERATION),
                                 strcmp(reader->format->name, "csv") == 0
                                     ? "one that is known; say what it means with --op-values, or "
@@ -168,10 +182,11 @@ static stackdist_status read_access(sd_reader *reader, sd_access *access, stackd
                                     : "one that is known");
     }
     if (column[SD_PROCESSOR])
-        SD_TRY(sd_read_processor(field_of(table, SD_PROCESSOR), &access->processor, error));
+        SD_TRY(sd_read_processor(field_of(table, SD_PROCESSOR), &processor, error));
     for (size_t role = SD_VOLUME; role < SD_ROLE_COUNT && column[role]; role++)
-        SD_TRY(sd_volume_number(&reader->sink, role == SD_VOLUME ? SD_NO_PARENT : access->volume,
-                                field_of(table, role), &access->volume, error));
+        SD_TRY(sd_volume_number(&reader->sink, role == SD_VOLUME ? SD_NO_PARENT : volume,
+                                field_of(table, role), &volume, error));
+    *access = (sd_access){processor, volume, operation};
     return STACKDIST_OK;
 }
 
