@@ -6,6 +6,7 @@ set(CMAKE_INSTALL_DEFAULT_COMPONENT_NAME main)
 install(TARGETS stackdist stackdist_static)
 if(TARGET stackdist-mpi)
   install(TARGETS stackdist-mpi COMPONENT mpi)
+  install(FILES packaging/stackdist-mpi.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1 COMPONENT mpi)
 endif()
 set_target_properties(stackdist_shared PROPERTIES EXPORT_NAME shared)
 set_target_properties(stackdist_record PROPERTIES EXPORT_NAME record)
@@ -14,6 +15,9 @@ install(TARGETS stackdist_shared stackdist_record EXPORT stackdist
 install(DIRECTORY include/stackdist TYPE INCLUDE)
 install(DIRECTORY docs TYPE DOC)
 install(FILES README.md TYPE DOC)
+# What the manual's links expect beside it.
+install(FILES samples/curve.c DESTINATION ${CMAKE_INSTALL_DOCDIR}/samples)
+install(DIRECTORY include/stackdist DESTINATION ${CMAKE_INSTALL_DOCDIR}/include)
 install(FILES packaging/stackdist.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
 install(FILES packaging/completion.bash RENAME stackdist
         DESTINATION ${CMAKE_INSTALL_DATADIR}/bash-completion/completions)

@@ -14,7 +14,7 @@ def declarations(folder: Path, header: str, seen: set[str]) -> str:
     seen.add(header)
     text = re.sub(r"/\*.*?\*/", "", (folder / header).read_text(), flags=re.DOTALL)
     earlier = [declarations(folder, name, seen) for name in re.findall(r'#include "(.*)"', text)]
-    text = re.sub(r"#ifdef __cplusplus.*?#endif", "", text, flags=re.DOTALL)
+    text = re.sub(r"#if[^\n]*__cplusplus.*?#endif", "", text, flags=re.DOTALL)
     text = re.sub(r"^#(.*\\\n)*.*|STACKDIST_API", "", text, flags=re.MULTILINE)
     return "".join([*earlier, text])
 

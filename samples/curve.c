@@ -21,8 +21,10 @@ int main(void) {
     const uint64_t keys[10] = {'a', 'a', 'b', 'c', 'c', 'a', 'a', 'c', 'a', 'b'};
     uint64_t distances[10];
 
+    stackdist_profiler_options options = STACKDIST_PROFILER_OPTIONS_INIT;
+    options.threads = 1;
     stackdist_profiler *profiler = NULL;
-    check(stackdist_profiler_create(NULL, &profiler, &error));
+    check(stackdist_profiler_create(&options, &profiler, &error));
     check(stackdist_profiler_push(profiler, keys, 10, distances, &error));
     for (int i = 0; i < 10; i++) {
         if (distances[i] == STACKDIST_INFINITE)

@@ -131,6 +131,8 @@ TEST(objects_past_the_largest_size_bypass_the_cache) {
     assert_contains(
         output_of("stackdist curve t --bytes --max-object-size 1 --summary --plot p.svg"),
         "1.000000");
+    assert_contains(output_of("stackdist curve t --bytes --max-object-size 99 --json"),
+                    "\"bypassed_references\": 2");
     assert_refused("stackdist curve t --max-object-size 99", 2, "by object bytes");
 }
 

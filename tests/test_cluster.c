@@ -97,6 +97,13 @@ TEST(small_cases_take_the_time_worked_out_by_hand) {
     /* The same after an epoch, which costs 123 microseconds a node. */
     assert_contains(output_of("stackdist paging cluster t --memory 1,4 --seed 2" COLUMNS),
                     "\n0,0,1,2,1,2,7,25414,1,0.020349,0.000246\n");
+    assert_contains(
+        output_of(
+            "stackdist paging cluster t --memory 1,4 --policy ideal --getpage 2440,9" COLUMNS),
+        "24832,0,0.021103,");
+    assert_contains(output_of("stackdist paging cluster t t -f multicpu --shared-pages all "
+                              "--policy ideal --csv | cut -d, -f2,7"),
+                    "\nall,2\n");
     /* After the crash, the page comes from disk. */
     assert_contains(output_of("stackdist paging cluster t --memory 1,4 --policy n-chance --events "
                               "0.015:crash:1" COLUMNS),

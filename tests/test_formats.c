@@ -131,6 +131,7 @@ TEST(bare_binary_keys) {
     save("k.u32", 8);
     assert_file_reads("k.u32", "", "258 4278190080");
     assert_file_reads("k.u32", "-f u32be", "33619968 255");
+    assert_file_reads("k.u32", "-f u32be --block-size 100", "336199,100 2,100");
     assert_file_reads("k.u32", "-f u64 --block-size 256", "71776119061217281,256");
     assert_string_equal(output_of("cat k.u32 k.u32 | stackdist distances - -f u32be | xargs"),
                         "inf inf 2 2\n");

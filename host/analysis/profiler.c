@@ -144,6 +144,7 @@ stackdist_status stackdist_profiler_curve(stackdist_profiler *profiler, stackdis
     SD_TRY(profiler->sampler ? sd_sampler_curve(profiler->sampler, curve, error)
                              : sd_byte_tally_curve(&profiler->tally, curve, error));
     (*curve)->references += profiler->bypass.references;
+    (*curve)->totals.bypassed_references = profiler->bypass.references;
     (*curve)->totals.requested_bytes += profiler->bypass.bytes;
     return STACKDIST_OK;
 }

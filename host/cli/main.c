@@ -31,7 +31,7 @@ static void run_command(const char *name, char **words) {
             commands[i]->run(&line);
             return;
         }
-        consider(&meant, commands[i]->name, strlen(commands[i]->name));
+        consider(&meant, commands[i]->name);
     }
     fail(EXIT_USAGE, "unknown command '%s'%s; see 'stackdist --help'", name, meant.question);
 }

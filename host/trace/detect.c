@@ -96,23 +96,12 @@ static stackdist_status try_format(const sd_reader *real, const sd_format *forma
     return trouble.status == STACKDIST_ERROR_MEMORY ? sd_pass_error(&trouble, error) : STACKDIST_OK;
 }
 
-/* Whole lines of JSON would all be different keys. */
-static stackdist_status refuse_json(const sd_reader *reader, stackdist_error *error) {
-    sd_sample sample = sd_sample_of(reader);
-    sd_span line;
-    if (!reader->detected || !sd_sample_line(&sample, &line))
-        return STACKDIST_OK;
-    sd_span start = sd_trim((sd_span){line.at + (*line.at == '['), sample.rest.end});
-    while (start.at < start.end &&
-           (*start.at == '{' || *start.at == '\n' || sd_is_blank(*start.at)))
-        start.at++;
-    bool opens = memchr(line.at, '{', (size_t)(start.at - line.at)) && start.at < start.end &&
-                 *start.at == '"';
-    if (!opens)
-        return STACKDIST_OK;
-    return SD_FAIL(error, STACKDIST_ERROR_INPUT,
-                   "this looks like JSON; pipe in its keys, as with jq -r .url, or give --format "
-                   "text to take whole lines as keys");
+static bool looks_like_json(const sd_reader *reader) {
+    sd_span rest = sd_sample_of(reader).rest;
+    bool opened = false;
+    for (; rest.at < rest.end && *rest.at && strchr("[{ \t\r\n", *rest.at); rest.at++)
+        opened |= *rest.at == '{';
+    return opened && rest.at < rest.end && *rest.at == '"';
 }
 
 static bool is_general(const sd_format *format) {
@@ -148,6 +137,9 @@ static stackdist_status detect_text(sd_reader *reader, const sd_format *named,
                        doubted->name, doubt);
     if (!reader->format)
         reader->format = sd_sample_is_table(reader) ? &sd_csv_format : &sd_text_format;
+    if (reader->format == &sd_text_format && looks_like_json(reader))
+        sd_reader_remark(reader, "; warning: this looks like JSON, and each whole line is a key. "
+                                 "To pick a field, pipe it in, as with jq -r .url");
     return STACKDIST_OK;
 }
 
@@ -177,7 +169,6 @@ static stackdist_status detect(sd_reader *reader, const char *path, stackdist_er
         !memchr(input->at, reader->line_end, sd_input_available(input)))
         return SD_FAIL(error, STACKDIST_ERROR_INPUT,
                        "its name says %s, but it looks like text; give its --format", named->name);
-    SD_TRY(refuse_json(reader, error));
     return detect_text(reader, named, error);
 }
 

@@ -22,10 +22,10 @@ void sd_describe_start(sd_reader *reader, uint64_t file_size, stackdist_trace_fa
 }
 
 static void note_left_out(const sd_reader *reader, const char *name, uint64_t count,
-                          const char *what, const char *detail) {
+                          const char *what) {
     if (count > 0)
-        sd_note(&reader->options->notes, "%s: left out %" PRIu64 " %s%s%s%s", name, count, what,
-                count == 1 ? "" : "s", *detail ? "; the first is at " : "", detail);
+        sd_note(&reader->options->notes, "%s: left out %" PRIu64 " %s%s", name, count, what,
+                count == 1 ? "" : "s");
 }
 
 void sd_describe_end(const sd_reader *reader, stackdist_trace_facts *facts) {
@@ -35,15 +35,18 @@ void sd_describe_end(const sd_reader *reader, stackdist_trace_facts *facts) {
     facts->comment_lines = reader->comment_lines;
 
     const char *name = facts->name;
-    note_left_out(reader, name, reader->title_lines, "title or header line", "");
+    note_left_out(reader, name, reader->title_lines, "title or header line");
     if (reader->joined_lines > 0)
         sd_note(&reader->options->notes,
                 "%s: %" PRIu64 " line breaks inside quotes were read as part of a field", name,
                 reader->joined_lines);
-    note_left_out(reader, name, facts->comment_lines, "comment line", "");
-    note_left_out(reader, name, facts->commands, "delete or cache command", "");
-    note_left_out(reader, name, facts->empty_records, "zero-length record", "");
-    note_left_out(reader, name, facts->bad_records, "bad record", reader->first_bad);
+    note_left_out(reader, name, facts->comment_lines, "comment line");
+    note_left_out(reader, name, facts->commands, "delete or cache command");
+    note_left_out(reader, name, facts->empty_records, "zero-length record");
+    if (facts->bad_records > 0)
+        sd_note(&reader->options->notes,
+                "%s: warning: left out %" PRIu64 " bad record%s; the first is at %s", name,
+                facts->bad_records, facts->bad_records == 1 ? "" : "s", reader->first_bad);
 }
 
 stackdist_status sd_fail_empty(const sd_reader *reader, stackdist_error *error) {

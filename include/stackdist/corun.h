@@ -23,8 +23,7 @@ typedef struct stackdist_corun_options {
     const stackdist_profiler_options *engine; /* its isa and threads apply */
 } stackdist_corun_options;
 
-#define STACKDIST_CORUN_OPTIONS_INIT                                                               \
-    { .struct_size = sizeof(stackdist_corun_options) }
+#define STACKDIST_CORUN_OPTIONS_INIT STACKDIST_OPTIONS_INIT(stackdist_corun_options)
 
 STACKDIST_API stackdist_status stackdist_corun_create(const stackdist_corun_options *options,
                                                       stackdist_corun **corun,

@@ -31,14 +31,17 @@ STACKDIST_API uint64_t stackdist_curve_next_step(const stackdist_curve *curve, u
 /* On a curve by bytes (stackdist_profiler_options.by_bytes), sizes are in bytes. Hits are known at
  * the sizes that the options listed, at every power of two and 31 sizes between each two, and from
  * the extent on; or at every size, if the options asked for that. next_step gives known sizes. */
+/* Later versions may add fields at the end. */
 typedef struct stackdist_byte_totals {
     uint64_t requested_bytes;
     uint64_t distinct_bytes; /* by each object's latest size */
     /* The curve is exact LRU at sizes from largest_object on, provided that `shrinks`, the count of
-     * references that made an object smaller, is 0. Objects past max_object_size count only in
-     * requested_bytes. */
+     * references that made an object smaller, is 0. */
     uint64_t largest_object;
     uint64_t shrinks;
+    /* References past max_object_size. They are misses, and their bytes are requested; but their
+     * objects are in no count of distinct keys or bytes. */
+    uint64_t bypassed_references;
 } stackdist_byte_totals;
 
 /* NULL unless the curve is by bytes. */

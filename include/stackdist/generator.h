@@ -22,8 +22,7 @@ typedef struct stackdist_generator_options {
     bool scatter;
 } stackdist_generator_options;
 
-#define STACKDIST_GENERATOR_OPTIONS_INIT                                                           \
-    { .struct_size = sizeof(stackdist_generator_options) }
+#define STACKDIST_GENERATOR_OPTIONS_INIT STACKDIST_OPTIONS_INIT(stackdist_generator_options)
 
 STACKDIST_API stackdist_status
 stackdist_generator_create(const stackdist_generator_options *options,

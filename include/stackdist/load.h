@@ -30,8 +30,7 @@ typedef struct stackdist_load_options {
     uint64_t io_period; /* references between file requests; 0 for none */
 } stackdist_load_options;
 
-#define STACKDIST_LOAD_OPTIONS_INIT                                                                \
-    { .struct_size = sizeof(stackdist_load_options) }
+#define STACKDIST_LOAD_OPTIONS_INIT STACKDIST_OPTIONS_INIT(stackdist_load_options)
 
 typedef struct stackdist_load_point {
     uint64_t size; /* of each job's memory */

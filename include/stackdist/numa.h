@@ -57,8 +57,7 @@ typedef struct stackdist_numa_options {
     bool keep_trace; /* for stackdist_numa_placement; memory then follows the trace's length */
 } stackdist_numa_options;
 
-#define STACKDIST_NUMA_OPTIONS_INIT                                                                \
-    { .struct_size = sizeof(stackdist_numa_options) }
+#define STACKDIST_NUMA_OPTIONS_INIT STACKDIST_OPTIONS_INIT(stackdist_numa_options)
 
 typedef struct stackdist_numa_cost {
     uint64_t cost; /* STACKDIST_INFINITE if a policy does what the machine cannot */

@@ -27,8 +27,7 @@ typedef struct stackdist_plot_options {
     double y_reach;     /* the y axis goes at least this high */
 } stackdist_plot_options;
 
-#define STACKDIST_PLOT_OPTIONS_INIT                                                                \
-    { .struct_size = sizeof(stackdist_plot_options) }
+#define STACKDIST_PLOT_OPTIONS_INIT STACKDIST_OPTIONS_INIT(stackdist_plot_options)
 
 STACKDIST_API stackdist_status stackdist_plot_create(const stackdist_plot_options *options,
                                                      stackdist_plot **plot, stackdist_error *error);

@@ -87,8 +87,7 @@ typedef struct stackdist_profiler_options {
     uint64_t max_object_size;
 } stackdist_profiler_options;
 
-#define STACKDIST_PROFILER_OPTIONS_INIT                                                            \
-    { .struct_size = sizeof(stackdist_profiler_options) }
+#define STACKDIST_PROFILER_OPTIONS_INIT STACKDIST_OPTIONS_INIT(stackdist_profiler_options)
 
 STACKDIST_API stackdist_status stackdist_profiler_create(const stackdist_profiler_options *options,
                                                          stackdist_profiler **profiler,
@@ -100,7 +99,8 @@ STACKDIST_API stackdist_status stackdist_profiler_push(stackdist_profiler *profi
                                                        const uint64_t *keys, size_t count,
                                                        uint64_t *distances, stackdist_error *error);
 
-/* The same, with each object's size in bytes. A profiler by bytes needs them; another ignores them.
+/* The same, with each object's size in bytes. A profiler by bytes needs them (a trace has them if
+ * its facts say has_object_sizes); another ignores them.
  */
 STACKDIST_API stackdist_status stackdist_profiler_push_objects(stackdist_profiler *profiler,
                                                                const uint64_t *keys,

@@ -28,8 +28,7 @@ typedef struct stackdist_sets_options {
     const stackdist_profiler_options *engine;
 } stackdist_sets_options;
 
-#define STACKDIST_SETS_OPTIONS_INIT                                                                \
-    { .struct_size = sizeof(stackdist_sets_options) }
+#define STACKDIST_SETS_OPTIONS_INIT STACKDIST_OPTIONS_INIT(stackdist_sets_options)
 
 /* Each miss is of one kind: cold if it is a first reference, else capacity if a fully associative
  * LRU cache of the same size misses too, else conflict. */

@@ -19,6 +19,20 @@
 
 #define STACKDIST_API __attribute__((visibility("default")))
 
+/* What each _INIT macro is made of. C++ compilers warn of the C form. */
+#if defined(__cplusplus) && __cplusplus >= 201402L
+extern "C++" template <typename Options> constexpr Options stackdist_default_options() {
+    Options options{};
+    options.struct_size = sizeof options;
+    return options;
+}
+#define STACKDIST_OPTIONS_INIT(type)                                                               \
+    { stackdist_default_options<type>() }
+#else
+#define STACKDIST_OPTIONS_INIT(type)                                                               \
+    { .struct_size = sizeof(type) }
+#endif
+
 #ifdef __cplusplus
 extern "C" {
 #endif
@@ -39,7 +53,8 @@ typedef struct stackdist_error {
     char message[2044]; /* one sentence for the user, without a final full stop */
 } stackdist_error;
 
-/* Receives remarks that are not errors, such as which engine `auto` picked. */
+/* Receives remarks that are not errors, such as which engine `auto` picked. One that casts doubt on
+ * the result has "warning: " in it. */
 typedef struct stackdist_notes {
     void (*receive)(void *context, const char *sentence);
     void *context;

@@ -95,8 +95,7 @@ typedef struct stackdist_trace_options {
     uint64_t default_block_size;
 } stackdist_trace_options;
 
-#define STACKDIST_TRACE_OPTIONS_INIT                                                               \
-    { .struct_size = sizeof(stackdist_trace_options) }
+#define STACKDIST_TRACE_OPTIONS_INIT STACKDIST_OPTIONS_INIT(stackdist_trace_options)
 
 /* Owned by the trace; later versions may add fields at the end. A field not asked for is NULL. */
 typedef struct stackdist_batch {

@@ -25,8 +25,7 @@ typedef struct stackdist_writer_options {
     const stackdist_trace *source;
 } stackdist_writer_options;
 
-#define STACKDIST_WRITER_OPTIONS_INIT                                                              \
-    { .struct_size = sizeof(stackdist_writer_options) }
+#define STACKDIST_WRITER_OPTIONS_INIT STACKDIST_OPTIONS_INIT(stackdist_writer_options)
 
 /* `file` stays the caller's, to flush and close. */
 STACKDIST_API stackdist_status stackdist_writer_create(FILE *file,

@@ -1,5 +1,7 @@
 """Curves and distances."""
 
+from __future__ import annotations
+
 import threading
 from typing import Any
 
@@ -22,13 +24,20 @@ from stackdist._library import (
     pointer,
     split_options,
 )
-from stackdist._result import Result, hit_columns
+from stackdist._result import Result, hit_columns, signed
 from stackdist._source import Source, Trace
 
 INFINITE = np.uint64(2**64 - 1)
 """The distance of a first reference."""
 
 Sizes = str | ArrayLike | None
+
+
+def _joined(sizes: Sizes) -> Sizes:
+    """["10%", 500] is "10%,500"."""
+    if isinstance(sizes, list | tuple) and any(isinstance(size, str) for size in sizes):
+        return ",".join(map(str, sizes))
+    return sizes
 
 
 def _parse_sizes(sizes: Sizes, block_size: int) -> Any:
@@ -61,8 +70,11 @@ class Profiler:
         self._handle = make("profiler", lib.stackdist_profiler_create, engine.c)
         self._lock = threading.Lock()
         self._block_size = 0
+        self._by_bytes = engine.c.by_bytes
 
     def _push(self, source: Source, want_distances: bool) -> Numbers:
+        if "sizes" in source.columns and not self._by_bytes:
+            log.warning("object_sizes are ignored, because the profiler is not by_bytes")
         parts = [np.empty(0, np.uint64)]
         with self._lock:
             for batch in source:
@@ -87,7 +99,7 @@ class Profiler:
         self._push(_array_source(keys, object_sizes), False)
 
     def distances(self, keys: ArrayLike, object_sizes: ArrayLike | None = None) -> Numbers:
-        """Pushes the keys, and returns their distances."""
+        """Pushes the keys, and returns a distance for each, even in the warm-up."""
         return self._push(_array_source(keys, object_sizes), True)
 
     def _snapshot(self) -> Any:
@@ -96,6 +108,7 @@ class Profiler:
 
     def curve(self, sizes: Sizes = None) -> Result:
         """`sizes` are numbers, or text as for --sizes; by default, the powers of two."""
+        sizes = _joined(sizes)
         snapshot = interruptibly(self._snapshot)
         references = lib.stackdist_curve_references(snapshot)
         if references == 0:
@@ -106,10 +119,13 @@ class Profiler:
             snapshot, pointer(size), len(size), pointer(hits), pointer(hit_bytes)
         )
         if (hits == INFINITE).any():
-            raise UsageError(f"this profiler does not know the size {size[hits == INFINITE][0]}")
+            remedy = "every_byte_size=True" if self._by_bytes else "a larger max_size"
+            raise UsageError(
+                f"this profiler does not know the size {size[hits == INFINITE][0]}; give it {remedy}"
+            )
         result = Result("size", "hit_ratio", None, size=size, **hit_columns(hits, references))
         if totals := lib.stackdist_curve_byte_totals(snapshot):
-            result["missed_bytes"] = totals.requested_bytes - hit_bytes
+            result["missed_bytes"] = signed(totals.requested_bytes - hit_bytes)
             result["byte_miss_ratio"] = result["missed_bytes"] / max(totals.requested_bytes, 1)
         if sampling := lib.stackdist_curve_sampling(snapshot):
             result["estimated_at_rate"] = np.full(len(size), sampling.rate)
@@ -157,6 +173,11 @@ def _profile(
         listed = numbers(sizes, "sizes")
         engine.set("byte_sizes", listed)
         engine.set("byte_size_count", len(listed))
+    elif options.get("engine") == "level" and not engine.c.max_size and sizes is not None:
+        largest = lib.stackdist_sizes_largest(parsed)
+        engine.c.max_size = largest or (
+            0 if isinstance(sizes, str) else numbers(sizes, "sizes").max(initial=0)
+        )
     profiler = Profiler.__new__(Profiler)
     profiler._start(engine)
     profiler._block_size = source.block_size
@@ -166,7 +187,12 @@ def _profile(
 def curve(
     trace: Trace, sizes: Sizes = None, object_sizes: ArrayLike | None = None, **options: Option
 ) -> Result:
-    """The hits of a cache of each size. With `object_sizes`, or a file and by_bytes, in bytes."""
+    """The hits of a cache of each size.
+
+    `sizes` are numbers, or text as for --sizes; by default, the powers of two. They are in bytes if
+    there are `object_sizes`, or for a file of objects if they have a unit or by_bytes is set.
+    """
+    sizes = _joined(sizes)
     profiler, source = _profile(trace, sizes, object_sizes, options)
     profiler._push(source, False)
     return profiler.curve(sizes)

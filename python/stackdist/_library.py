@@ -28,6 +28,10 @@ class UsageError(Error, ValueError):
     """An argument or option makes no sense."""
 
 
+class UsageTypeError(UsageError, TypeError):
+    """An argument is of the wrong kind."""
+
+
 def version() -> str:
     return str(ffi.string(lib.stackdist_version()).decode())
 
@@ -37,7 +41,7 @@ log = logging.getLogger("stackdist")
 
 def _log_note(_context: object, sentence: Any) -> None:
     text = ffi.string(sentence).decode(errors="replace")
-    log.log(logging.WARNING if "bad record" in text else logging.INFO, text)
+    log.log(logging.WARNING if "warning: " in text else logging.INFO, text)
 
 
 _NOTES = {"receive": ffi.callback("void(void *, char *)", _log_note)}
@@ -93,19 +97,29 @@ class Struct:
         for name, value in values.items():
             self.set(name, value)
 
+    def _as_field(self, name: str, value: object) -> object:
+        """Takes key_column=1, header=True, limit=1e6 and block_size="4K" as the program would."""
+        if isinstance(value, np.ndarray):
+            return pointer(value)
+        value = _whole_if_it_is(value.item() if isinstance(value, np.generic) else value)
+        kind = dict(ffi.typeof(self.c[0]).fields)[name].type.cname
+        if kind == "char *" and isinstance(value, str | int):
+            text = ("no", "yes")[value] if isinstance(value, bool) else str(value)
+            return ffi.new("char[]", os.fsencode(text))
+        if kind == "uint64_t" and isinstance(value, str):
+            number = ffi.new("uint64_t *")
+            call(lib.stackdist_parse_bytes, value.encode(), number)
+            return number[0]
+        return value
+
     def set(self, name: str, value: object) -> None:
-        if isinstance(value, str):
-            value = ffi.new("char[]", os.fsencode(value))
-        elif isinstance(value, np.ndarray):
-            value = pointer(value)
-        elif isinstance(value, np.generic | float):
-            value = _whole_if_it_is(value.item() if isinstance(value, np.generic) else value)
-        self.kept.append(value)
+        if value is None:
+            return
+        self.kept.append(self._as_field(name, value))
         try:
-            if value is not None:
-                setattr(self.c, name, value)
-        except (TypeError, OverflowError) as error:
-            raise UsageError(f"{name}: {error}") from None
+            setattr(self.c, name, self.kept[-1])
+        except (TypeError, OverflowError):
+            raise UsageError(f"{name} cannot be {value!r}") from None
 
 
 def split_options(options: Mapping[str, Option]) -> tuple[Struct, dict[str, Option]]:
@@ -116,20 +130,36 @@ def split_options(options: Mapping[str, Option]) -> tuple[Struct, dict[str, Opti
         for kind in ("profiler", "trace")
     )
     for name in options.keys() - engine - reading:
-        raise TypeError(f"unknown option '{name}'")
+        raise UsageTypeError(f"unknown option '{name}'")
     own = {"sample_seed": 1, **{name: options[name] for name in options.keys() & engine}}
     return Struct("profiler", own), {name: options[name] for name in options.keys() & reading}
 
 
+def _integers_of(values: ArrayLike, what: str) -> NDArray[Any]:
+    array = np.atleast_1d(np.asarray(values))
+    if array.ndim != 1:
+        raise UsageTypeError(f"{what} must be one row of integers, not of the shape {array.shape}")
+    if np.ma.is_masked(values):
+        log.warning("the mask of %s is ignored", what)
+    if array.dtype.kind in "iub":
+        return array
+    if array.dtype.kind == "f" and (np.abs(array) <= 2**53).all() and (array % 1 == 0).all():
+        return array.astype(np.int64)
+    try:
+        # NumPy makes floats of a list with numbers both small and past 2^63.
+        each = values if isinstance(values, list | tuple) else array.tolist()
+        whole = [operator.index(_whole_if_it_is(value)) for value in each]
+        return np.array(whole, dtype=np.int64 if min(whole, default=0) < 0 else np.uint64)
+    except (TypeError, OverflowError):
+        raise UsageTypeError(
+            f"{what} must be 64-bit integers, with none missing; "
+            "pandas.factorize(values)[0] numbers any others"
+        ) from None
+
+
 def numbers(values: ArrayLike, what: str, signed: bool = False) -> Numbers:
     """Integers as 64-bit words, without a copy if they are that already."""
-    array = np.atleast_1d(np.asarray(values))
-    if array.ndim == 1 and array.dtype.kind in "fO" and isinstance(values, list | tuple):
-        # NumPy makes floats of a list with numbers both small and past 2^63.
-        whole = [operator.index(_whole_if_it_is(value)) for value in values]
-        array = np.array(whole, dtype=np.int64 if min(whole, default=0) < 0 else np.uint64)
-    if array.ndim != 1 or array.dtype.kind not in "iub":
-        raise TypeError(f"{what} must be one row of integers, not {array.dtype} of {array.shape}")
+    array = _integers_of(values, what)
     if array.dtype.kind == "i" and not signed and (array < 0).any():
         raise UsageError(f"{what} cannot be negative")
     wide = np.int64 if array.dtype.kind == "i" else np.uint64

@@ -1,5 +1,8 @@
 """Set-associative caches, footprints and NUMA placement."""
 
+from __future__ import annotations
+
+import itertools
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -14,12 +17,13 @@ from stackdist._library import (
     call,
     ffi,
     lib,
+    log,
     make,
     numbers,
     pointer,
     split_options,
 )
-from stackdist._result import Result, hit_columns
+from stackdist._result import Result, hit_columns, signed
 from stackdist._source import Source, Trace
 
 
@@ -68,7 +72,7 @@ def sets(trace: Trace, sets: ArrayLike, ways: ArrayLike, **options: Option) -> R
         "size", "miss_ratio", "ways", sets=each_set, ways=each_way, size=each_set * each_way
     )
     result.update(hit_columns(found.pop("hits"), references))
-    result.update({name.removesuffix("_misses"): column for name, column in found.items()})
+    result.update({name.removesuffix("_misses"): signed(column) for name, column in found.items()})
     return result
 
 
@@ -103,6 +107,18 @@ def _machine(machine: str | Sequence[float], page_size: int) -> Any:
     return costs
 
 
+_POLICY_SETTINGS = ["invalidations", "delay", "freeze_window", "defrost_period"]
+
+
+def _policy_names(policies: Sequence[str]) -> Sequence[str]:
+    if not isinstance(policies, str):
+        return policies
+    if policies != "all":
+        return policies.split(",")
+    names = itertools.takewhile(bool, map(lib.stackdist_numa_policy_name, itertools.count()))
+    return [ffi.string(name).decode() for name in names]
+
+
 def numa(
     trace: Trace,
     machine: str | Sequence[float],
@@ -114,8 +130,13 @@ def numa(
     **options: Option,
 ) -> Result:
     """What each placement policy costs. An array of addresses needs `processors` and `writes`."""
+    tuning = {name: options.pop(name) for name in _POLICY_SETTINGS if name in options}
     engine, reading = _split(options, _HARDWARE)
-    policies = [policies] if isinstance(policies, str) else policies
+    if reading.get("block_size"):
+        log.warning("block_size is ignored; numa takes page_size")
+    if (processors is None) != (writes is None):
+        log.warning("processors and writes are ignored unless both are given")
+    policies = _policy_names(policies)
     names = [ffi.new("char[]", policy.encode()) for policy in policies]
     costs = _machine(machine, page_size)
     given = Struct(
@@ -124,6 +145,7 @@ def numa(
             "machine": costs[0],
             "page_size": page_size,
             "no_replication": not replication,
+            **tuning,
             "engine": engine.c,
             "policies": ffi.new("char *[]", [*names, ffi.NULL]),
         },
@@ -157,4 +179,5 @@ def numa(
     references = max(lib.stackdist_numa_describe(handle).references, 1)
     cost = found.pop("cost")
     mcpr = np.where(cost == 2**64 - 1, np.inf, cost / references)
-    return Result("policy", "mcpr", None, policy=np.array(policies), cost=cost, mcpr=mcpr, **found)
+    counts = {name: signed(column) for name, column in found.items()}
+    return Result("policy", "mcpr", None, policy=np.array(policies), cost=cost, mcpr=mcpr, **counts)

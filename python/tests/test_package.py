@@ -1,11 +1,13 @@
-"""The installed package, against definitions and the program, which is $STACKDIST."""
+"""The installed package, against definitions and the program, which is $STACKDIST; and $DOCS."""
 
 import csv
+import gzip
 import os
 import signal
 import subprocess
 import threading
 import time
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -79,6 +81,16 @@ def test_objects_and_processors_match_the_program(tmp_path):
         assert_as_program(result, "numa", shared, "--machine=ace", "--policy=optimal,delay")
 
 
+def test_the_documented_example_runs(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("MPLBACKEND", "agg")
+    (tmp_path / "cdn.csv.gz").write_bytes(gzip.compress(b"url,bytes\n/a,5\n/a,5\n"))
+    page = Path(os.environ["DOCS"], "python.md").read_text()
+    names = {}
+    exec(page.split("```python")[1].split("```")[0], names)
+    assert 0 < names["result"].hit_ratio[0] < names["result"].hit_ratio[1] < 1
+
+
 def test_a_profiler_streams():
     profiler = stackdist.Profiler(threads=2)
     profiler.push(EXAMPLE[:5])
@@ -117,6 +129,21 @@ def test_options_take_what_people_write(tmp_path):
     assert len(stackdist.distances(shared, processor=0)) == 1
     assert stackdist.distances(shared, operations="write")[1] == 1
     assert stackdist.curve(shared, [1e3], limit=2e0).misses == 1
+    (tmp_path / "t.csv").write_text("a,b\n1,4096\n2,5000\n")
+    assert stackdist.curve(tmp_path / "t.csv", key_column=2, header=True, block_size="4K").hits == 1
+    assert stackdist.curve(EXAMPLE, ["100%", 1]).hits.tolist() == [7, 3]
+    assert stackdist.curve(np.array(EXAMPLE, float), [100], engine="level").hits == 7
+    assert stackdist.curve(np.array(EXAMPLE, object), [2]).hits == 5
+    assert_as_program(
+        stackdist.numa(shared, "ace", "all", delay=1),
+        "numa",
+        shared,
+        "--machine=ace",
+        "--policy=all",
+        "--delay=1",
+    )
+    with pytest.raises(stackdist.UsageError, match="none missing"):
+        stackdist.curve(np.array([1, np.nan]))
     with pytest.raises(ValueError, match="negative"):
         stackdist.curve(EXAMPLE, [-1.0])
 
@@ -126,6 +153,8 @@ def test_what_makes_a_number_doubtful_is_a_warning(tmp_path, caplog):
     stackdist.curve(tmp_path / "bad", skip_bad=True)
     stackdist.curve([1, 2, 1], [5], [2, 9, 1])
     stackdist.curve(KEYS, [2], sample_rate=0.1)
+    stackdist.Profiler().push([1], [5])
+    assert "object_sizes are ignored" in caplog.text
     for words in ("1 bad record", "became smaller", "below 9 bytes", "sample is too small"):
         assert words in caplog.text
 
@@ -163,4 +192,8 @@ def test_results_go_to_pandas_and_matplotlib():
 
     grid = stackdist.sets(EXAMPLE, [1, 2], [1, 2, 3])
     assert grid.to_pandas().query("sets == 1").hits.tolist() == [3, 5, 7]
-    assert len(grid.plot(Figure().add_subplot()).lines) == 3
+    assert len(grid.plot(Figure().add_subplot(), label="x").lines) == 3
+    result = stackdist.curve(EXAMPLE, [3, 1])
+    assert np.diff(result.hits) == -4
+    (line,) = result.plot(Figure().add_subplot()).lines
+    assert (line.get_xdata().tolist(), line.get_drawstyle()) == ([1, 3], "steps-post")

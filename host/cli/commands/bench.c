@@ -175,8 +175,7 @@ static void run(arguments *line) {
     note_if_idle(line, "--exponent", strcasecmp(setup.generator.pattern, "zipf") == 0,
                  "--pattern zipf");
     for (size_t i = first_for_traces; !setup.trace && i < end_for_traces; i++)
-        if (line->options[i].given)
-            note("%s has no effect without a TRACE", line->options[i].form);
+        note_if_idle(line, long_name_of(&line->options[i]).text, false, "a TRACE");
     open_output(line, &out);
 
     setup.table = new_table();

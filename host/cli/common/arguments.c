@@ -22,11 +22,9 @@ static void store(const option *chosen, const char *name, const char *value) {
 
 static noreturn void fail_unknown(const arguments *line, const char *name) {
     guess meant = {.typed = name};
-    for (size_t i = 0; i < line->option_count; i++) {
-        const char *form = strstr(line->options[i].form, "--");
-        if (form && !line->options[i].hidden)
-            consider(&meant, form, strcspn(form, ", "));
-    }
+    for (size_t i = 0; i < line->option_count; i++)
+        if (line->options[i].kind != OPTION_HEADING && !line->options[i].hidden)
+            consider(&meant, long_name_of(&line->options[i]).text);
     fail(EXIT_USAGE, "%s has no option %s%s; see 'stackdist %s --help'", line->command->name, name,
          meant.question, line->command->name);
 }
@@ -93,6 +91,6 @@ void parse_arguments(arguments *line) {
     check_operands(line);
     for (const option *each = line->options; each < line->options + line->option_count; each++)
         if (each->repeated && !another_process_speaks)
-            note("%s is given more than once, and only the last counts", each->form);
+            note("%s is given more than once, and only the last counts", long_name_of(each).text);
     protect_inputs(line->operands, line->operand_count);
 }

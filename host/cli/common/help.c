@@ -59,13 +59,13 @@ static size_t edits_between(const char *typed, const char *name, size_t length) 
     return row[length];
 }
 
-void consider(guess *best, const char *name, size_t length) {
-    size_t edits = edits_between(best->typed, name, length < LONGEST_NAME ? length : LONGEST_NAME);
+void consider(guess *best, const char *name) {
+    size_t edits = edits_between(best->typed, name, strnlen(name, LONGEST_NAME));
     size_t letters = strlen(best->typed + strspn(best->typed, "-"));
     bool close = edits <= (letters > 4 ? 2U : letters > 2) ||
                  (letters > 2 && strncmp(best->typed, name, strlen(best->typed)) == 0);
     if (close && (!best->question[0] || edits < best->edits)) {
         best->edits = edits;
-        snprintf(best->question, sizeof best->question, " (did you mean %.*s?)", (int)length, name);
+        snprintf(best->question, sizeof best->question, " (did you mean %s?)", name);
     }
 }

@@ -13,6 +13,6 @@ typedef struct guess {
     size_t edits;
     char question[96]; /* " (did you mean NAME?)", or empty */
 } guess;
-void consider(guess *best, const char *name, size_t length);
+void consider(guess *best, const char *name);
 
 #endif

@@ -152,6 +152,7 @@ static stackdist_status attempt(measurement *measured, const curve_request *requ
 measurement measure_curve(const char *path, const curve_request *request) {
     measurement measured = {.path = path,
                             .warmup = request->engine.warmup,
+                            .max_object_size = request->engine.max_object_size,
                             .policy = request->engine.policy ? request->engine.policy : "lru"};
     double start = seconds_now();
     curve_request now = *request;
@@ -216,4 +217,9 @@ void add_measurement_facts(stackdist_table *table, const measurement *measured) 
     stackdist_table_fact(table, "distinct_bytes", stackdist_count(totals->distinct_bytes));
     stackdist_table_fact(table, "largest_object", stackdist_count(totals->largest_object));
     stackdist_table_fact(table, "shrinks", stackdist_count(totals->shrinks));
+    if (!measured->max_object_size)
+        return;
+    stackdist_table_fact(table, "max_object_size", stackdist_count(measured->max_object_size));
+    stackdist_table_fact(table, "bypassed_references",
+                         stackdist_count(totals->bypassed_references));
 }

@@ -30,6 +30,7 @@ struct measurement {
     const char *format;
     uint64_t block_size;
     uint64_t warmup;
+    uint64_t max_object_size;
     const char *engine;
     char hardware[256];
     double seconds;

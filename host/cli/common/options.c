@@ -44,6 +44,14 @@ void option_custom(arguments *line, const char *form, void (*apply)(void *, cons
     line->options[line->option_count - 1].apply = apply;
 }
 
+option_name long_name_of(const option *named) {
+    option_name name = {""};
+    const char *form = strstr(named->form, "--");
+    if (form)
+        snprintf(name.text, sizeof name.text, "%.*s", (int)strcspn(form, ", "), form);
+    return name;
+}
+
 size_t find_option(const arguments *line, const char *name, size_t length) {
     for (size_t i = 0; i < line->option_count; i++)
         for (const char *form = line->options[i].form; *form == '-';) {

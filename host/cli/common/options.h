@@ -62,6 +62,12 @@ void option_custom(arguments *line, const char *form, void (*apply)(void *, cons
 /* Keeps an option that a command shares, but refuses, out of its help. */
 void hide_option(arguments *line, const char *name);
 
+/* Such as "--output". */
+typedef struct option_name {
+    char text[48];
+} option_name;
+option_name long_name_of(const option *named);
+
 /* The index of the option with this short or long name, or option_count. */
 size_t find_option(const arguments *line, const char *name, size_t length);
 

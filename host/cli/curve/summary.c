@@ -89,6 +89,10 @@ void print_summary(FILE *file, const measurement *measured) {
     if (stackdist_curve_byte_totals(curve))
         fprintf(file, "distinct bytes   %s\n",
                 grouped(stackdist_curve_byte_totals(curve)->distinct_bytes).text);
+    if (measured->max_object_size)
+        fprintf(file, "not admitted     %s references, to objects over %s bytes\n",
+                grouped(stackdist_curve_byte_totals(curve)->bypassed_references).text,
+                grouped(measured->max_object_size).text);
     fprintf(file, "engine           %s%s%s, %.3f s\n\n", measured->engine,
             measured->hardware[0] ? " on " : "", measured->hardware, measured->seconds);
     print_bars(file, curve);

@@ -74,11 +74,15 @@ static void note_caveats(const measurement *measured, uint64_t least_size, bool 
         note("%s: %s references made an object smaller, so a real LRU cache may hit less",
              measured->path, grouped(totals->shrinks).text);
     /* A cache too small for a large object may reach a target by doing without it. */
-    if (totals &&
-        least_size / (for_targets ? LARGE_OBJECTS_IN_A_CACHE : 1) < totals->largest_object)
+    uint64_t margin = for_targets && !measured->max_object_size ? LARGE_OBJECTS_IN_A_CACHE : 1;
+    if (totals && least_size / margin < totals->largest_object)
         note("%s: the largest object has %s bytes; at sizes below that, it counts as emptying the "
              "cache. --max-object-size keeps large objects out",
              measured->path, grouped(totals->largest_object).text);
+    if (totals && totals->bypassed_references > 0)
+        note("%s: %s references were past --max-object-size; they are misses, and not among the "
+             "distinct keys or bytes",
+             measured->path, grouped(totals->bypassed_references).text);
     if (sampling)
         note("%s: this is an estimate, from keys sampled at the rate %.3g: %s in all",
              measured->path, sampling->rate, grouped(sampling->keys).text);

@@ -14,10 +14,11 @@ static stackdist_status read_operation_values(const char *text, sd_layout *layou
             sd_equals(meaning, "ignore") ? SD_COMMAND : sd_operation_named(&no_values, meaning);
         if (!operation || i == SD_MAX_OPERATION_VALUES ||
             sd_length(value) >= sizeof layout->operation_values->text)
-            return SD_FAIL(error, STACKDIST_ERROR_USAGE,
-                           "--op-values is up to %d of VALUE=read, write, fetch or ignore, such as "
-                           "0=read,1=write",
-                           SD_MAX_OPERATION_VALUES);
+            return SD_FAIL(
+                error, STACKDIST_ERROR_USAGE,
+                "--op-values is up to %d of VALUE=read, write, fetch, delete or ignore, such as "
+                "0=read,1=write",
+                SD_MAX_OPERATION_VALUES);
         memcpy(layout->operation_values[i].text, value.at, sd_length(value));
         layout->operation_values[i].operation = operation;
     }
@@ -53,12 +54,9 @@ static stackdist_status start(sd_reader *reader, stackdist_error *error) {
     layout->length_unit = options->length_unit;
     layout->address_base = (unsigned)options->address_base;
     sd_adopt_layout(reader);
-    /* A column that nobody asked for should not stop a run by being malformed. */
+    /* A size that nobody asked for should not stop a run by being malformed. */
     if (!options->size_column && !(options->fields & STACKDIST_FIELD_SIZES))
         layout->column[SD_SIZE] = 0;
-    if (!options->processor_column && !options->one_processor &&
-        !(options->fields & STACKDIST_FIELD_PROCESSORS))
-        layout->column[SD_PROCESSOR] = 0;
     return STACKDIST_OK;
 }
 

@@ -154,6 +154,10 @@ static stackdist_status number_of(const sd_table *table, sd_role role, const cha
                           what, value, error);
 }
 
+static bool has_chosen_columns(const sd_reader *reader) {
+    return strcmp(reader->format->name, "csv") == 0;
+}
+
 static uint8_t operation_of(sd_table *table) {
     sd_span name = field_of(table, SD_OPERATION);
     sd_question question = sd_question_of(name, 0);
@@ -176,13 +180,15 @@ static stackdist_status read_access(sd_reader *reader, sd_access *access, stackd
         operation = operation_of(table);
         if (!operation)
             return SD_BAD_FIELD(error, "operation", field_of(table, SD_OPERATION),
-                                strcmp(reader->format->name, "csv") == 0
+                                has_chosen_columns(reader)
                                     ? "one that is known; say what it means with --op-values, or "
                                       "give --op-column none"
                                     : "one that is known");
     }
-    if (column[SD_PROCESSOR])
-        SD_TRY(sd_read_processor(field_of(table, SD_PROCESSOR), &processor, error));
+    if (column[SD_PROCESSOR] &&
+        sd_read_processor(field_of(table, SD_PROCESSOR), &processor, error) != STACKDIST_OK)
+        return SD_FAIL(error, STACKDIST_ERROR_INPUT, "%s%s", error->message,
+                       has_chosen_columns(reader) ? "; --cpu-column none leaves it out" : "");
     for (size_t role = SD_VOLUME; role < SD_ROLE_COUNT && column[role]; role++)
         SD_TRY(sd_volume_number(&reader->sink, role == SD_VOLUME ? SD_NO_PARENT : volume,
                                 field_of(table, role), &volume, error));
