@@ -120,9 +120,8 @@ class Profiler:
         )
         if (hits == INFINITE).any():
             remedy = "every_byte_size=True" if self._by_bytes else "a larger max_size"
-            raise UsageError(
-                f"this profiler does not know the size {size[hits == INFINITE][0]}; give it {remedy}"
-            )
+            unknown = size[hits == INFINITE][0]
+            raise UsageError(f"this profiler does not know the size {unknown}; give it {remedy}")
         result = Result("size", "hit_ratio", None, size=size, **hit_columns(hits, references))
         if totals := lib.stackdist_curve_byte_totals(snapshot):
             result["missed_bytes"] = signed(totals.requested_bytes - hit_bytes)

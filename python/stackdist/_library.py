@@ -80,8 +80,8 @@ def interruptibly(work: Callable[[], Any]) -> Any:
 
 
 def _whole_if_it_is(value: Any) -> Any:
-    """So that 1e6 is a count. Past 2^53, a float may not be the number that was meant."""
-    exact = isinstance(value, float) and value.is_integer() and abs(value) <= 2**53
+    """So that 1e6 is a count. From 2^53 on, a float may not be the number that was meant."""
+    exact = isinstance(value, float) and value.is_integer() and abs(value) < 2**53
     return int(value) if exact else value
 
 
@@ -143,7 +143,7 @@ def _integers_of(values: ArrayLike, what: str) -> NDArray[Any]:
         log.warning("the mask of %s is ignored", what)
     if array.dtype.kind in "iub":
         return array
-    if array.dtype.kind == "f" and (np.abs(array) <= 2**53).all() and (array % 1 == 0).all():
+    if array.dtype.kind == "f" and (np.abs(array) < 2**53).all() and (array % 1 == 0).all():
         return array.astype(np.int64)
     try:
         # NumPy makes floats of a list with numbers both small and past 2^63.

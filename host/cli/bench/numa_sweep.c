@@ -22,7 +22,7 @@ void declare_numa_bench_options(arguments *line, numa_bench *numa) {
                 "time the numa engines; every processor uses every page");
     option_text(line, "--pages LIST", &numa->pages, "(held at 100000)");
     option_text(line, "--processors LIST", &numa->processors, "(held at 8)");
-    option_text(line, "--machine NAME", &numa->machine, "(default: butterfly)");
+    option_text(line, "--machine NAME", &numa->machine, "ace, butterfly (default) or high-latency");
     option_real(line, "--write-share SHARE", &numa->write_share,
                 "of the references (default: 0.3)");
     option_real(line, "--hot-share SHARE", &numa->hot_share,

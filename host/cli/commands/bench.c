@@ -108,8 +108,10 @@ static void declare_options(arguments *line, bench *setup, const char *lists[AXI
     option_real(line, "--time-limit SECONDS", &setup->time_limit,
                 "an engine leaves a sweep after a run longer than this (default: 1)");
     option_flag(line, "--kernels", &setup->by_kernel, "give a row for each OpenCL kernel");
-    option_heading(line, "Engine");
-    option_text(line, "--engine LIST", &setup->engine.engine, "default: each engine that applies");
+    static char engines[256];
+    option_heading(line, "Engine (by default, each that applies)");
+    option_text(line, "--engine LIST", &setup->engine.engine,
+                with_names(engines, sizeof engines, "some of ", stackdist_engine_name));
     declare_hardware_options(line, &setup->engine);
 }
 
