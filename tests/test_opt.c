@@ -1,4 +1,5 @@
 /* Belady's MIN at every size. */
+#include "engine/opt/bit_tree.h"
 #include "support/shell.h"
 
 static size_t *next_uses(const uint64_t *keys, size_t count) {
@@ -82,6 +83,27 @@ TEST(the_program_shows_the_headroom) {
                    "object bytes");
 }
 
+/* Traces long enough for the taller ones would take too long here. */
+TEST(a_bit_tree_of_each_height_gives_up_its_greatest) {
+    static const size_t counts[] = {64, 4096, 4097, (1 << 18) + 1, (1 << 24) + 1, (1U << 30) + 1};
+    for (size_t c = 0; c < SD_COUNT_OF(counts); c++) {
+        uint64_t *words = checked_calloc(sd_bit_tree_words(counts[c]), sizeof *words);
+        unsigned height = sd_bit_tree_height(counts[c]);
+        sd_bit_tree tree = sd_bit_tree_in(words, counts[c], height);
+        const size_t numbers[] = {counts[c] - 1, counts[c] - 2, counts[c] / 3, 1, 0};
+        for (size_t i = 0; i < SD_COUNT_OF(numbers); i++)
+            sd_bit_tree_add_if(&tree, numbers[i], 1, height);
+        sd_bit_tree_add_if(&tree, counts[c] / 2, 0, height);
+        for (size_t i = 0; i < SD_COUNT_OF(numbers); i++) {
+            assert_true(words[numbers[i] / 64] >> numbers[i] % 64 & 1);
+            sd_bit_tree_remove_greatest(&tree, height);
+            assert_false(words[numbers[i] / 64] >> numbers[i] % 64 & 1);
+        }
+        assert_int_equal(tree.root, 0);
+        free(words);
+    }
+}
+
 int main(int argc, char **argv) {
     if (argc > 1)
         cmocka_set_test_filter(argv[1]);
@@ -89,6 +111,7 @@ int main(int argc, char **argv) {
         cmocka_unit_test(every_size_matches_a_simulated_cache),
         cmocka_unit_test(every_thread_count_matches_on_long_traces),
         cmocka_unit_test(the_program_shows_the_headroom),
+        cmocka_unit_test(a_bit_tree_of_each_height_gives_up_its_greatest),
     };
     return cmocka_run_group_tests(tests, enter_scratch, leave_scratch);
 }

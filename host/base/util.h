@@ -33,13 +33,6 @@ static inline char *sd_digits_before(char *end, uint64_t number) {
     return end;
 }
 
-/* Without the instruction, the compiler's built-in would be a call. */
-static inline uint32_t sd_count_bits(uint32_t bits) {
-    bits -= bits >> 1 & 0x55555555U;
-    bits = (bits & 0x33333333U) + (bits >> 2 & 0x33333333U);
-    return ((bits + (bits >> 4)) & 0x0f0f0f0fU) * 0x01010101U >> 24;
-}
-
 /* For qsort, on elements that begin with a uint64_t. */
 static inline int sd_compare_numbers(const void *a, const void *b) {
     uint64_t first = *(const uint64_t *)a;

@@ -1,59 +1,54 @@
-/* A set of positions that finds the latest at or before any other: a bitmap, under bitmaps of which
- * of its words are not zero. */
+/* A set of numbers that gives up its greatest: a bitmap, under bitmaps of which of its words are
+ * not zero, under one word. `height` counts the bitmaps, and is a constant wherever speed matters.
+ */
 #ifndef SD_ENGINE_OPT_BIT_TREE_H
 #define SD_ENGINE_OPT_BIT_TREE_H
 
-#include <stdbool.h>
-
 #include "base/util.h"
 
-#define SD_NO_POSITION SIZE_MAX
+enum { SD_MAX_BIT_LEVELS = 5 };
 
 typedef struct sd_bit_tree {
-    uint64_t *levels[6];
-    size_t height;
+    uint64_t *levels[SD_MAX_BIT_LEVELS];
+    uint64_t root;
 } sd_bit_tree;
 
-static inline size_t sd_bit_tree_words(size_t positions) {
-    return positions / 63 + 6;
+static inline size_t sd_bit_tree_words(size_t numbers) {
+    return numbers / 63 + SD_MAX_BIT_LEVELS + 1;
 }
 
-/* `words` begin with the bitmap of fewer than 2^32 positions, and the rest are zero. */
-static inline sd_bit_tree sd_bit_tree_over(uint64_t *words, size_t positions) {
-    sd_bit_tree tree = {{words}, 1};
-    for (size_t count = sd_divide_up(positions, 64); count > 1; count = sd_divide_up(count, 64)) {
-        uint64_t *above = tree.levels[tree.height++] = words + count;
-        for (size_t i = 0; i < count; i++)
-            above[i / 64] |= (uint64_t)(words[i] != 0) << i % 64;
-        words = above;
+/* For numbers below `count`. */
+static inline unsigned sd_bit_tree_height(size_t count) {
+    return SD_MAX((sd_log2_up(count) + 5) / 6, 2U) - 1;
+}
+
+/* `words` are zero. The bitmap of the numbers comes first in them. */
+SD_INLINE sd_bit_tree sd_bit_tree_in(uint64_t *words, size_t count, const unsigned height) {
+    sd_bit_tree tree = {{words}, 0};
+    for (unsigned level = 0; level < height; level++, words += count) {
+        tree.levels[level] = words;
+        count = sd_divide_up(count, 64);
     }
     return tree;
 }
 
-SD_INLINE void sd_bit_tree_add_if(const sd_bit_tree *tree, size_t at, bool condition) {
-    for (size_t level = 0; level < tree->height; level++, at /= 64)
-        tree->levels[level][at / 64] |= (uint64_t)condition << at % 64;
+/* `wanted` is 0 or 1. */
+SD_INLINE void sd_bit_tree_add_if(sd_bit_tree *tree, size_t number, uint64_t wanted,
+                                  const unsigned height) {
+    for (unsigned level = 0; level < height; level++, number /= 64)
+        tree->levels[level][number / 64] |= wanted << number % 64;
+    tree->root |= wanted << number;
 }
 
-SD_INLINE void sd_bit_tree_remove_if(const sd_bit_tree *tree, size_t at, bool condition) {
-    for (size_t level = 0; level < tree->height; level++, at /= 64)
-        if ((tree->levels[level][at / 64] &= ~((uint64_t)condition << at % 64)) != 0)
-            return;
-}
-
-SD_INLINE size_t sd_bit_tree_latest(const sd_bit_tree *tree, size_t at) {
-    size_t level = 0;
-    uint64_t word = 0;
-    while ((word = tree->levels[level][at / 64] << (63 - at % 64)) == 0) {
-        if (at < 64 || level + 1 == tree->height)
-            return SD_NO_POSITION;
-        at = at / 64 - 1;
-        level++;
-    }
-    at -= (size_t)__builtin_clzll(word);
-    while (level-- > 0)
-        at = 64 * at + 63 - (size_t)__builtin_clzll(tree->levels[level][at]);
-    return at;
+/* The set is not empty. */
+SD_INLINE void sd_bit_tree_remove_greatest(sd_bit_tree *tree, const unsigned height) {
+    size_t number = 63 ^ (size_t)__builtin_clzll(tree->root);
+    for (unsigned level = height; level-- > 0;)
+        number = 64 * number + (63 ^ (size_t)__builtin_clzll(tree->levels[level][number]));
+    uint64_t emptied = 1;
+    for (unsigned level = 0; level < height; level++, number /= 64)
+        emptied = (tree->levels[level][number / 64] ^= emptied << number % 64) == 0;
+    tree->root ^= emptied << number;
 }
 
 #endif

@@ -34,7 +34,7 @@ static stackdist_status push_batch(opt_engine *engine, const uint64_t *keys, siz
     sd_interval *intervals = (sd_interval *)engine->intervals.data + engine->interval_count;
     size_t reuses = 0;
     for (uint32_t i = 0; i < kept; i++) {
-        intervals[reuses] = (sd_interval){previous[i], before + i};
+        intervals[reuses] = (sd_interval){previous[i], before + i + 1};
         reuses += previous[i] != 0;
     }
     engine->interval_count += reuses;

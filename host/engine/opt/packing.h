@@ -1,15 +1,15 @@
 /* Belady's MIN at every cache size, as a packing of intervals.
  *
  * To hit, a key must hold a place from its previous reference to this one. A cache of size C has
- * C - 1 places beside the one for the current reference, and MIN's hits are what a greedy packing
- * of those intervals in order of their ends accepts. A reuse's distance is the least C that does.
+ * C - 1 places beside the one for the current reference, and MIN's hits are the intervals that it
+ * keeps to their ends. A reuse's distance is the least C that keeps it.
  */
 #ifndef SD_ENGINE_OPT_PACKING_H
 #define SD_ENGINE_OPT_PACKING_H
 
 #include "base/pool.h"
 
-/* Never empty. */
+/* The times, from 1, of a key's two references. At least one other lies between them. */
 typedef struct sd_interval {
     uint32_t first;
     uint32_t end;
