@@ -13,6 +13,7 @@ stackdist_use_internals(faulty_opencl)
 target_link_libraries(faulty_opencl PRIVATE OpenCL::OpenCL ${CMAKE_DL_LIBS})
 
 add_library(failing_malloc MODULE shims/failing_malloc.c)
+stackdist_use_internals(failing_malloc)
 
 foreach(name IN ITEMS print_shape racy_kernel)
   add_executable(${name} shims/${name}.c)

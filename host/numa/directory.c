@@ -39,10 +39,10 @@ static stackdist_status number_pages(sd_directory *directory, const uint64_t *nu
                                      sd_chunk *chunk, stackdist_error *error) {
     const sd_key_table *table = &directory->pages.table;
     size_t known = table->key_count;
-    SD_TRY(
-        SD_RESERVE(directory->page_numbers, directory->page_capacity, known + chunk->count, error));
-    SD_TRY(sd_key_index_number(&directory->pages, numbers, chunk->count, chunk->pages, error));
-    for (size_t i = 0; known < table->key_count && i < chunk->count; i++)
+    size_t count = chunk->count;
+    SD_TRY(SD_RESERVE(directory->page_numbers, directory->page_capacity, known + count, error));
+    SD_TRY(sd_key_index_number(&directory->pages, numbers, count, chunk->pages, error));
+    for (size_t i = 0; known < table->key_count && i < count; i++)
         directory->page_numbers[chunk->pages[i]] = numbers[i];
     chunk->page_count = table->key_count;
     return STACKDIST_OK;

@@ -63,7 +63,7 @@ SD_INLINE uint64_t places_of(char mark, const char *at, size_t length) {
         uint64_t equal = ~(((others & 0x7f * each) + 0x7f * each) | others) & 0x80 * each;
         places |= (equal * 0x0002040810204081U) >> 56 << first;
     }
-    return places & UINT64_MAX >> (64 - length);
+    return length < 64 ? places & (((uint64_t)1 << length) - 1) : places;
 }
 
 sd_split_result sd_split_line(sd_span line, char separator, char line_end, sd_fields *fields) {
