@@ -4,22 +4,29 @@
 Prints Markdown tables, and draws each program's sweep over the move cost in --plots.
 """
 
-import csv
 from pathlib import Path
 
-from harness import ROOT, argument_parser, print_header, print_row, run, scratch_folder
+from harness import (
+    ROOT,
+    Row,
+    argument_parser,
+    print_header,
+    print_row,
+    rows_of,
+    run,
+    scratch_folder,
+)
 
 POLICIES = ["optimal", "ace", "delay", "platinum", "first-touch", "interleave"]
 MOVE_COSTS = "200,300,400,500,600,800,1000,1100,1300,1600,2000,2500"
 PAGE_SIZES = ["512", "1024", "2048", "4096"]
 
 
-def numa(program: Path, trace: Path, machine: str, *options: str | Path) -> list[dict[str, str]]:
-    command = [program, "numa", trace, "-q", "--csv", "--machine", machine, *options]
-    return list(csv.DictReader(run(command).output.splitlines()))
+def numa(program: Path, trace: Path, machine: str, *options: str | Path) -> list[Row]:
+    return rows_of(program, "numa", trace, "--machine", machine, *options)
 
 
-def mean_costs(rows: list[dict[str, str]]) -> list[str]:
+def mean_costs(rows: list[Row]) -> list[str]:
     return [f"{float(row['mcpr']):.2f}" for row in rows]
 
 

@@ -1,6 +1,7 @@
 """What the benchmarks share: making traces, timing whole processes, and printing tables."""
 
 import argparse
+import csv
 import os
 import statistics
 import subprocess
@@ -15,6 +16,7 @@ ROOT = Path(__file__).resolve().parent.parent
 MIB = 1 << 20
 
 Command = Sequence[str | Path | int]
+Row = dict[str, str]
 
 # Arguments of `stackdist generate`.
 WORKLOADS = {
@@ -57,6 +59,11 @@ def run(command: Command, fed_by: Command | None = None) -> Run:
             raise subprocess.CalledProcessError(feeder.returncode, feeder.args)
         output.seek(0)
         return Run(seconds, int(peak.read()) * 1024, output.read())
+
+
+def rows_of(*command: str | Path | int) -> list[Row]:
+    """The table that a stackdist command prints."""
+    return list(csv.DictReader(run([*command, "-q", "--csv"]).output.splitlines()))
 
 
 def alternate(commands: Mapping[str, Command], rounds: int) -> dict[str, Run]:

@@ -6,7 +6,6 @@ takes over 60, or over 20 times its own time on a tenth of that; or if SHARDS is
 at the rate 0.01, or takes 16 MiB with 8,192 keys. Errors are measured on the traces given.
 """
 
-import csv
 import itertools
 import statistics
 import sys
@@ -21,7 +20,7 @@ from harness import (
     make_trace,
     print_header,
     print_row,
-    run,
+    rows_of,
     scratch_folder,
 )
 
@@ -67,8 +66,7 @@ def time_opt(program: Path, references: int, rounds: int) -> bool:
 
 
 def column(name: str, *command: str | Path | int) -> list[float]:
-    rows = csv.DictReader(run([*command, "-q", "--csv"]).output.splitlines())
-    return [float(row[name]) for row in rows if row.get("program") != "all"]
+    return [float(row[name]) for row in rows_of(*command) if row.get("program") != "all"]
 
 
 def mean_error(estimates: list[float], exact: list[float]) -> float:

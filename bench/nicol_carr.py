@@ -4,13 +4,10 @@
 Prints Markdown tables of nanoseconds a reference, and draws each experiment in --plots.
 """
 
-import csv
 from collections import defaultdict
 from pathlib import Path
 
-from harness import ROOT, Command, argument_parser, print_header, print_row, run
-
-Row = dict[str, str]
+from harness import ROOT, Command, Row, argument_parser, print_header, print_row, rows_of
 
 
 def listed(values: list[int]) -> str:
@@ -25,7 +22,7 @@ class Bench:
 
     def rows(self, plot: str | None, *options: str | int | Path) -> list[Row]:
         drawing: Command = ["--plot", self.plots / f"{plot}.svg"] if plot else []
-        rows = list(csv.DictReader(run([*self.common, *options, *drawing]).output.splitlines()))
+        rows = rows_of(*self.common, *options, *drawing)
         self.hardware.update(f"{row['hardware']} ({row['type']})" for row in rows)
         return rows
 
@@ -57,7 +54,7 @@ def main() -> None:
     parser.add_argument("traces", nargs="*", type=Path, default=[ROOT / "samples" / "matmul.txt"])
     args = parser.parse_args()
     device = ["--device", args.device] if args.device else []
-    common = [args.program, "bench", "-q", "--csv", "--repeats", args.rounds, "--time-limit", 60]
+    common = [args.program, "bench", "--repeats", args.rounds, "--time-limit", 60]
     bench = Bench([*common, *device], args.plots)
 
     by_size, by_length = [], []

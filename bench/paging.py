@@ -5,7 +5,6 @@ Prints Markdown tables, and draws in --plots. Fails if a simulator takes over 30
 curve, or over 20 times its own time on a tenth of the trace.
 """
 
-import csv
 import statistics
 import sys
 from pathlib import Path
@@ -18,11 +17,10 @@ from harness import (
     make_trace,
     print_header,
     print_row,
+    rows_of,
     run,
     scratch_folder,
 )
-
-Row = dict[str, str]
 
 SKEWS = [0.25, 0.375, 0.5]
 # In pages: the program's memory, what more it needs, and what each neighbour's program loops over.
@@ -30,10 +28,6 @@ MEMORY, NEEDED, LOOP = 2000, 4000, 1000
 RIVALS = [("gms", 1), ("n-chance", 1), ("n-chance", 1.5), ("n-chance", 2), ("ideal", 1)]
 # Gives references a processor and, to a third of them, a write.
 MULTIPROCESSOR = '{ printf "%d %s %x000\\n", NR % 8, NR % 3 ? "r" : "w", $1 }'
-
-
-def rows(*command: str | Path | int) -> list[Row]:
-    return list(csv.DictReader(run([*command, "-q", "--csv"]).output.splitlines()))
 
 
 def compare_under_skew(program: Path, folder: Path, plots: Path) -> None:
@@ -45,7 +39,7 @@ def compare_under_skew(program: Path, folder: Path, plots: Path) -> None:
     cluster: Command = [program, "paging", "cluster", "--reference-time", 50]
     sweep = ",".join(str(NEEDED * eighths // 8) for eighths in range(13))
     drawing: Command = ["--idle-memory", sweep, "--skew", "0.25", "--plot", plots / "gms.svg"]
-    rows(*cluster, main, "--memory", MEMORY, "--policy", "gms,n-chance,ideal", *drawing)
+    rows_of(*cluster, main, "--memory", MEMORY, "--policy", "gms,n-chance,ideal", *drawing)
 
     print("\nSpeed-up alone / slow-down of looping neighbours / MB of traffic with them\n")
     print_header(["policy", "idle memory", *(f"skew {skew}" for skew in SKEWS)])
@@ -53,13 +47,13 @@ def compare_under_skew(program: Path, folder: Path, plots: Path) -> None:
         idle, cells = int(factor * NEEDED), []
         for skew in SKEWS:
             given: Command = [*cluster, "--policy", policy, main]
-            alone = rows(*given, "--memory", MEMORY, "--idle-memory", idle, "--skew", str(skew))
+            alone = rows_of(*given, "--memory", MEMORY, "--idle-memory", idle, "--skew", str(skew))
             rich = round(8 * skew)
             poor = 8 - rich
             sizes = [MEMORY, *[LOOP + int(idle * skew) // poor] * poor]
             sizes += [int(idle * (1 - skew)) // rich] * rich
             neighbours: Command = [*[loop] * poor, "--shared-pages", LOOP // 2]
-            busy = rows(*given, *neighbours, "--memory", ",".join(map(str, sizes)))
+            busy = rows_of(*given, *neighbours, "--memory", ",".join(map(str, sizes)))
             slowdown = statistics.fmean(1 / float(row["speedup"]) for row in busy[1 : 1 + poor])
             traffic = int(busy[-1]["network_bytes"]) / 1e6
             cells.append(f"{float(alone[0]['speedup']):.2f} / {slowdown:.2f} / {traffic:,.0f}")
@@ -72,10 +66,10 @@ def compare_swap_paths(program: Path, folder: Path, plots: Path) -> None:
     print("\nStandard / NWCache\n")
     print_header(["program", "page", "prefetch", "swap-out, ms", "combining", "ring hits", "gain"])
     for trace in sorted(folder.glob("*.trace")):
-        page = int(rows(program, "info", trace)[0]["distinct_bytes"]) // 640 // 64 * 64
+        page = int(rows_of(program, "info", trace)[0]["distinct_bytes"]) // 640 // 64 * 64
         machine: Command = ["--page-size", page, "--round-trip", str(52 * page / 4096)]
         drawing: Command = ["--plot", plots / f"nwcache-{trace.stem}.svg"]
-        runs = rows(program, "paging", "swap", trace, *machine, *drawing)
+        runs = rows_of(program, "paging", "swap", trace, *machine, *drawing)
         for pair in (runs[:2], runs[2:]):
             standard, ring = pair
             times = " / ".join(f"{float(row['swap_out_us']) / 1000:.2f}" for row in pair)

@@ -23,7 +23,6 @@ static void print_overview(FILE *file) {
 }
 
 static void run_command(const char *name, char **words) {
-    guess meant = {.typed = name};
     for (size_t i = 0; i < COUNT_OF(commands); i++) {
         if (strcmp(name, commands[i]->name) == 0) {
             arguments line = {.command = commands[i], .words = words};
@@ -31,8 +30,10 @@ static void run_command(const char *name, char **words) {
             commands[i]->run(&line);
             return;
         }
-        consider(&meant, commands[i]->name);
     }
+    guess meant = {.typed = name};
+    for (size_t i = 0; i < COUNT_OF(commands); i++)
+        consider(&meant, commands[i]->name);
     fail(EXIT_USAGE, "unknown command '%s'%s; see 'stackdist --help'", name, meant.question);
 }
 

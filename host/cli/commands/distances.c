@@ -127,8 +127,7 @@ const command distances_command = {
     .summary = "each reference's stack distance",
     .details = "Prints each reference's stack distance, one a line: the smallest LRU cache that it "
                "hits. An immediate repeat is 1, and a first reference is inf (null in JSON), as is "
-               "one past --max-size. The "
-               "output streams, so check the exit status.",
+               "one past --max-size. The output streams, so check the exit status.",
     .examples = "  printf 'a\\nb\\na\\n' | stackdist distances -\n"
                 "  stackdist distances trace.txt --histogram --csv\n",
     .run = run,

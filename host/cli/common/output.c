@@ -12,6 +12,7 @@ void declare_output_file(arguments *line, output *out) {
 
 void declare_output_options(arguments *line, output *out) {
     declare_output_file(line, out);
+    out->is_table = true;
     option_flag(line, "--csv", &out->csv, "write CSV, not an aligned table");
     option_flag(line, "--json", &out->json, "write JSON");
 }
@@ -38,7 +39,7 @@ void open_output(const arguments *line, output *out) {
     const char *ending = out->plot_path ? strrchr(out->plot_path, '.') : NULL;
     if (ending && !strchr(ending, '/') && strcasecmp(ending, ".svg") != 0)
         fail(EXIT_USAGE, "--plot writes SVG, so its file should end in .svg, not %s", ending);
-    if (find_option(line, "--csv", strlen("--csv")) < line->option_count)
+    if (out->is_table)
         note_misleading_name(out);
     out->file = create_file(out->path);
     out->plot_file = out->plot_path ? create_file(out->plot_path) : NULL;

@@ -7,6 +7,7 @@
 
 typedef struct output {
     const char *path;
+    bool is_table; /* so --csv and --json are declared */
     bool csv;
     bool json;
     const char *plot_path;

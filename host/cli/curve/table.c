@@ -97,8 +97,7 @@ static row row_for_target(const measurement *measured, double target) {
         return (row){size, target};
     bool bounded = stackdist_curve_distinct_keys(measured->curve) == STACKDIST_UNKNOWN;
     note("%s: %sno %s cache%s reaches the hit ratio %g; that row has no size, and shows the most "
-         "there "
-         "is",
+         "there is",
          measured->path, stackdist_curve_sampling(measured->curve) ? "by the estimate, " : "",
          measured->policy, bounded ? " up to the maximum size" : "", target);
     return (row){STACKDIST_UNKNOWN, target};

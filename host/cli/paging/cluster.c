@@ -26,15 +26,15 @@ typedef struct point {
 } point;
 
 static void size_listed_nodes(study *at) {
-    const number_list sizes = at->listed_sizes;
-    at->listed_nodes = sizes.count == 1 ? at->programs : sizes.count;
+    const number_list *sizes = &at->listed_sizes;
+    at->listed_nodes = sizes->count == 1 ? at->programs : sizes->count;
     if (at->listed_nodes < at->programs)
-        fail(EXIT_USAGE, "--memory has %zu sizes, and there are %zu programs", sizes.count,
+        fail(EXIT_USAGE, "--memory has %zu sizes, and there are %zu programs", sizes->count,
              at->programs);
     if (at->given.idle_nodes > STACKDIST_MAX_NODES - at->listed_nodes)
         fail(EXIT_USAGE, "a cluster has at most %d nodes", STACKDIST_MAX_NODES);
     for (size_t i = 0; i < at->listed_nodes; i++)
-        at->memories[i] = sizes.items[sizes.count == 1 ? 0 : i];
+        at->memories[i] = sizes->items[sizes->count == 1 ? 0 : i];
     at->given.model.memories = at->memories;
     at->given.model.node_count = at->listed_nodes + at->given.idle_nodes;
     if (at->given.model.node_count == 1)

@@ -21,14 +21,11 @@ static stackdist_status push_batch(opt_engine *engine, const uint64_t *keys, siz
                                    stackdist_error *error) {
     uint64_t fresh[SD_STEP_BATCH];
     uint32_t previous[SD_STEP_BATCH];
-    size_t kept = 0;
-    for (size_t i = 0; i < count; i++) {
-        fresh[kept] = keys[i];
-        kept += keys[i] != engine->latest_key || engine->index.now + kept == 0;
-        engine->latest_key = keys[i];
-    }
     uint32_t before = engine->index.now;
-    SD_TRY(sd_key_index_exchange(&engine->index, fresh, kept, previous, "opt", error));
+    bool continues = before > 0 && keys[0] == engine->latest_key;
+    size_t kept = engine->index.steps->drop_repeats(keys, count, fresh) - continues;
+    engine->latest_key = keys[count - 1];
+    SD_TRY(sd_key_index_exchange(&engine->index, fresh + continues, kept, previous, "opt", error));
     SD_TRY(sd_pages_grow(&engine->intervals, (engine->interval_count + kept) * sizeof(sd_interval),
                          error));
     sd_interval *intervals = (sd_interval *)engine->intervals.data + engine->interval_count;

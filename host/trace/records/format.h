@@ -30,7 +30,8 @@ typedef struct sd_format {
     const char *name;
     const char *file_name_part; /* that marks a file as this format */
     unsigned traits;
-    uint64_t block_size; /* the default, if records are addresses */
+    uint64_t block_size;     /* the default, if records are addresses */
+    bool has_chosen_columns; /* so an error can suggest an option for one */
     size_t state_size;
     /* Looks at the start of the trace, and may consume a header and change the reader's traits. */
     stackdist_status (*start)(sd_reader *reader, stackdist_error *error);

@@ -87,23 +87,30 @@ void sd_queue_name(const sd_names *names, sd_name_queue *queue, const char *text
     queue->hashes[at] = hash_of(names, text, length);
 }
 
+/* Gives each hash the number of a name that has it, or 0, and starts fetching that name. */
+static void fetch_likely(const sd_names *names, const uint64_t *hashes, size_t count,
+                         uint32_t *likely) {
+    for (size_t i = 0; i < count; i++)
+        sd_key_table_prefetch(&names->by_hash, hashes[i]);
+    for (size_t i = 0; i < count; i++) {
+        likely[i] = sd_key_table_find(&names->by_hash, hashes[i]);
+        __builtin_prefetch(ends_of(names) + likely[i]);
+        __builtin_prefetch(ends_of(names) + likely[i] - (likely[i] > 0));
+    }
+    for (size_t i = 0; i < count; i++) {
+        const char *bytes = names->bytes.data;
+        __builtin_prefetch(bytes + ends_of(names)[likely[i] - (likely[i] > 0)]);
+        __builtin_prefetch(bytes + ends_of(names)[likely[i]] - (likely[i] > 0));
+    }
+}
+
 stackdist_status sd_queued_keys(sd_names *names, sd_name_queue *queue, uint64_t *keys,
                                 stackdist_error *error) {
     size_t count = queue->count;
     uint32_t likely[SD_QUEUED_NAMES] = {0};
     queue->count = 0;
-    for (size_t i = 0; names->count > 0 && i < count; i++)
-        sd_key_table_prefetch(&names->by_hash, queue->hashes[i]);
-    for (size_t i = 0; names->count > 0 && i < count; i++) {
-        likely[i] = sd_key_table_find(&names->by_hash, queue->hashes[i]);
-        __builtin_prefetch(ends_of(names) + likely[i]);
-        __builtin_prefetch(ends_of(names) + likely[i] - (likely[i] > 0));
-    }
-    for (size_t i = 0; names->count > 0 && i < count; i++) {
-        const char *bytes = names->bytes.data;
-        __builtin_prefetch(bytes + ends_of(names)[likely[i] - (likely[i] > 0)]);
-        __builtin_prefetch(bytes + ends_of(names)[likely[i]] - (likely[i] > 0));
-    }
+    if (names->count > 0)
+        fetch_likely(names, queue->hashes, count, likely);
     for (size_t i = 0; i < count; i++) {
         const char *text = queue->bytes + queue->ends[i];
         size_t length = queue->ends[i + 1] - queue->ends[i];

@@ -50,7 +50,7 @@ static stackdist_status set_up_sink(sd_reader *reader, stackdist_error *error) {
     sd_sink *sink = &reader->sink;
     if (options->operations && !(reader->traits & SD_HAS_OPERATIONS))
         return refuse_lacking(reader, "--ops",
-                              strcmp(reader->format->name, "csv") == 0
+                              reader->format->has_chosen_columns
                                   ? "no operations; give its --op-column, and perhaps --op-values"
                                   : "no operations",
                               error);

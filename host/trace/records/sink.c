@@ -172,6 +172,8 @@ stackdist_status sd_emit_number(sd_sink *sink, sd_access access, uint64_t key, u
 
 stackdist_status sd_sink_settle(sd_sink *sink, stackdist_error *error) {
     size_t count = sink->queue.count;
+    if (count == 0)
+        return STACKDIST_OK;
     uint64_t keys[SD_QUEUED_NAMES];
     stackdist_status status = sd_queued_keys(&sink->names, &sink->queue, keys, error);
     if (status != STACKDIST_OK) {

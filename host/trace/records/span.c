@@ -3,12 +3,9 @@
 #include <stdio.h>
 
 bool sd_is_one_of(sd_span span, const char *list) {
-    for (sd_span rest = sd_span_of(list); rest.at < rest.end;) {
-        sd_span word = sd_next_word(&rest);
-        if (sd_length(word) == sd_length(span) &&
-            strncasecmp(word.at, span.at, sd_length(span)) == 0)
+    for (sd_span rest = sd_span_of(list); rest.at < rest.end;)
+        if (sd_same_text(sd_next_word(&rest), span))
             return true;
-    }
     return false;
 }
 

@@ -30,13 +30,17 @@ static inline int sd_letter(sd_span span) {
     return sd_length(span) == 1 ? *span.at | ' ' : 0;
 }
 
-/* Both ignore case. */
+/* These three ignore case. */
+static inline bool sd_same_text(sd_span a, sd_span b) {
+    return sd_length(a) == sd_length(b) && strncasecmp(a.at, b.at, sd_length(a)) == 0;
+}
+
 static inline bool sd_starts_with(sd_span span, const char *text) {
     return sd_length(span) >= strlen(text) && strncasecmp(span.at, text, strlen(text)) == 0;
 }
 
 static inline bool sd_equals(sd_span span, const char *text) {
-    return sd_length(span) == strlen(text) && sd_starts_with(span, text);
+    return sd_same_text(span, sd_span_of(text));
 }
 
 /* Whether it is one of the words of `list`, which blanks separate. */

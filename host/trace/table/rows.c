@@ -154,10 +154,6 @@ static stackdist_status number_of(const sd_table *table, sd_role role, const cha
                           what, value, error);
 }
 
-static bool has_chosen_columns(const sd_reader *reader) {
-    return strcmp(reader->format->name, "csv") == 0;
-}
-
 static uint8_t operation_of(sd_table *table) {
     sd_span name = field_of(table, SD_OPERATION);
     sd_question question = sd_question_of(name, 0);
@@ -180,7 +176,7 @@ static stackdist_status read_access(sd_reader *reader, sd_access *access, stackd
         operation = operation_of(table);
         if (!operation)
             return SD_BAD_FIELD(error, "operation", field_of(table, SD_OPERATION),
-                                has_chosen_columns(reader)
+                                reader->format->has_chosen_columns
                                     ? "one that is known; say what it means with --op-values, or "
                                       "give --op-column none"
                                     : "one that is known");
@@ -188,7 +184,8 @@ static stackdist_status read_access(sd_reader *reader, sd_access *access, stackd
     if (column[SD_PROCESSOR] &&
         sd_read_processor(field_of(table, SD_PROCESSOR), &processor, error) != STACKDIST_OK)
         return SD_FAIL(error, STACKDIST_ERROR_INPUT, "%s%s", error->message,
-                       has_chosen_columns(reader) ? "; --cpu-column none leaves it out" : "");
+                       reader->format->has_chosen_columns ? "; --cpu-column none leaves it out"
+                                                          : "");
     for (size_t role = SD_VOLUME; role < SD_ROLE_COUNT && column[role]; role++)
         SD_TRY(sd_volume_number(&reader->sink, role == SD_VOLUME ? SD_NO_PARENT : volume,
                                 field_of(table, role), &volume, error));

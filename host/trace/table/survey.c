@@ -28,12 +28,9 @@ bool sd_survey_row(const sd_survey *at, sd_sample *sample, sd_span *row) {
 
 size_t sd_find_column(const sd_fields *header, sd_span name) {
     size_t found = 0;
-    for (size_t i = 0; i < header->count; i++) {
-        sd_span field = sd_trim(header->at[i]);
-        if (sd_length(field) == sd_length(name) &&
-            strncasecmp(field.at, name.at, sd_length(name)) == 0)
+    for (size_t i = 0; i < header->count; i++)
+        if (sd_same_text(sd_trim(header->at[i]), name))
             found = found ? SIZE_MAX : i + 1;
-    }
     return found;
 }
 
