@@ -55,13 +55,13 @@ TEST(growing_and_dropping_keep_the_right_keys) {
     enum { COUNT = 1800000, DROPPED = 700001 };
     sd_key_table table;
     sd_pool *pool = NULL;
-    assert_ok(sd_pool_create(3, &pool, &why));
+    assert_ok(stackdist_pool_create(3, &pool, &why));
     fill(&table, 3, COUNT, pool);
     assert_ok(sd_key_table_drop_up_to(&table, DROPPED, &why));
     assert_int_equal(table.key_count, COUNT - DROPPED);
     for (uint32_t i = 0; i < COUNT; i++)
         assert_int_equal(*sd_key_table_value(&table, i * 3ULL), i < DROPPED ? 0 : i + 1 - DROPPED);
-    sd_pool_destroy(pool);
+    stackdist_pool_destroy(pool);
     sd_key_table_release(&table);
 }
 

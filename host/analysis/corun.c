@@ -52,7 +52,8 @@ static stackdist_status start(stackdist_corun *corun, const stackdist_corun_opti
     engine = (stackdist_profiler_options){.struct_size = sizeof engine,
                                           .engine = "cpu",
                                           .isa = engine.isa,
-                                          .threads = engine.threads};
+                                          .threads = engine.threads,
+                                          .pool = engine.pool};
     if (options.program_count == 0 || options.program_count > STACKDIST_MAX_PROGRAMS)
         return SD_FAIL(error, STACKDIST_ERROR_USAGE, "a co-run has 1 to %d programs",
                        STACKDIST_MAX_PROGRAMS);

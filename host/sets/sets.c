@@ -91,7 +91,7 @@ static stackdist_status start(stackdist_sets *sets, const stackdist_sets_options
     const sd_stacks_kind *kind = kinds[choice];
     SD_TRY(take_grid(sets, &options, &most_ways, error));
     SD_TRY(sd_key_index_init(&sets->index, engine.isa, error));
-    SD_TRY(sd_pool_create(kind->threaded ? engine.threads : 1, &sets->pool, error));
+    SD_TRY(sd_pool_acquire(engine.pool, kind->threaded ? engine.threads : 1, &sets->pool, error));
     sets->warmup_left = engine.warmup;
     SD_TRY(SD_ALLOCATE(sets->keys, kind->chunk, error));
 
@@ -251,7 +251,7 @@ void stackdist_sets_destroy(stackdist_sets *sets) {
     stackdist_profiler_destroy(sets->whole);
     stackdist_curve_destroy(sets->snapshot);
     sd_key_index_release(&sets->index);
-    sd_pool_destroy(sets->pool);
+    stackdist_pool_destroy(sets->pool);
     void *arrays[] = {sets->stacks, sets->set_counts,     sets->ways,  sets->cells,
                       sets->keys,   sets->full_distances, sets->depths};
     for (size_t i = 0; i < SD_COUNT_OF(sets->chunks); i++) {

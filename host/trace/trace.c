@@ -4,7 +4,7 @@
 #include <stdlib.h>
 
 #include "base/memory.h"
-#include "base/pipeline.h"
+#include "base/ring.h"
 #include "stackdist/machine.h"
 #include "trace/bytes/layers.h"
 #include "trace/bytes/mapping.h"
@@ -28,9 +28,9 @@ struct stackdist_trace {
     atomic_size_t batch_size;
     sd_mapping mapping;
     bool reads_ahead;
-    sd_pipeline pipeline;
+    sd_ring pipeline;
     const sd_batch_slot *current;
-    sd_batch_slot slots[SD_PIPELINE_SLOTS];
+    sd_batch_slot slots[SD_RING_SLOTS];
 };
 
 static stackdist_status name_the_file(const stackdist_trace *trace, stackdist_status status,
@@ -162,9 +162,9 @@ stackdist_status stackdist_trace_open(const char *path, const stackdist_trace_op
 stackdist_status stackdist_trace_read(stackdist_trace *trace, const stackdist_batch **batch,
                                       stackdist_error *error) {
     if (!trace->current)
-        sd_pipeline_start(&trace->pipeline, produce, trace, trace->reads_ahead);
+        sd_ring_start(&trace->pipeline, produce, trace, trace->reads_ahead);
     if (!trace->current || trace->current->batch.count > 0) {
-        trace->current = &trace->slots[sd_pipeline_next(&trace->pipeline)];
+        trace->current = &trace->slots[sd_ring_next(&trace->pipeline)];
         /* The reading thread has then finished, so its counts are safe to read. */
         if (trace->current->batch.count == 0 && trace->current->failure.status == STACKDIST_OK)
             sd_describe_end(&trace->reader, &trace->facts);
@@ -196,11 +196,11 @@ void stackdist_trace_close(stackdist_trace *trace) {
         return;
     if (trace->file)
         atomic_store(&trace->file->abandoned, true);
-    sd_pipeline_stop(&trace->pipeline);
+    sd_ring_stop(&trace->pipeline);
     sd_unmap_file(&trace->mapping);
     sd_input_close(&trace->reader.input);
     sd_reader_stop(&trace->reader);
-    for (size_t i = 0; i < SD_PIPELINE_SLOTS; i++)
+    for (size_t i = 0; i < SD_RING_SLOTS; i++)
         sd_pages_release(&trace->slots[i].memory);
     free(trace->name);
     free(trace);

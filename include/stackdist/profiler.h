@@ -8,7 +8,7 @@
 
 #include "stackdist/curve.h"
 #include "stackdist/devices.h"
-#include "stackdist/status.h"
+#include "stackdist/pool.h"
 
 #ifdef __cplusplus
 extern "C" {
@@ -85,6 +85,8 @@ typedef struct stackdist_profiler_options {
     /* By bytes: a reference to a larger object is a miss, and leaves the cache as it was. 0 means
      * no limit. */
     uint64_t max_object_size;
+    /* Threads to share with other handles. They take the place of `threads`, unless that is 1. */
+    stackdist_pool *pool;
 } stackdist_profiler_options;
 
 #define STACKDIST_PROFILER_OPTIONS_INIT STACKDIST_OPTIONS_INIT(stackdist_profiler_options)

@@ -16,6 +16,7 @@
 #include "stackdist/page_trace.h"
 #include "stackdist/perturber.h"
 #include "stackdist/plot.h"
+#include "stackdist/pool.h"
 #include "stackdist/profiler.h"
 #include "stackdist/sets.h"
 #include "stackdist/sizes.h"

@@ -73,7 +73,7 @@ static stackdist_status start(sd_engine *base, const stackdist_profiler_options 
     sd_cpu_state *engine = (sd_cpu_state *)base;
     SD_TRY(sd_choose_steps(options->isa, &engine->steps, error));
     base->hardware = engine->steps->isa;
-    SD_TRY(sd_pool_create(options->threads, &engine->pool, error));
+    SD_TRY(sd_pool_acquire(options->pool, options->threads, &engine->pool, error));
     SD_TRY(sd_tally_init(&engine->tally, &base->histogram, engine->pool, base->max_size, error));
     sd_key_table_init(&engine->table);
     engine->table.pool = engine->pool;
@@ -85,7 +85,7 @@ static void stop(sd_engine *base) {
     sd_key_table_release(&engine->table);
     sd_window_release(&engine->window);
     sd_tally_release(&engine->tally);
-    sd_pool_destroy(engine->pool);
+    stackdist_pool_destroy(engine->pool);
     sd_pages_release(&engine->bulk_arrays);
     sd_pages_release(&engine->bulk_ends);
     sd_pages_release(&engine->bulk_scratch);

@@ -72,14 +72,14 @@ static stackdist_status start(sd_engine *base, const stackdist_profiler_options 
     opt_engine *engine = (opt_engine *)base;
     SD_TRY(sd_key_index_init(&engine->index, options->isa, error));
     base->hardware = engine->index.steps->isa;
-    return sd_pool_create(options->threads, &engine->pool, error);
+    return sd_pool_acquire(options->pool, options->threads, &engine->pool, error);
 }
 
 static void stop(sd_engine *base) {
     opt_engine *engine = (opt_engine *)base;
     sd_key_index_release(&engine->index);
     sd_pages_release(&engine->intervals);
-    sd_pool_destroy(engine->pool);
+    stackdist_pool_destroy(engine->pool);
 }
 
 const sd_engine_kind sd_opt_engine = {

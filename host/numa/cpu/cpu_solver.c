@@ -58,12 +58,12 @@ static stackdist_status start(sd_solver *base, const stackdist_profiler_options 
     SD_TRY(sd_choose_isa(options->isa, &isa, error));
     base->hardware = sd_isa_name(isa);
     solver->solve = lane_solvers[isa];
-    return sd_pool_create(options->threads, &solver->pool, error);
+    return sd_pool_acquire(options->pool, options->threads, &solver->pool, error);
 }
 
 static void stop(sd_solver *base) {
     cpu_solver *solver = (cpu_solver *)base;
-    sd_pool_destroy(solver->pool);
+    stackdist_pool_destroy(solver->pool);
     sd_pages_release(&solver->scratch);
 }
 

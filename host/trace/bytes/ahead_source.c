@@ -2,7 +2,7 @@
 #include <string.h>
 
 #include "base/memory.h"
-#include "base/pipeline.h"
+#include "base/ring.h"
 #include "base/util.h"
 #include "trace/bytes/layers.h"
 
@@ -18,10 +18,10 @@ typedef struct piece {
 typedef struct ahead_source {
     sd_source base;
     sd_source *below;
-    sd_pipeline pipeline;
+    sd_ring pipeline;
     const piece *current;
     size_t used;
-    piece pieces[SD_PIPELINE_SLOTS];
+    piece pieces[SD_RING_SLOTS];
 } ahead_source;
 
 static bool produce(void *context, size_t slot) {
@@ -38,7 +38,7 @@ static stackdist_status read_ahead(sd_source *source, char *data, size_t capacit
                                    stackdist_error *error) {
     ahead_source *ahead = (ahead_source *)source;
     if (!ahead->current || (ahead->used > 0 && ahead->used == ahead->current->length)) {
-        ahead->current = &ahead->pieces[sd_pipeline_next(&ahead->pipeline)];
+        ahead->current = &ahead->pieces[sd_ring_next(&ahead->pipeline)];
         ahead->used = 0;
     }
     *got = SD_MIN(capacity, ahead->current->length - ahead->used);
@@ -50,7 +50,7 @@ static stackdist_status read_ahead(sd_source *source, char *data, size_t capacit
 
 static void close_ahead(sd_source *source) {
     ahead_source *ahead = (ahead_source *)source;
-    sd_pipeline_stop(&ahead->pipeline);
+    sd_ring_stop(&ahead->pipeline);
     ahead->below->close(ahead->below);
     free(ahead);
 }
@@ -60,9 +60,9 @@ stackdist_status sd_add_read_ahead(sd_input *input, stackdist_error *error) {
         return STACKDIST_OK;
     ahead_source *ahead = NULL;
     SD_TRY(SD_ALLOCATE(ahead, 1, error));
-    ahead->base = (sd_source){read_ahead, close_ahead, input->source->file_bytes};
+    ahead->base = (sd_source){.read = read_ahead, .close = close_ahead};
     ahead->below = input->source;
     input->source = &ahead->base;
-    sd_pipeline_start(&ahead->pipeline, produce, ahead, true);
+    sd_ring_start(&ahead->pipeline, produce, ahead, true);
     return STACKDIST_OK;
 }

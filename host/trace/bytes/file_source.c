@@ -50,6 +50,7 @@ static stackdist_status open_descriptor(sd_file_source *file, const char *path,
         return SD_FAIL(error, STACKDIST_ERROR_IO, "this is a folder, not a trace");
     file->left = UINT64_MAX;
     file->regular = S_ISREG(facts.st_mode);
+    file->base.may_stall = !file->regular;
     file->size = file->regular ? (uint64_t)facts.st_size : 0;
 #ifdef F_SETPIPE_SZ
     /* With the default 64 KiB, the two ends of a pipe mostly wait for each other. */

@@ -4,7 +4,7 @@
 
 #include <stdatomic.h>
 
-#include "base/error.h"
+#include "base/pool.h"
 
 typedef struct sd_source sd_source;
 
@@ -15,6 +15,8 @@ struct sd_source {
     void (*close)(sd_source *source);
     /* How many bytes of the file went into what has been read. */
     double file_bytes;
+    sd_pool *pool;  /* optional: threads on which this and the layers above it may work ahead */
+    bool may_stall; /* a read may wait for any length of time, as on a pipe */
 };
 
 typedef struct sd_file_source {
