@@ -1,5 +1,5 @@
 # Sets core_sources: the processor engines, which need no library and so cross-compile on their own.
-set(vector_folders host/vector host/numa/cpu)
+set(vector_folders host/vector host/scan host/numa/cpu)
 stackdist_glob(core_sources host/base host/engine/cpu host/numa ${vector_folders})
 list(FILTER core_sources EXCLUDE REGEX "/(avx2|avx512|neon|opencl_solver)[.]c$")
 foreach(name IN ITEMS engine histogram reference)

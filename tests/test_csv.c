@@ -122,14 +122,16 @@ TEST(the_quick_split_agrees_with_the_general_one) {
     static const char letters[] = ",,\t ab1\r\xc2\xa0\xac";
     static sd_fields quick;
     static sd_fields general;
+    const sd_scanner *scanner = NULL;
+    assert_ok(sd_choose_scanner(NULL, &scanner, &why));
     uint64_t random = 1;
     for (int i = 0; i < 20000; i++) {
-        char text[200 + SD_INPUT_PADDING];
+        char text[200 + SD_TEXT_PADDING];
         for (size_t at = 0; at < sizeof text; at++)
             text[at] = letters[draw(&random, sizeof letters - 1)];
         sd_span line = {text, text + 1 + draw(&random, 200)};
         char separator = i % 2 ? ',' : '\t';
-        assert_int_equal(sd_split_line(line, separator, '\n', &quick),
+        assert_int_equal(sd_split_line(scanner, line, separator, '\n', &quick),
                          sd_split(line, separator, '\n', &general));
         assert_int_equal(quick.count, general.count);
         assert_int_equal(quick.filled, general.filled);

@@ -8,6 +8,7 @@
 #include "analysis/estimate.h"
 #include "analysis/key_sample.h"
 #include "base/memory.h"
+#include "base/sampling.h"
 #include "base/util.h"
 #include "engine/registry.h"
 #include "vector/isa.h"
@@ -52,12 +53,10 @@ stackdist_status sd_sampler_create(const stackdist_profiler_options *options, sd
     SD_TRY(check_options(options, error));
     SD_TRY(SD_ALLOCATE(*sampler, 1, error));
     sd_sampler *made = *sampler;
-    uint64_t seed = options->sample_seed;
     SD_TRY(sd_choose_steps(options->isa, &made->steps, error));
-    made->seed = sd_random(&seed);
+    made->seed = sd_sample_seed(options->sample_seed);
     made->sample.most = options->sample_keys;
-    bool has_rate = options->sample_rate > 0 && options->sample_rate < 1;
-    made->sample.threshold = has_rate ? (uint64_t)(options->sample_rate * 0x1p64) : UINT64_MAX;
+    made->sample.threshold = sd_first_threshold(options->sample_rate);
     sd_key_table_init(&made->sample.slots);
     sd_estimate_init(&made->estimate, options->by_bytes, options->sample_keys);
 

@@ -2,6 +2,7 @@
 #ifndef SD_ENGINE_ENGINE_H
 #define SD_ENGINE_ENGINE_H
 
+#include "base/sampling.h"
 #include "engine/histogram.h"
 #include "stackdist/profiler.h"
 
@@ -54,7 +55,7 @@ stackdist_status sd_engine_discard_counts(sd_engine *engine, uint64_t *misses,
                                           stackdist_error *error);
 
 static inline bool sd_wants_sampling(const stackdist_profiler_options *options) {
-    return options->sample_keys != 0 || (options->sample_rate != 0 && options->sample_rate != 1);
+    return sd_is_sample(options->sample_rate, options->sample_keys);
 }
 
 /* Inside engines a distance has 32 bits, and 0 is infinite. */

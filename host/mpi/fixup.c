@@ -9,10 +9,11 @@
 #include <stdlib.h>
 
 #include "mpi/messages.h"
+#include "trace/trace.h"
 
 typedef struct fixer {
     sd_segment *segment;
-    sd_sink *names;
+    stackdist_trace *trace;
     sd_bytes out;
     sd_bytes in;
     sd_pending received;
@@ -26,7 +27,8 @@ static stackdist_status pack(fixer *fix, stackdist_error *error) {
     SD_TRY(sd_bytes_append(&fix->out, counts, sizeof counts, error));
     SD_TRY(sd_bytes_append(&fix->out, pending->sizes, column, error));
     SD_TRY(sd_bytes_append(&fix->out, pending->growth, column, error));
-    return sd_pack_keys(fix->names, pending->keys, pending->count, &fix->out, error);
+    return sd_pack_keys(sd_trace_keys(fix->trace), sd_trace_dialect(fix->trace), pending->keys,
+                        pending->count, &fix->out, error);
 }
 
 static stackdist_status unpack(fixer *fix, stackdist_error *error) {
@@ -43,7 +45,8 @@ static stackdist_status unpack(fixer *fix, stackdist_error *error) {
         memcpy(received->growth, at + column, column);
         at += 2 * column;
     }
-    return sd_unpack_keys(fix->names, at, received->keys, received->count, error);
+    return sd_unpack_keys(sd_trace_keys(fix->trace), sd_trace_dialect(fix->trace), at,
+                          received->keys, received->count, error);
 }
 
 static stackdist_status pass_over_seen(fixer *fix, stackdist_error *error) {
@@ -98,9 +101,9 @@ static stackdist_status run_rounds(fixer *fix, sd_fixup method, uint64_t *bytes_
     return STACKDIST_OK;
 }
 
-stackdist_status sd_fix_up(sd_fixup method, sd_segment *segment, sd_sink *names,
+stackdist_status sd_fix_up(sd_fixup method, sd_segment *segment, stackdist_trace *trace,
                            uint64_t *bytes_sent, stackdist_error *error) {
-    fixer fix = {.segment = segment, .names = names};
+    fixer fix = {.segment = segment, .trace = trace};
     sd_key_table_init(&fix.seen);
     stackdist_status status = run_rounds(&fix, method, bytes_sent, error);
     free(fix.out.data);

@@ -3,13 +3,13 @@
 #define SD_MPI_FIXUP_H
 
 #include "mpi/segment.h"
-#include "trace/records/sink.h"
+#include "stackdist/trace.h"
 
 typedef enum sd_fixup { SD_PIPELINED, SD_POSTFIX } sd_fixup;
 
-/* Every rank calls this. `names` is the sink that made the segment's keys. Adds to `*bytes_sent`.
+/* Every rank calls this. `trace` is the one that made the segment's keys. Adds to `*bytes_sent`.
  */
-stackdist_status sd_fix_up(sd_fixup method, sd_segment *segment, sd_sink *names,
+stackdist_status sd_fix_up(sd_fixup method, sd_segment *segment, stackdist_trace *trace,
                            uint64_t *bytes_sent, stackdist_error *error);
 
 #endif

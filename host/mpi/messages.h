@@ -2,7 +2,7 @@
 #ifndef SD_MPI_MESSAGES_H
 #define SD_MPI_MESSAGES_H
 
-#include "trace/records/identity.h"
+#include "trace/stages/identity.h"
 
 int sd_own_rank(void);
 int sd_rank_count(void);

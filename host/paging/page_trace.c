@@ -6,7 +6,7 @@
 #include "base/limits.h"
 #include "base/memory.h"
 #include "base/util.h"
-#include "trace/records/names.h"
+#include "trace/text/names.h"
 
 enum { LOOK_AHEAD = 16 };
 

@@ -1,180 +1,223 @@
-/* The public handle: opens a trace, and hands out its batches. */
+/* The public handle: one file or several, read one after another as batches. */
 #include "trace/trace.h"
 
 #include <stdlib.h>
 
 #include "base/memory.h"
-#include "base/ring.h"
-#include "stackdist/machine.h"
-#include "trace/bytes/layers.h"
-#include "trace/bytes/mapping.h"
-#include "trace/detect.h"
-#include "trace/facts.h"
-#include "trace/formats/formats.h"
-#include "trace/records/part.h"
-#include "trace/records/reader.h"
-#include "trace/slot.h"
+#include "trace/options.h"
+#include "trace/reading/notes.h"
 
 enum { LEAST_BATCH = 1 << 15, MOST_BATCH = 1 << 23 };
 
 struct stackdist_trace {
-    char *name;
     stackdist_trace_options options;
+    char **paths;
+    size_t path_count;
+    size_t next_path;
+    double total_bytes; /* of all the pieces, or 0 if that is not known */
+    sd_pool *pool;
+    const sd_scanner *scanner;
+    sd_key_space keys;
+    sd_piece piece;
+    sd_dialect first_dialect; /* without its state */
+
     stackdist_trace_facts facts;
-    sd_file_source *file; /* owned by the reader's input */
-    sd_reader reader;
+    stackdist_batch batch;
+    size_t batch_size;
     uint64_t references;
+    double bytes_of_earlier_pieces;
+    bool ended;
     stackdist_error failure;
-    atomic_size_t batch_size;
-    sd_mapping mapping;
-    bool reads_ahead;
-    sd_ring pipeline;
-    const sd_batch_slot *current;
-    sd_batch_slot slots[SD_RING_SLOTS];
 };
 
-static stackdist_status name_the_file(const stackdist_trace *trace, stackdist_status status,
+static const char *name_of(const char *path) {
+    return strcmp(path, "-") == 0 ? "standard input" : path;
+}
+
+static stackdist_status name_the_file(const char *name, stackdist_status status,
                                       stackdist_error *error) {
     if (status != STACKDIST_OK && error)
-        sd_set_error(error, status, "%s: %s", trace->name, error->message);
+        sd_set_error(error, status, "%s: %s", name, error->message);
     return status;
 }
 
-static double progress_of(const stackdist_trace *trace) {
-    uint64_t size = trace->file->size;
-    uint64_t limit = trace->options.limit;
-    double by_bytes = size ? sd_input_file_bytes(&trace->reader.input) / (double)size : -1;
-    double by_limit = limit ? (double)trace->references / (double)limit : -1;
-    return SD_MIN(SD_MAX(by_bytes, by_limit), 1);
+/* Opens the next piece that is not an empty file, as a log that has just been rotated is. If all
+ * that remain are, it leaves the last one open. */
+static stackdist_status open_next_piece(stackdist_trace *trace, stackdist_error *error) {
+    sd_piece *piece = &trace->piece;
+    do {
+        const char *path = trace->paths[trace->next_path++];
+        bool is_followed = trace->next_path < trace->path_count;
+        sd_piece_close(piece);
+        *piece =
+            (sd_piece){.name = name_of(path),
+                       .keys = &trace->keys,
+                       .is_followed = is_followed,
+                       .may_be_empty = is_followed || trace->first_dialect.format,
+                       .reader = {.options = &trace->options, .dialect.scanner = trace->scanner}};
+        SD_TRY(sd_piece_open(piece, path, trace->pool, error));
+    } while (!piece->reader.dialect.format && piece->is_followed);
+    return STACKDIST_OK;
 }
 
-static size_t next_batch_size(const stackdist_trace *trace) {
-    uint64_t limit = trace->options.limit ? trace->options.limit : UINT64_MAX;
-    size_t size = atomic_load(&trace->batch_size);
-    return SD_MIN(size, limit - trace->references);
+uint64_t sd_kind_of_keys(const sd_dialect *dialect) {
+    const sd_column_set *columns = &dialect->columns;
+    uint64_t kind = dialect->traits & (SD_HAS_OBJECT_SIZES | SD_HAS_VOLUMES | SD_HAS_STRINGS);
+    for (const char *letter = dialect->format->name; *letter; letter++)
+        kind = sd_hash(kind, (unsigned char)*letter);
+    return sd_hash(kind, 2 * dialect->block_size + columns->processors);
 }
 
-static void view_mapping(stackdist_trace *trace, sd_batch_slot *next) {
-    size_t total = trace->mapping.size / sizeof(uint64_t);
-    size_t count = SD_MIN(next_batch_size(trace), total - trace->references);
-    sd_mapping_forget_before(&trace->mapping, trace->references * sizeof(uint64_t));
-    next->batch = (stackdist_batch){
-        .count = count, .keys = (const uint64_t *)trace->mapping.data + trace->references};
-    if (trace->options.fields & STACKDIST_FIELD_NUMBERS)
-        next->batch.numbers = next->batch.keys;
-    trace->references += count;
-    next->batch.progress =
-        (double)trace->references /
-        (double)SD_MIN(total, trace->options.limit ? trace->options.limit : total);
+static stackdist_status go_to_next_piece(stackdist_trace *trace, stackdist_error *error) {
+    const sd_dialect *first = &trace->first_dialect;
+    const sd_dialect *own = &trace->piece.reader.dialect;
+    char earlier_reading[sizeof trace->piece.reader.reading];
+    memcpy(earlier_reading, trace->piece.reader.reading, sizeof earlier_reading);
+    trace->bytes_of_earlier_pieces += (double)trace->piece.file->size;
+    SD_TRY(open_next_piece(trace, error));
+    if (!own->format)
+        return STACKDIST_OK;
+    bool lacks_operations = (trace->options.fields & STACKDIST_FIELD_OPERATIONS) &&
+                            own->columns.operations != first->columns.operations;
+    if (sd_kind_of_keys(own) != sd_kind_of_keys(first) || lacks_operations)
+        return SD_FAIL(error, STACKDIST_ERROR_INPUT,
+                       "this is not in the same format as the other pieces: it reads as %s%s",
+                       own->format->name,
+                       own->format == first->format ? " with other columns" : "");
+    sd_note_start(&trace->piece, earlier_reading);
+    return STACKDIST_OK;
 }
 
-static stackdist_status fill(stackdist_trace *trace, sd_batch_slot *next, stackdist_error *error) {
-    size_t capacity = next_batch_size(trace);
-    if (capacity > next->capacity)
-        SD_TRY(
-            sd_size_slot(next, sd_round_up(capacity, LEAST_BATCH), trace->options.fields, error));
-    sd_sink *sink = &trace->reader.sink;
-    bool has_sizes = trace->facts.has_object_sizes || trace->facts.has_lengths;
-    sink->keys = next->keys;
-    sink->sizes = has_sizes ? next->sizes : NULL;
-    sink->numbers = next->numbers;
-    sink->processors = trace->facts.has_processors ? next->processors : NULL;
-    sink->operations = trace->facts.has_operations ? next->operations : NULL;
-    sink->count = 0;
-    sink->capacity = capacity;
-    /* The references before a bad record go out first, and the error next. */
-    if (trace->failure.status == STACKDIST_OK)
-        sd_reader_fill(&trace->reader, &trace->failure);
-    if (sink->count == 0)
-        SD_TRY(sd_pass_error(&trace->failure, error));
-    trace->references += sink->count;
-    if (trace->references == 0 && !trace->options.may_be_empty)
-        return sd_fail_empty(&trace->reader, error);
-    next->batch = (stackdist_batch){
-        .count = sink->count,
-        .keys = sink->keys,
-        .progress = progress_of(trace),
-        .sizes = next->sizes,
-        .operations = next->operations,
-        .processors = next->processors,
-        .numbers = sink->numbers,
+static void describe_start(stackdist_trace *trace) {
+    const sd_dialect *dialect = &trace->piece.reader.dialect;
+    trace->first_dialect = *dialect;
+    trace->facts = (stackdist_trace_facts){
+        .name = name_of(trace->paths[0]),
+        .format = dialect->format->name,
+        .codec = trace->piece.codec,
+        .block_size = dialect->block_size,
+        .has_object_sizes = dialect->traits & SD_HAS_OBJECT_SIZES,
+        .has_lengths = dialect->traits & SD_HAS_LENGTHS,
+        .has_operations = dialect->traits & SD_HAS_OPERATIONS,
+        .has_processors = dialect->traits & SD_HAS_PROCESSORS,
     };
+    sd_note_start(&trace->piece, NULL);
+}
+
+static void describe_end_of_piece(stackdist_trace *trace) {
+    const sd_counts *counts = &trace->piece.counts;
+    trace->facts.commands += counts->commands;
+    trace->facts.empty_records += counts->empty_records;
+    trace->facts.bad_records += counts->bad_records;
+    trace->facts.comment_lines += counts->comment_lines;
+    sd_note_end(&trace->piece);
+}
+
+/* A piece that is missing is an error now, and not after the others have been read. */
+static stackdist_status measure_pieces(stackdist_trace *trace, stackdist_error *error) {
+    bool known = true;
+    for (size_t i = 0; i < trace->path_count; i++) {
+        uint64_t size = 0;
+        bool regular = false;
+        SD_TRY(name_the_file(name_of(trace->paths[i]),
+                             sd_look_at_file(trace->paths[i], &regular, &size, error), error));
+        known &= regular;
+        trace->total_bytes += (double)size;
+    }
+    trace->total_bytes *= known;
     return STACKDIST_OK;
 }
 
-static bool produce(void *context, size_t index) {
-    stackdist_trace *trace = context;
-    sd_batch_slot *next = &trace->slots[index];
-    next->batch.count = 0;
-    if (trace->mapping.data)
-        view_mapping(trace, next);
-    else
-        name_the_file(trace, fill(trace, next, &next->failure), &next->failure);
-    return next->batch.count > 0;
-}
-
-static stackdist_status start(stackdist_trace *trace, const char *path, stackdist_error *error) {
+static stackdist_status start(stackdist_trace *trace, const char *const *paths, size_t path_count,
+                              const stackdist_trace_options *given, stackdist_error *error) {
     const stackdist_trace_options *options = &trace->options;
-    sd_reader *reader = &trace->reader;
-    sd_file_source *file = NULL;
-    reader->options = options;
-    SD_TRY(sd_open_file(path, &file, error));
-    SD_TRY(sd_input_open(&reader->input, &file->base, error));
-    SD_TRY(sd_unwrap_compression(&reader->input, options->codec, &trace->facts.codec, error));
-    SD_TRY(sd_choose_format(reader, path, error));
-    SD_TRY(sd_reader_start(reader, error));
-    if (options->part_count > 1)
-        SD_TRY(sd_seek_part(reader, file, options->part, options->part_count, error));
-    trace->file = file;
-    trace->facts.name = trace->name;
-    sd_describe_start(reader, file->size, &trace->facts);
-
-    atomic_init(&trace->batch_size, LEAST_BATCH);
-    if (options->map_file && options->part_count <= 1 && reader->format == &sd_u64_format &&
-        reader->input.source == &file->base &&
-        (options->fields & ~(uint32_t)STACKDIST_FIELD_NUMBERS) == 0 && reader->block_size == 0 &&
-        file->size % sizeof(uint64_t) == 0)
-        sd_map_file(file, &trace->mapping);
-    uint64_t threads = options->threads ? options->threads : stackdist_usable_cores();
-    if (threads > 1 && reader->input.source != &file->base)
-        SD_TRY(sd_add_read_ahead(&reader->input, error));
-    trace->reads_ahead =
-        threads > 1 && !trace->mapping.data && !(options->fields & STACKDIST_FIELD_NAMES);
+    SD_TRY(sd_copy_trace_options(given, &trace->options, error));
+    if (path_count == 0)
+        return SD_FAIL(error, STACKDIST_ERROR_USAGE, "a trace needs at least one file");
+    if (path_count > 1 && options->part_count > 1)
+        return SD_FAIL(error, STACKDIST_ERROR_USAGE, "only a single file can be read in parts");
+    SD_TRY(SD_ALLOCATE(trace->paths, path_count, error));
+    for (; trace->path_count < path_count; trace->path_count++)
+        SD_TRY(sd_copy_text(paths[trace->path_count], &trace->paths[trace->path_count], error));
+    if (path_count > 1)
+        SD_TRY(measure_pieces(trace, error));
+    SD_TRY(sd_choose_scanner(options->isa, &trace->scanner, error));
+    SD_TRY(sd_pool_acquire(options->pool, options->threads, &trace->pool, error));
+    SD_TRY(sd_key_space_init(&trace->keys, options, sd_pool_size(trace->pool), error));
+    stackdist_status status = open_next_piece(trace, error);
+    SD_TRY(name_the_file(trace->piece.name, status, error));
+    const sd_file_source *file = trace->piece.file;
+    if (path_count == 1)
+        trace->total_bytes = (double)(SD_MIN(file->size, file->end) - file->first);
+    trace->batch_size = LEAST_BATCH;
+    describe_start(trace);
     return STACKDIST_OK;
 }
 
-stackdist_status stackdist_trace_open(const char *path, const stackdist_trace_options *options,
-                                      stackdist_trace **trace, stackdist_error *error) {
+stackdist_status stackdist_trace_open_pieces(const char *const *paths, size_t path_count,
+                                             const stackdist_trace_options *options,
+                                             stackdist_trace **trace, stackdist_error *error) {
     SD_TRY(SD_ALLOCATE(*trace, 1, error));
-    stackdist_trace *made = *trace;
-    stackdist_status status = sd_read_options(&made->options, sizeof made->options, options, error);
-    if (status == STACKDIST_OK)
-        status = sd_copy_text(strcmp(path, "-") == 0 ? "standard input" : path, &made->name, error);
-    if (status == STACKDIST_OK)
-        status = name_the_file(made, start(made, path, error), error);
+    stackdist_status status = start(*trace, paths, path_count, options, error);
     if (status != STACKDIST_OK) {
-        stackdist_trace_close(made);
+        stackdist_trace_close(*trace);
         *trace = NULL;
     }
     return status;
 }
 
+stackdist_status stackdist_trace_open(const char *path, const stackdist_trace_options *options,
+                                      stackdist_trace **trace, stackdist_error *error) {
+    return stackdist_trace_open_pieces(&path, 1, options, trace, error);
+}
+
+static double progress_of(const stackdist_trace *trace) {
+    double bytes = trace->bytes_of_earlier_pieces + trace->piece.file_bytes;
+    uint64_t limit = trace->options.limit;
+    double by_bytes = trace->total_bytes > 0 ? bytes / trace->total_bytes : -1;
+    double by_limit = limit ? (double)trace->references / (double)limit : -1;
+    return SD_MIN(SD_MAX(by_bytes, by_limit), 1);
+}
+
+static stackdist_status read_batch(stackdist_trace *trace, stackdist_error *error) {
+    sd_piece *piece = &trace->piece;
+    uint64_t left = trace->options.limit ? trace->options.limit - trace->references : UINT64_MAX;
+    size_t count = SD_MIN(trace->batch_size, left);
+    for (;;) {
+        if (count > 0)
+            SD_TRY(sd_piece_read(piece, count, count == left, &trace->batch, error));
+        trace->references += trace->batch.count;
+        trace->batch.progress = progress_of(trace);
+        if (trace->batch.count > 0)
+            return STACKDIST_OK;
+        sd_piece_stop(piece);
+        trace->ended = count == 0 || !piece->is_followed;
+        if (trace->ended && trace->references == 0 && !trace->options.may_be_empty)
+            return sd_fail_empty(piece, error);
+        describe_end_of_piece(trace);
+        if (trace->ended)
+            return STACKDIST_OK;
+        SD_TRY(go_to_next_piece(trace, error));
+    }
+}
+
 stackdist_status stackdist_trace_read(stackdist_trace *trace, const stackdist_batch **batch,
                                       stackdist_error *error) {
-    if (!trace->current)
-        sd_ring_start(&trace->pipeline, produce, trace, trace->reads_ahead);
-    if (!trace->current || trace->current->batch.count > 0) {
-        trace->current = &trace->slots[sd_ring_next(&trace->pipeline)];
-        /* The reading thread has then finished, so its counts are safe to read. */
-        if (trace->current->batch.count == 0 && trace->current->failure.status == STACKDIST_OK)
-            sd_describe_end(&trace->reader, &trace->facts);
+    *batch = &trace->batch;
+    trace->batch.count = 0;
+    if (sd_chunks_are_orphaned(trace->piece.chunks))
+        return SD_FAIL(error, STACKDIST_ERROR_USAGE,
+                       "%s was being read when this process was forked; open it again",
+                       trace->piece.name);
+    if (!trace->ended && trace->failure.status == STACKDIST_OK) {
+        stackdist_status status = read_batch(trace, &trace->failure);
+        name_the_file(trace->piece.name, status, &trace->failure);
     }
-    *batch = &trace->current->batch;
-    return sd_pass_error(&trace->current->failure, error);
+    return sd_pass_error(&trace->failure, error);
 }
 
 void stackdist_trace_prefer_batch_size(stackdist_trace *trace, size_t count) {
-    atomic_store(&trace->batch_size, SD_MIN(SD_MAX(count, LEAST_BATCH), MOST_BATCH));
+    trace->batch_size = SD_MIN(SD_MAX(count, LEAST_BATCH), MOST_BATCH);
 }
 
 const stackdist_trace_facts *stackdist_trace_describe(const stackdist_trace *trace) {
@@ -182,26 +225,37 @@ const stackdist_trace_facts *stackdist_trace_describe(const stackdist_trace *tra
 }
 
 const char *stackdist_trace_key_name(const stackdist_trace *trace, uint64_t key, size_t *length) {
-    if (!(trace->options.fields & STACKDIST_FIELD_NAMES))
+    if (!(trace->options.fields & STACKDIST_FIELD_NAMES) || trace->first_dialect.columns.volumes)
         return NULL;
-    return sd_name_text(&trace->reader.sink.names, key, length);
+    return sd_name_text(&trace->keys.names, key, length);
 }
 
-sd_sink *sd_trace_sink(stackdist_trace *trace) {
-    return &trace->reader.sink;
+sd_key_space *sd_trace_keys(stackdist_trace *trace) {
+    return &trace->keys;
+}
+
+const sd_dialect *sd_trace_dialect(const stackdist_trace *trace) {
+    return &trace->first_dialect;
+}
+
+void sd_trace_avoid_fast_paths(stackdist_trace *trace) {
+    trace->piece.reader.dialect.no_fast_path = true;
 }
 
 void stackdist_trace_close(stackdist_trace *trace) {
     if (!trace)
         return;
-    if (trace->file)
-        atomic_store(&trace->file->abandoned, true);
-    sd_ring_stop(&trace->pipeline);
-    sd_unmap_file(&trace->mapping);
-    sd_input_close(&trace->reader.input);
-    sd_reader_stop(&trace->reader);
-    for (size_t i = 0; i < SD_RING_SLOTS; i++)
-        sd_pages_release(&trace->slots[i].memory);
-    free(trace->name);
+    /* In a forked child, the parent's threads may have been half way through changing anything. */
+    if (sd_chunks_are_orphaned(trace->piece.chunks)) {
+        sd_close_descriptor(trace->piece.file);
+        return;
+    }
+    sd_piece_close(&trace->piece);
+    sd_key_space_release(&trace->keys);
+    stackdist_pool_destroy(trace->pool);
+    for (size_t i = 0; i < trace->path_count; i++)
+        free(trace->paths[i]);
+    free(trace->paths);
+    sd_release_trace_options(&trace->options);
     free(trace);
 }

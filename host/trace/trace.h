@@ -1,10 +1,19 @@
-/* What stackdist-mpi needs of a trace, beyond its public functions. */
+/* What stackdist-mpi and the tests need of a trace, beyond its public functions. */
 #ifndef SD_TRACE_TRACE_H
 #define SD_TRACE_TRACE_H
 
-#include "trace/records/sink.h"
+#include "trace/stages/key_space.h"
 
-/* A trace's sink. Use it only before the first read, or after the last. */
-sd_sink *sd_trace_sink(stackdist_trace *trace);
+/* Use the keys only before the first read, or after the last. */
+sd_key_space *sd_trace_keys(stackdist_trace *trace);
+
+/* That of the first piece. Its state may be gone. */
+const sd_dialect *sd_trace_dialect(const stackdist_trace *trace);
+
+/* Equal for dialects whose keys mean the same. */
+uint64_t sd_kind_of_keys(const sd_dialect *dialect);
+
+/* Before the first read: has the careful parser take every line of the first piece. */
+void sd_trace_avoid_fast_paths(stackdist_trace *trace);
 
 #endif

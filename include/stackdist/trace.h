@@ -2,7 +2,7 @@
 #ifndef STACKDIST_TRACE_H
 #define STACKDIST_TRACE_H
 
-#include "stackdist/status.h"
+#include "stackdist/pool.h"
 
 #ifdef __cplusplus
 extern "C" {
@@ -23,7 +23,7 @@ typedef enum stackdist_field {
     STACKDIST_FIELD_OPERATIONS = 2,
     STACKDIST_FIELD_PROCESSORS = 4,
     STACKDIST_FIELD_NUMBERS = 8,
-    STACKDIST_FIELD_NAMES = 16 /* for stackdist_trace_key_name; no thread then reads ahead */
+    STACKDIST_FIELD_NAMES = 16 /* for stackdist_trace_key_name */
 } stackdist_field;
 
 typedef struct stackdist_trace_options {
@@ -34,7 +34,8 @@ typedef struct stackdist_trace_options {
     const char *codec;
     /* Stops after this many references. 0 means all. */
     uint64_t limit;
-    /* With more than one, other threads read ahead. 0 means stackdist_usable_cores(). */
+    /* The most threads that parse and decompress, with the caller's. 0 means
+     * stackdist_usable_cores(). */
     uint64_t threads;
     stackdist_notes notes;
     /* Maps an uncompressed u64 file instead of copying it, which is faster. If the file is then cut
@@ -93,6 +94,25 @@ typedef struct stackdist_trace_options {
 
     /* In place of an address format's own default block_size. Keys stay keys. */
     uint64_t default_block_size;
+
+    /* Threads to share with other handles. They take the place of `threads`, unless that is 1. */
+    stackdist_pool *pool;
+    /* The instruction set that finds separators, from stackdist_isa_name. The default is the best.
+     */
+    const char *isa;
+    /* The bytes that a thread parses at a time; the default is 256 KiB. No result depends on it. */
+    uint64_t chunk_size;
+
+    /* By default, strings are compared byte for byte, and numbered as they first appear. With this,
+     * they are told apart by a seeded 128-bit fingerprint, on all threads and in less memory. Their
+     * keys then differ from one opening to the next, and serve only to be compared with each other.
+     * STACKDIST_FIELD_NUMBERS and STACKDIST_FIELD_NAMES turn it off. */
+    bool hash_strings;
+    /* With hash_strings, the same values as the profiler's. Only the strings that its sample can
+     * take are then remembered, and their keys depend on the seed alone. */
+    double sample_rate;
+    uint64_t sample_keys;
+    uint64_t sample_seed;
 } stackdist_trace_options;
 
 #define STACKDIST_TRACE_OPTIONS_INIT STACKDIST_OPTIONS_INIT(stackdist_trace_options)
@@ -134,12 +154,20 @@ STACKDIST_API stackdist_status stackdist_trace_open(const char *path,
                                                     stackdist_trace **trace,
                                                     stackdist_error *error);
 
+/* Opens several files, such as rotated logs, as one trace in this order. Each is decompressed and
+ * has its header read on its own, and all must be in one format. Empty files are passed over. */
+STACKDIST_API stackdist_status stackdist_trace_open_pieces(const char *const *paths,
+                                                           size_t path_count,
+                                                           const stackdist_trace_options *options,
+                                                           stackdist_trace **trace,
+                                                           stackdist_error *error);
+
 /* The next batch, valid until the next read. A trace with no references is an error. */
 STACKDIST_API stackdist_status stackdist_trace_read(stackdist_trace *trace,
                                                     const stackdist_batch **batch,
                                                     stackdist_error *error);
 
-/* Asks for batches of this many references, within limits, from about the next one on. Pass what
+/* Asks for batches of this many references, within limits, from the next one on. Pass what
  * stackdist_profiler_batch_size says. */
 STACKDIST_API void stackdist_trace_prefer_batch_size(stackdist_trace *trace, size_t count);
 
@@ -150,6 +178,7 @@ STACKDIST_API const stackdist_trace_facts *stackdist_trace_describe(const stackd
 STACKDIST_API const char *stackdist_trace_key_name(const stackdist_trace *trace, uint64_t key,
                                                    size_t *length);
 
+/* In a forked child, a trace that the parent had begun to read on threads can only be closed. */
 STACKDIST_API void stackdist_trace_close(stackdist_trace *trace);
 
 /* The formats and the codecs, counted from 0; NULL past the last. */

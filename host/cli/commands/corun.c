@@ -142,14 +142,17 @@ static void run(arguments *line) {
     declare_isa_option(line, &engine);
     declare_plot_options(line, &out);
     declare_input_options(line, &reading);
+    hide_option(line, "--pieces");
     parse_arguments(line);
+    if (line->pieces)
+        fail(EXIT_USAGE, "corun takes one file for each program, and not --pieces");
     study at = {.count = line->operand_count};
     real_list rates = {0};
     if (rate_list && (rates = split_reals("--rates", rate_list)).count != at.count)
         fail(EXIT_USAGE, "--rates needs one rate for each of the %zu traces", at.count);
     if (size_list && strcasecmp(size_list, "all") == 0)
         fail(EXIT_USAGE, "corun takes a pass for each size, so --sizes cannot be all");
-    engine.threads = reading.threads;
+    share_hardware(&engine, &reading);
     stackdist_corun_options options = {sizeof options, at.count, rate_list ? rates.items : NULL,
                                        &engine};
     check(stackdist_corun_create(&options, &at.corun, &failure));

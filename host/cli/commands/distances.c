@@ -72,6 +72,7 @@ static void write_batch(const output *out, const uint64_t *distances, size_t cou
 static void write_each(const output *out, const char *path, curve_request *request) {
     request->engine.by_bytes = request->in_bytes;
     request->reading.fields = request->in_bytes ? STACKDIST_FIELD_SIZES : 0;
+    request->reading.hash_strings = true;
     stackdist_profiler *profiler = start_profiler(&request->engine);
     input in = open_input(path, &request->reading);
     if (request->in_bytes)

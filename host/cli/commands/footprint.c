@@ -177,13 +177,14 @@ static void run(arguments *line) {
         windows = split_numbers("--windows", window_list, parse_positive);
     open_output(line, &out);
 
+    reading.hash_strings = true;
     input in = open_input(line->operands[0], &reading);
     study at = {.title = in.facts->name,
                 .unit = in.facts->block_size ? "blocks" : "keys",
                 .table = new_table()};
     stackdist_sizes *sizes = sizes_for(size_list, &in);
     engine.engine = "cpu";
-    engine.threads = reading.threads;
+    share_hardware(&engine, &reading);
     stackdist_profiler *exact = miss_ratios || size_list ? start_profiler(&engine) : NULL;
     check(stackdist_footprint_create(&engine, &at.footprint, &failure));
     while (next_batch(&in)) {

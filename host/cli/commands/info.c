@@ -43,6 +43,7 @@ static void run(arguments *line) {
     if (out.style == STACKDIST_STYLE_TEXT)
         out.style = STACKDIST_STYLE_LIST;
 
+    reading.hash_strings = true;
     reading.fields =
         STACKDIST_FIELD_SIZES | STACKDIST_FIELD_OPERATIONS | STACKDIST_FIELD_PROCESSORS;
     stackdist_table *table = new_table();

@@ -98,7 +98,7 @@ static void run(arguments *line) {
     declare_input_options(line, &reading);
     parse_arguments(line);
     reading.fields = engine.by_bytes ? STACKDIST_FIELD_SIZES : 0;
-    engine.threads = reading.threads;
+    share_hardware(&engine, &reading);
     open_output(line, &out);
 
     contest all = {.named = engine.engine != NULL};

@@ -6,6 +6,8 @@
 #include "cli/common/files.h"
 #include "cli/common/help.h"
 
+path_list pieces;
+
 static void store(const option *chosen, const char *name, const char *value) {
     static number_parser *const parsers[] = {[OPTION_NUMBER] = parse_count,
                                              [OPTION_POSITIVE] = parse_positive,
@@ -88,9 +90,14 @@ void parse_arguments(arguments *line) {
             word = parse_option(line, word);
         }
     }
+    size_t file_count = line->operand_count;
+    if (line->pieces && file_count > 0) {
+        pieces = (path_list){(const char *const *)line->operands, file_count};
+        line->operand_count = 1;
+    }
     check_operands(line);
     for (const option *each = line->options; each < line->options + line->option_count; each++)
         if (each->repeated && !another_process_speaks)
             note("%s is given more than once, and only the last counts", long_name_of(each).text);
-    protect_inputs(line->operands, line->operand_count);
+    protect_inputs(line->operands, file_count);
 }

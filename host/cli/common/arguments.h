@@ -8,4 +8,12 @@
 /* Fills in the targets and the operands. Ends the program on --help or bad usage. */
 void parse_arguments(arguments *line);
 
+typedef struct path_list {
+    const char *const *paths;
+    size_t count;
+} path_list;
+
+/* With --pieces, the files that the one operand stands for. */
+extern path_list pieces;
+
 #endif

@@ -27,7 +27,7 @@ void declare_engine_options(arguments *line, stackdist_profiler_options *options
 
 void declare_isa_option(arguments *line, stackdist_profiler_options *options) {
     option_text(line, "--isa NAME", &options->isa,
-                "force scalar, avx2, avx512 or neon in the cpu engine");
+                "force scalar, avx2, avx512 or neon in the cpu engine and the reader");
 }
 
 void declare_hardware_options(arguments *line, stackdist_profiler_options *options) {
@@ -44,8 +44,17 @@ bool is_engine(const stackdist_profiler_options *options, const char *name) {
     return strcasecmp(options->engine ? options->engine : "auto", name) == 0;
 }
 
+void share_hardware(stackdist_profiler_options *options, stackdist_trace_options *reading) {
+    static stackdist_pool *pool;
+    stackdist_pool_destroy(pool);
+    check(stackdist_pool_create(reading->threads, &pool, &failure));
+    options->pool = reading->pool = pool;
+    options->threads = reading->threads;
+    reading->isa = options->isa;
+}
+
 void settle_engine_options(const arguments *line, stackdist_profiler_options *options,
-                           const stackdist_trace_options *reading) {
+                           stackdist_trace_options *reading) {
     static const char *const device_options[] = {"--device", "--device-memory", "--device-shape"};
     const char *engine = options->engine;
     bool on_device = stackdist_engine_uses_opencl(engine) || is_engine(options, "opencl");
@@ -56,7 +65,7 @@ void settle_engine_options(const arguments *line, stackdist_profiler_options *op
             (is_engine(options, "reference") || is_engine(options, "cpu")))
             fail(EXIT_USAGE, "%s applies to the OpenCL engines, not to %s", device_options[i],
                  engine);
-    options->threads = reading->threads;
+    share_hardware(options, reading);
 }
 
 bool opencl_is_usable(const stackdist_profiler_options *options) {

@@ -17,9 +17,12 @@ void declare_hardware_options(arguments *line, stackdist_profiler_options *optio
 
 bool is_engine(const stackdist_profiler_options *options, const char *name);
 
-/* After parsing: refuses options that the one named engine would ignore, and shares --threads. */
+/* After parsing: gives the reader and the engine one pool of threads, and one instruction set. */
+void share_hardware(stackdist_profiler_options *options, stackdist_trace_options *reading);
+
+/* The same, and refuses options that the one named engine would ignore. */
 void settle_engine_options(const arguments *line, stackdist_profiler_options *options,
-                           const stackdist_trace_options *reading);
+                           stackdist_trace_options *reading);
 
 /* For commands that run every engine. If there is no device, says that those are left out; but a
  * device that was asked for must be there. */

@@ -15,17 +15,32 @@ void check_later_traces(const arguments *line) {
             fail(EXIT_FAILED, "%s: cannot open: %s", line->operands[i], strerror(errno));
 }
 
-bool can_be_read_again(const char *path) {
+static path_list files_of(const char *const *path) {
+    return pieces.count > 0 ? pieces : (path_list){path, 1};
+}
+
+static bool is_regular(const char *path) {
     struct stat facts;
     return strcmp(path, "-") != 0 && stat(path, &facts) == 0 && S_ISREG(facts.st_mode);
 }
 
-void refuse_repeated_pipes(const arguments *line) {
-    for (size_t i = 0; i < line->operand_count; i++)
+bool can_be_read_again(const char *path) {
+    path_list files = files_of(&path);
+    for (size_t i = 0; i < files.count; i++)
+        if (!is_regular(files.paths[i]))
+            return false;
+    return true;
+}
+
+static void refuse_repeats(path_list files) {
+    for (size_t i = 0; i < files.count; i++)
         for (size_t other = 0; other < i; other++)
-            if (strcmp(line->operands[i], line->operands[other]) == 0 &&
-                !can_be_read_again(line->operands[i]))
-                fail(EXIT_USAGE, "%s is given twice, and can be read only once", line->operands[i]);
+            if (strcmp(files.paths[i], files.paths[other]) == 0 && !is_regular(files.paths[i]))
+                fail(EXIT_USAGE, "%s is given twice, and can be read only once", files.paths[i]);
+}
+
+void refuse_repeated_pipes(const arguments *line) {
+    refuse_repeats((path_list){(const char *const *)line->operands, line->operand_count});
 }
 
 static void fail_mapped_read(int signal_number) {
@@ -38,12 +53,17 @@ static void fail_mapped_read(int signal_number) {
     _exit(EXIT_FAILED);
 }
 
-input open_input(const char *path, const stackdist_trace_options *options) {
+input open_files(path_list files, const stackdist_trace_options *options) {
+    refuse_repeats(files);
     sigaction(SIGBUS, &(struct sigaction){.sa_handler = fail_mapped_read}, NULL);
     input in = {0};
-    check(stackdist_trace_open(path, options, &in.trace, &failure));
+    check(stackdist_trace_open_pieces(files.paths, files.count, options, &in.trace, &failure));
     in.facts = stackdist_trace_describe(in.trace);
     return in;
+}
+
+input open_input(const char *path, const stackdist_trace_options *options) {
+    return open_files(files_of(&path), options);
 }
 
 bool next_batch(input *in) {

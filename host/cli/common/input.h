@@ -23,7 +23,9 @@ typedef struct input {
     size_t capacity;
 } input;
 
+/* `path` is an operand, which with --pieces stands for all the files. */
 input open_input(const char *path, const stackdist_trace_options *options);
+input open_files(path_list files, const stackdist_trace_options *options);
 
 /* Moves in->batch on; false at the end. */
 bool next_batch(input *in);

@@ -52,6 +52,7 @@ static void declare_format_options(arguments *line, stackdist_trace_options *opt
     option_heading(line, "Input (TRACE may be - or a pipe, and may be compressed)");
     option_text(line, "-f, --format NAME", &options->format,
                 with_names(formats, sizeof formats, "auto (default), ", stackdist_format_name));
+    option_flag(line, "--pieces", &line->pieces, "the files are one trace, in the order given");
     option_text(line, "--codec NAME", &options->codec,
                 with_names(codecs, sizeof codecs, "auto (default), none, ", stackdist_codec_name));
     option_bytes(line, "--block-size BYTES", &options->block_size,

@@ -106,7 +106,12 @@ void describe_measurement(measurement *measured, const input *in, const char *en
 
 static stackdist_status attempt(measurement *measured, const curve_request *request) {
     stackdist_profiler_options options = request->engine;
-    input in = open_input(measured->path, &request->reading);
+    stackdist_trace_options reading = request->reading;
+    reading.hash_strings = true;
+    reading.sample_rate = options.sample_rate;
+    reading.sample_keys = options.sample_keys;
+    reading.sample_seed = options.sample_seed;
+    input in = open_input(measured->path, &reading);
     fit_sizes(measured, request, &in, &options);
     stackdist_curve_destroy(measured->curve);
     measured->curve = NULL;

@@ -46,6 +46,7 @@ struct arguments {
     size_t option_count;
     char **operands;
     size_t operand_count;
+    bool pieces; /* the operands are one trace, and operand_count is 1 */
 };
 
 void option_heading(arguments *line, const char *title);

@@ -133,7 +133,7 @@ static void run(arguments *line) {
         fail(EXIT_USAGE, "--reference-time and --swap-time must be above 0");
     open_output(line, &out);
     settle_page_size(line, &request.reading, &page_size);
-    request.engine.threads = request.reading.threads;
+    share_hardware(&request.engine, &request.reading);
     model.memory = memory ? parse_pages("--memory", memory, page_size) : 0;
     if (most_jobs > STACKDIST_MAX_JOBS)
         fail(EXIT_USAGE, "--jobs is at most %d", STACKDIST_MAX_JOBS);

@@ -9,14 +9,10 @@
 #include "mpi/gather.h"
 #include "mpi/messages.h"
 #include "mpi/program/share.h"
-#include "trace/trace.h"
 
 static struct {
     const char *fixup_name;
     sd_fixup fixup;
-    bool pieces;
-    const char *const *paths;
-    size_t path_count;
     char device[24];
 } job = {.fixup_name = "pipelined"};
 
@@ -27,7 +23,7 @@ typedef struct bounds {
 } bounds;
 
 static share open_own(const char *path, const stackdist_trace_options *reading) {
-    return job.pieces ? open_pieces(job.paths, job.path_count, reading) : open_part(path, reading);
+    return pieces.count > 0 ? open_pieces(reading) : open_part(path, reading);
 }
 
 /* --limit and --warmup count from the start of the trace, so each rank first counts its own share.
@@ -88,7 +84,7 @@ static stackdist_status attempt_in_parts(measurement *measured, const curve_requ
     double simulated = seconds_now();
 
     uint64_t bytes_sent = 0;
-    check(sd_fix_up(job.fixup, &segment, sd_trace_sink(own.in.trace), &bytes_sent, &failure));
+    check(sd_fix_up(job.fixup, &segment, own.in.trace, &bytes_sent, &failure));
     bytes_sent = sd_sum_of_all(bytes_sent);
     double fixed = seconds_now();
     stackdist_curve_destroy(measured->curve);
@@ -116,8 +112,8 @@ static void share_the_machine(curve_request *request) {
     MPI_Comm_rank(machine, &place);
     MPI_Comm_free(&machine);
     if (request->reading.threads == 0)
-        request->engine.threads = request->reading.threads =
-            SD_MAX(stackdist_usable_cores() / (size_t)neighbours, 1);
+        request->reading.threads = SD_MAX(stackdist_usable_cores() / (size_t)neighbours, 1);
+    share_hardware(&request->engine, &request->reading);
     if (request->engine.device || !stackdist_engine_uses_opencl(request->engine.engine))
         return;
     stackdist_devices *devices = NULL;
@@ -153,18 +149,14 @@ static void run(arguments *line) {
     curve_run curves = {.relayed = true};
     option_heading(line, "Ranks");
     option_text(line, "--fixup METHOD", &job.fixup_name, "pipelined (default) or postfix");
-    option_flag(line, "--pieces", &job.pieces,
-                "the files, which may be compressed, are one trace in this order");
     parse_curve_arguments(line, &curves);
     refuse_models(line, &curves.request);
     job.fixup = (sd_fixup)parse_choice("--fixup", job.fixup_name, fixup_name);
-    job.paths = (const char *const *)line->operands;
-    job.path_count = line->operand_count;
     share_the_machine(&curves.request);
     curves.request.attempt = attempt_in_parts;
     if (sd_own_rank() > 0)
         curves.request.engine.notes = (stackdist_notes){0};
-    run_curves(line, &curves, job.pieces ? 1 : line->operand_count, sd_own_rank() == 0);
+    run_curves(line, &curves, line->operand_count, sd_own_rank() == 0);
 }
 
 /* Only a run that succeeds gets here. One that fails exits without it, and mpirun ends the job. */

@@ -1,73 +1,64 @@
 #include "mpi/program/share.h"
 
+#include <stdlib.h>
+#include <sys/stat.h>
+
 #include "mpi/messages.h"
 #include "trace/trace.h"
 
-static share start_share(const stackdist_trace_options *options) {
-    share own = {.path_count = 1, .options = *options, .next_path = 1};
-    own.options.may_be_empty = true;
-    own.options.map_file = false;
+static stackdist_trace_options for_a_share(const stackdist_trace_options *options) {
+    stackdist_trace_options own = *options;
+    own.may_be_empty = true;
+    own.map_file = false;
     return own;
 }
 
 share open_part(const char *path, const stackdist_trace_options *options) {
-    share own = start_share(options);
-    own.options.part = (uint64_t)sd_own_rank();
-    own.options.part_count = (uint64_t)sd_rank_count();
-    own.in = open_input(path, &own.options);
-    return own;
+    stackdist_trace_options own = for_a_share(options);
+    own.part = (uint64_t)sd_own_rank();
+    own.part_count = (uint64_t)sd_rank_count();
+    return (share){.in = open_input(path, &own)};
 }
 
-/* Equal for pieces whose keys mean the same. */
-static uint64_t reading_of(const input *in) {
-    uint64_t format = 0;
-    while (strcmp(stackdist_format_name(format), in->facts->format) != 0)
-        format++;
-    return sd_hash(in->facts->block_size, 4 * format + 2 * (uint64_t)in->facts->has_object_sizes +
-                                              sd_trace_sink(in->trace)->has_volumes);
+static bool is_empty_file(const char *path) {
+    struct stat facts;
+    return stat(path, &facts) == 0 && S_ISREG(facts.st_mode) && facts.st_size == 0;
 }
 
-static void check_same_reading(const input *in, const char *path, uint64_t reading) {
-    if (reading_of(in) != reading)
-        fail(EXIT_FAILED, "%s is not in the same format as the other pieces", path);
+/* An empty file shows no format, so no rank should be left with only such files. */
+static path_list pieces_with_data(void) {
+    const char **paths = allocate(pieces.count, sizeof *paths);
+    size_t count = 0;
+    for (size_t i = 0; i < pieces.count; i++)
+        if (!is_empty_file(pieces.paths[i]) || (count == 0 && i + 1 == pieces.count))
+            paths[count++] = pieces.paths[i];
+    return (path_list){paths, count};
 }
 
-share open_pieces(const char *const *paths, size_t path_count,
-                  const stackdist_trace_options *options) {
+share open_pieces(const stackdist_trace_options *options) {
     size_t rank = (size_t)sd_own_rank();
     size_t ranks = (size_t)sd_rank_count();
-    size_t first = sd_divide_up(path_count * rank, ranks);
-    share own = start_share(options);
-    own.path_count = sd_divide_up(path_count * (rank + 1), ranks) - first;
-    own.empty = own.path_count == 0;
-    own.paths = own.empty ? paths : paths + first;
-    if (own.empty)
-        own.options.notes = (stackdist_notes){0};
-    own.in = open_input(own.paths[0], &own.options);
-    uint64_t own_reading = reading_of(&own.in);
-    check_same_reading(&own.in, own.paths[0], sd_sum_of_all(rank == 0 ? own_reading : 0));
+    path_list all = pieces_with_data();
+    size_t first = sd_divide_up(all.count * rank, ranks);
+    path_list files = {all.paths + first, sd_divide_up(all.count * (rank + 1), ranks) - first};
+    stackdist_trace_options reading = for_a_share(options);
+    share own = {.empty = files.count == 0};
+    if (own.empty) {
+        files = (path_list){all.paths, 1};
+        reading.notes = (stackdist_notes){0};
+    }
+    own.in = open_files(files, &reading);
+    uint64_t kind = sd_kind_of_keys(sd_trace_dialect(own.in.trace));
+    if (kind != sd_sum_of_all(rank == 0 ? kind : 0))
+        fail(EXIT_FAILED, "%s is not in the same format as the other pieces", files.paths[0]);
+    free((void *)all.paths);
     return own;
-}
-
-static void open_next_piece(share *own) {
-    input next = open_input(own->paths[own->next_path++], &own->options);
-    check_same_reading(&next, own->paths[own->next_path - 1], reading_of(&own->in));
-    sd_hand_over_names(sd_trace_sink(next.trace), sd_trace_sink(own->in.trace));
-    close_input(&own->in);
-    own->in = next;
 }
 
 static stackdist_status read_share(share *own, bool *more) {
-    for (*more = false; !own->empty;) {
+    if (!own->empty)
         SD_TRY(stackdist_trace_read(own->in.trace, &own->in.batch, &failure));
-        *more = own->in.batch->count > 0;
-        own->in.references += own->in.batch->count;
-        if (*more || own->next_path == own->path_count ||
-            (own->options.limit && own->options.limit == own->in.references))
-            break;
-        own->options.limit -= own->options.limit ? own->in.references : 0;
-        open_next_piece(own);
-    }
+    *more = !own->empty && own->in.batch->count > 0;
     return STACKDIST_OK;
 }
 

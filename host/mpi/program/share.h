@@ -5,19 +5,14 @@
 #include "cli/common/input.h"
 
 typedef struct share {
-    const char *const *paths;
-    size_t path_count;
-    stackdist_trace_options options;
     bool empty;
-    size_t next_path;
     /* Open even if the share is empty: it knows the format, and at the end all the names. */
     input in;
 } share;
 
 /* The options' limit is on the whole share. Every rank calls these together. */
 share open_part(const char *path, const stackdist_trace_options *options);
-share open_pieces(const char *const *paths, size_t path_count,
-                  const stackdist_trace_options *options);
+share open_pieces(const stackdist_trace_options *options);
 
 /* Moves own->in.batch on; false at the end. */
 bool next_of_share(share *own);

@@ -7,8 +7,10 @@
 enum {
     /* The most that a parser may ask to see at once. */
     SD_INPUT_WINDOW = (1 << 20) + 16,
-    /* This many zero bytes follow the data, so parsers may load whole words without checking. */
+    /* This many zero bytes lie on both sides of the window, so parsers may load whole vectors. */
     SD_INPUT_PADDING = 64,
+    /* A source is always given at least this much room. It is small enough for the L2 cache. */
+    SD_INPUT_READ = 128 << 10,
 };
 
 typedef struct sd_input {
@@ -27,10 +29,16 @@ void sd_input_close(sd_input *input);
 /* Reads until `bytes` are in view or the stream ends. Earlier pointers into the window go stale. */
 stackdist_status sd_input_need(sd_input *input, size_t bytes, stackdist_error *error);
 
-/* Reads whole records straight into `records`, which saves a copy. Only while nothing is in view.
- * A part of a record is left in view. */
-stackdist_status sd_input_read_through(sd_input *input, void *records, size_t record_size,
-                                       size_t capacity, size_t *count, stackdist_error *error);
+/* Takes up to `wanted` bytes that are in view. If there are none, it reads straight into `data`,
+ * which saves a copy, and may then take up to SD_INPUT_READ if that is more. */
+stackdist_status sd_input_take(sd_input *input, char *data, size_t wanted, size_t *got,
+                               stackdist_error *error);
+
+/* Brings the last bytes that were taken back into view. There are at most SD_INPUT_WINDOW. */
+void sd_input_put_back(sd_input *input, const char *data, size_t length);
+
+/* For an input that reads `file` itself, with no layer between. */
+void sd_input_seek(sd_input *input, sd_file_source *file, uint64_t offset);
 
 static inline size_t sd_input_available(const sd_input *input) {
     return (size_t)(input->end - input->at);

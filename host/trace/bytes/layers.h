@@ -8,9 +8,6 @@
 /* Decodes any number of members, one after another. */
 stackdist_status sd_add_decoder(sd_input *input, const sd_codec *codec, stackdist_error *error);
 
-/* Has a thread of its own read the layers below. */
-stackdist_status sd_add_read_ahead(sd_input *input, stackdist_error *error);
-
 /* Decompresses with the codec called `name`, or by content if that is NULL or "auto". Refuses
  * archives. `*found` is the codec's name, or "none". */
 stackdist_status sd_unwrap_compression(sd_input *input, const char *name, const char **found,

@@ -24,12 +24,30 @@ typedef struct sd_file_source {
     int descriptor;
     bool owns_descriptor;
     bool regular;
-    uint64_t size;         /* of a regular file */
-    uint64_t left;         /* that may still be read */
+    /* Of a regular file, in which offsets count from `origin`: standard input may be partly read.
+     */
+    uint64_t origin;
+    uint64_t size;
+    uint64_t first; /* this and `end` bound the part that is read */
+    uint64_t end;
+    uint64_t position;
     atomic_bool abandoned; /* set by another thread, to end a read that waits on a pipe */
 } sd_file_source;
 
 /* The path "-" is standard input. */
 stackdist_status sd_open_file(const char *path, sd_file_source **file, stackdist_error *error);
+
+/* Without opening it: checks that a file can be read, and gives its size if it is regular. */
+stackdist_status sd_look_at_file(const char *path, bool *regular, uint64_t *size,
+                                 stackdist_error *error);
+
+/* The part of closing that is safe whatever state the source is in. */
+void sd_close_descriptor(const sd_file_source *file);
+
+/* Reads all `length` bytes at `offset`, within a regular file's size. Any thread may call this. */
+stackdist_status sd_read_file_at(const sd_file_source *file, uint64_t offset, char *data,
+                                 size_t length, stackdist_error *error);
+
+void sd_seek_file(sd_file_source *file, uint64_t offset);
 
 #endif

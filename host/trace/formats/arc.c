@@ -18,7 +18,7 @@ static stackdist_status start(sd_reader *reader, stackdist_error *error) {
     return STACKDIST_OK;
 }
 
-static const char *doubt(const sd_reader *reader) {
+static const char *ambiguity(const sd_reader *reader) {
     (void)reader;
     return "so may any four columns of numbers";
 }
@@ -28,8 +28,7 @@ const sd_format sd_arc_format = {
     .headings = "block|start count|num",
     .file_name_part = ".lis",
     .block_size = SD_SECTOR,
-    .doubt = doubt,
-    .state_size = sizeof(sd_table),
+    .ambiguity = ambiguity,
     .start = start,
-    .parse_line = sd_parse_row,
+    SD_TABLE_FORMAT,
 };

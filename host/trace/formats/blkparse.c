@@ -19,16 +19,18 @@ typedef struct event {
     char action; /* 0 unless it is a request's */
     sd_span flags;
     sd_span rest;
+    sd_span request[3]; /* the first words of the rest */
 } event;
 
-static bool parse_event(sd_span line, event *parsed) {
-    parsed->device = sd_next_word(&line);
-    parsed->processor = sd_next_word(&line);
-    for (int skipped = 0; skipped < 3; skipped++)
-        sd_next_word(&line);
-    sd_span action = sd_next_word(&line);
-    parsed->flags = sd_next_word(&line);
-    parsed->rest = line;
+static bool parse_event(const sd_scanner *scanner, sd_span line, event *parsed) {
+    sd_span words[10];
+    sd_split_words(scanner, line, words, SD_COUNT_OF(words));
+    sd_span action = words[5];
+    *parsed = (event){.device = words[0],
+                      .processor = words[1],
+                      .flags = words[6],
+                      .rest = {words[6].end, line.end},
+                      .request = {words[7], words[8], words[9]}};
     /* A lower-case m is a message, whose flags are N. */
     char upper = (char)(sd_letter(action) & ~' ');
     bool message = upper == 'M' && sd_equals(parsed->flags, "n");
@@ -61,7 +63,7 @@ static stackdist_status fail_several(stackdist_status status, char one, char oth
 static stackdist_status start(sd_reader *reader, stackdist_error *error) {
     blkparse_state *state = reader->state;
     const char *named = reader->options->action;
-    if (reader->on_trial)
+    if (reader->dialect.on_trial)
         return STACKDIST_OK;
     if (named) {
         state->action = (char)(*named & ~' ');
@@ -75,7 +77,8 @@ static stackdist_status start(sd_reader *reader, stackdist_error *error) {
     event parsed;
     for (sd_sample sample = sd_sample_of(reader);
          state->action != 'Q' && sd_sample_line(&sample, &line);) {
-        if (!parse_event(line, &parsed) || !parsed.action || parsed.action == state->action)
+        if (!parse_event(reader->dialect.scanner, line, &parsed) || !parsed.action ||
+            parsed.action == state->action)
             continue;
         other = state->action;
         state->action = parsed.action;
@@ -95,38 +98,37 @@ static uint8_t operation_of(sd_span flags) {
     return letter == 'r' ? STACKDIST_READ : letter == 'w' ? STACKDIST_WRITE : SD_COMMAND;
 }
 
-static stackdist_status parse_line(sd_reader *reader, sd_span line, stackdist_error *error) {
-    const blkparse_state *state = reader->state;
+static stackdist_status parse_line(sd_parser *parser, sd_span line, stackdist_error *error) {
+    const blkparse_state *state = parser->dialect->state;
     event parsed;
-    if (!parse_event(line, &parsed))
+    if (!parse_event(parser->dialect->scanner, line, &parsed))
         return is_summary(line) ? STACKDIST_OK
                                 : SD_BAD_FIELD(error, "line", line, "a blkparse event");
     if (parsed.action && parsed.action != state->action && state->must_be_alone)
         return fail_several(STACKDIST_ERROR_USAGE, state->action, parsed.action, error);
-    if (!parsed.action || (parsed.action != state->action && !reader->on_trial))
+    if (!parsed.action || (parsed.action != state->action && !parser->dialect->on_trial))
         return STACKDIST_OK;
 
-    sd_access access = {.operation = operation_of(parsed.flags)};
+    sd_record access = {.operation = operation_of(parsed.flags)};
     SD_TRY(sd_read_processor(parsed.processor, &access.processor, error));
-    SD_TRY(sd_volume_number(&reader->sink, SD_NO_PARENT, parsed.device, &access.volume, error));
-    sd_span rest = parsed.rest;
-    sd_span sector = sd_next_word(&rest);
+    SD_TRY(sd_volume_number(parser, SD_NO_PARENT, parsed.device, &access.volume, error));
     uint64_t address = 0;
     uint64_t length = 0;
-    if (sd_equals(sd_next_word(&rest), "+")) {
-        SD_TRY(sd_read_number(sector, 10, "sector", &address, error));
-        SD_TRY(sd_read_number(sd_next_word(&rest), 10, "sector count", &length, error));
+    if (sd_equals(parsed.request[1], "+")) {
+        SD_TRY(sd_read_number(parsed.request[0], 10, "sector", &address, error));
+        SD_TRY(sd_read_number(parsed.request[2], 10, "sector count", &length, error));
         SD_TRY(sd_in_bytes(&address, SD_SECTOR, "sector", error));
         SD_TRY(sd_in_bytes(&length, SD_SECTOR, "sector count", error));
     } else if (line.end[-1] != ']') {
         /* Empty and pass-through requests have no sectors, but do end in a bracket. */
         return SD_BAD_FIELD(error, "request", sd_trim(parsed.rest), "SECTOR + COUNT");
     }
-    return sd_emit_range(&reader->sink, access, address, length, error);
+    return sd_emit_range(parser, access, address, length, error);
 }
 
 const sd_format sd_blkparse_format = {
     .name = "blkparse",
+    .framing = &sd_line_framing,
     .traits = SD_HAS_LENGTHS | SD_HAS_OPERATIONS | SD_HAS_PROCESSORS | SD_HAS_VOLUMES,
     .block_size = SD_STORAGE_BLOCK,
     .state_size = sizeof(blkparse_state),

@@ -64,7 +64,6 @@ const sd_format sd_csv_format = {
     .name = "csv",
     .file_name_part = ".csv",
     .has_chosen_columns = true,
-    .state_size = sizeof(sd_table),
     .start = start,
-    .parse_line = sd_parse_row,
+    SD_TABLE_FORMAT,
 };

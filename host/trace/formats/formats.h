@@ -1,7 +1,7 @@
 #ifndef SD_TRACE_FORMATS_FORMATS_H
 #define SD_TRACE_FORMATS_FORMATS_H
 
-#include "trace/records/lines.h"
+#include "trace/records/sample.h"
 
 extern const sd_format sd_text_format, sd_lirs_format, sd_csv_format, sd_meta_format;
 extern const sd_format sd_twitter_format, sd_msr_format, sd_spc_format, sd_arc_format;

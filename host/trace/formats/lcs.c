@@ -43,14 +43,14 @@ static stackdist_status start(sd_reader *reader, stackdist_error *error) {
         return SD_FAIL(error, STACKDIST_ERROR_INPUT,
                        "the lcs record version is %" PRIu64 ", and only 1 to 8 are known",
                        lcs->version);
-    reader->record_size = record_sizes[lcs->version];
-    reader->traits |= lcs->version > 1 ? SD_HAS_OPERATIONS : 0;
+    reader->dialect.record_size = record_sizes[lcs->version];
+    reader->dialect.traits |= lcs->version > 1 ? SD_HAS_OPERATIONS : 0;
     input->at += HEADER;
     return STACKDIST_OK;
 }
 
-static stackdist_status decode(sd_reader *reader, const char *record, stackdist_error *error) {
-    lcs_state *lcs = reader->state;
+static stackdist_status decode(sd_parser *parser, const char *record, stackdist_error *error) {
+    const lcs_state *lcs = parser->dialect->state;
     bool wide = lcs->version >= 3;
     uint64_t size =
         wide ? sd_load_u64(record + SD_ORACLE_SIZE) : sd_load_u32(record + SD_ORACLE_SIZE);
@@ -60,15 +60,16 @@ static stackdist_status decode(sd_reader *reader, const char *record, stackdist_
     /* 255 is libCacheSim's mark for a source that had no operations. */
     if (code > LAST_OP && code != UINT8_MAX)
         return SD_FAIL(error, STACKDIST_ERROR_INPUT, "the operation code %u is unknown", code);
-    sd_access access = SD_PLAIN_READ;
+    sd_record access = {.operation = STACKDIST_READ, .size = size};
     if (code >= SET && code <= LAST_OP && code != READ)
         access.operation = code == DELETE ? SD_COMMAND : STACKDIST_WRITE;
-    return sd_emit_number(&reader->sink, access, sd_load_u64(record + SD_ORACLE_ID), size, error);
+    return sd_emit_number(parser, access, sd_load_u64(record + SD_ORACLE_ID), error);
 }
 
-static stackdist_status finish(sd_reader *reader, stackdist_error *error) {
-    const lcs_state *lcs = reader->state;
-    uint64_t seen = (sd_input_offset(&reader->input) - HEADER) / reader->record_size;
+static stackdist_status finish(sd_parser *parser, stackdist_error *error) {
+    const lcs_state *lcs = parser->dialect->state;
+    uint64_t seen =
+        (parser->text.offset + parser->text.length - HEADER) / parser->dialect->record_size;
     if (lcs->promised == 0 || seen == lcs->promised)
         return STACKDIST_OK;
     return SD_FAIL(error, STACKDIST_ERROR_INPUT,
@@ -78,6 +79,7 @@ static stackdist_status finish(sd_reader *reader, stackdist_error *error) {
 
 const sd_format sd_lcs_format = {
     .name = "lcs",
+    .framing = &sd_fixed_framing,
     .file_name_part = ".lcs",
     .traits = SD_HAS_OBJECT_SIZES,
     .state_size = sizeof(lcs_state),

@@ -18,14 +18,13 @@ static stackdist_status start(sd_reader *reader, stackdist_error *error) {
     layout->keys_are_strings = true;
     sd_adopt_layout(reader);
     /* Without these, any table with a key, a size and an op would pass. */
-    if (reader->on_trial && !layout->column[SD_KEY_SIZE] && !layout->column[SD_REPEATS])
+    if (reader->dialect.on_trial && !layout->column[SD_KEY_SIZE] && !layout->column[SD_REPEATS])
         return SD_FAIL(error, STACKDIST_ERROR_INPUT, "no column is called key_size or op_count");
     return STACKDIST_OK;
 }
 
 const sd_format sd_meta_format = {
     .name = "meta",
-    .state_size = sizeof(sd_table),
     .start = start,
-    .parse_line = sd_parse_row,
+    SD_TABLE_FORMAT,
 };

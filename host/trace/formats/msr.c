@@ -21,15 +21,14 @@ static bool is_typical(const sd_span *fields) {
     return sd_is_one_of(fields[3], "read write");
 }
 
-static const char *doubt(const sd_reader *reader) {
+static const char *ambiguity(const sd_reader *reader) {
     return sd_some_row(reader, is_typical) ? NULL : "its operations are not Read and Write";
 }
 
 const sd_format sd_msr_format = {
     .name = "msr",
     .headings = "* host disk type|op offset size|len",
-    .state_size = sizeof(sd_table),
     .start = start,
-    .parse_line = sd_parse_row,
-    .doubt = doubt,
+    SD_TABLE_FORMAT,
+    .ambiguity = ambiguity,
 };

@@ -3,32 +3,19 @@
 
 #include "trace/formats/formats.h"
 
-static stackdist_status decode(sd_reader *reader, const char *record, stackdist_error *error) {
-    return sd_emit_number(&reader->sink, SD_PLAIN_READ, sd_load_u64(record + SD_ORACLE_ID),
-                          sd_load_u32(record + SD_ORACLE_SIZE), error);
-}
-
-static stackdist_status read_plainly(sd_reader *reader, stackdist_error *error) {
-    (void)error;
-    sd_sink *sink = &reader->sink;
-    const char *records = reader->input.at;
-    size_t first = sink->count;
-    size_t count =
-        SD_MIN(sink->capacity - first, sd_input_available(&reader->input) / SD_ORACLE_RECORD);
+static void decode_all(const char *records, size_t count, const sd_columns *columns, size_t at) {
+    uint64_t *restrict keys = columns->keys + at;
     for (size_t i = 0; i < count; i++)
-        sink->keys[first + i] = sd_load_u64(records + i * SD_ORACLE_RECORD + SD_ORACLE_ID);
-    for (size_t i = 0; sink->sizes && i < count; i++)
-        sink->sizes[first + i] = sd_load_u32(records + i * SD_ORACLE_RECORD + SD_ORACLE_SIZE);
-    reader->input.at += count * SD_ORACLE_RECORD;
-    sink->count += count;
-    return STACKDIST_OK;
+        keys[i] = sd_load_u64(records + i * SD_ORACLE_RECORD + SD_ORACLE_ID);
+    for (size_t i = 0; columns->sizes && i < count; i++)
+        columns->sizes[at + i] = sd_load_u32(records + i * SD_ORACLE_RECORD + SD_ORACLE_SIZE);
 }
 
 const sd_format sd_oracle_general_format = {
     .name = "oracle-general",
+    .framing = &sd_fixed_framing,
     .file_name_part = "oracleGeneral",
     .traits = SD_HAS_OBJECT_SIZES,
     .record_size = SD_ORACLE_RECORD,
-    .decode = decode,
-    .read_plainly = read_plainly,
+    .decode_all = decode_all,
 };

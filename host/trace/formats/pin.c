@@ -8,21 +8,23 @@
 #include "trace/formats/formats.h"
 
 typedef struct pin_record {
-    sd_access access;
+    sd_record access;
     uint64_t address;
     uint64_t size;
     unsigned traits;
 } pin_record;
 
-static stackdist_status parse_record(sd_span line, pin_record *record, stackdist_error *error) {
+static stackdist_status parse_record(const sd_scanner *scanner, sd_span line, pin_record *record,
+                                     stackdist_error *error) {
     *record = (pin_record){.access = SD_PLAIN_READ, .size = 1};
     uint64_t instruction = 0;
     SD_TRY(
         sd_read_number(sd_take_until(&line, ':'), 16, "instruction address", &instruction, error));
-    sd_span access = sd_take_until(&line, ';');
-    sd_span kind = sd_next_word(&access);
-    sd_span address = sd_next_word(&access);
-    sd_span size = sd_looks_numeric(kind) ? kind : sd_next_word(&access);
+    sd_span words[3];
+    sd_split_words(scanner, sd_take_until(&line, ';'), words, SD_COUNT_OF(words));
+    sd_span kind = words[0];
+    sd_span address = words[1];
+    sd_span size = sd_looks_numeric(kind) ? kind : words[2];
     if (!sd_looks_numeric(kind)) {
         SD_TRY(sd_read_load_or_store(kind, &record->access.operation, error));
         record->traits |= SD_HAS_OPERATIONS;
@@ -49,24 +51,25 @@ static stackdist_status start(sd_reader *reader, stackdist_error *error) {
     sd_span line;
     pin_record record = {0};
     for (sd_sample sample = sd_sample_of(reader); sd_sample_line(&sample, &line);)
-        if (parse_record(line, &record, NULL) == STACKDIST_OK)
+        if (parse_record(reader->dialect.scanner, line, &record, NULL) == STACKDIST_OK)
             break;
-    reader->traits = record.traits;
+    reader->dialect.traits = record.traits;
     return STACKDIST_OK;
 }
 
-static stackdist_status parse_line(sd_reader *reader, sd_span line, stackdist_error *error) {
+static stackdist_status parse_line(sd_parser *parser, sd_span line, stackdist_error *error) {
     pin_record record;
-    SD_TRY(parse_record(line, &record, error));
+    SD_TRY(parse_record(parser->dialect->scanner, line, &record, error));
     /* This also catches a last line that was cut short. */
-    if (record.traits != reader->traits)
+    if (record.traits != parser->dialect->traits)
         return SD_FAIL(error, STACKDIST_ERROR_INPUT,
                        "the record lacks a field of the first one, or has another");
-    return sd_emit_range(&reader->sink, record.access, record.address, record.size, error);
+    return sd_emit_range(parser, record.access, record.address, record.size, error);
 }
 
 const sd_format sd_pin_format = {
     .name = "pin",
+    .framing = &sd_line_framing,
     .block_size = SD_PROCESSOR_BLOCK,
     .start = start,
     .parse_line = parse_line,

@@ -18,7 +18,7 @@ static bool is_typical(const sd_span *fields) {
            memchr(fields[4].at, '.', sd_length(fields[4]));
 }
 
-static const char *doubt(const sd_reader *reader) {
+static const char *ambiguity(const sd_reader *reader) {
     return sd_some_row(reader, is_typical)
                ? NULL
                : "it does not have a small volume first and a time in seconds fifth";
@@ -28,8 +28,7 @@ const sd_format sd_spc_format = {
     .name = "spc",
     .headings = "asu|vol lba|block|addr|sector size|len op|type",
     .file_name_part = ".spc",
-    .doubt = doubt,
-    .state_size = sizeof(sd_table),
+    .ambiguity = ambiguity,
     .start = start,
-    .parse_line = sd_parse_row,
+    SD_TABLE_FORMAT,
 };

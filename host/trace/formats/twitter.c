@@ -22,7 +22,6 @@ static stackdist_status start(sd_reader *reader, stackdist_error *error) {
 const sd_format sd_twitter_format = {
     .name = "twitter",
     .headings = "* key key val client op",
-    .state_size = sizeof(sd_table),
     .start = start,
-    .parse_line = sd_parse_row,
+    SD_TABLE_FORMAT,
 };

@@ -29,7 +29,7 @@ static stackdist_status start(sd_reader *reader, stackdist_error *error) {
         return SD_FAIL(error, STACKDIST_ERROR_INPUT,
                        "the first records do not show whether this is vscsi version 1 or 2");
     *(layout *)reader->state = layouts[!first];
-    reader->record_size = layouts[!first].size;
+    reader->dialect.record_size = layouts[!first].size;
     return STACKDIST_OK;
 }
 
@@ -57,20 +57,20 @@ static uint8_t operation_of(unsigned char opcode) {
     }
 }
 
-static stackdist_status decode(sd_reader *reader, const char *record, stackdist_error *error) {
-    const layout *fields = reader->state;
+static stackdist_status decode(sd_parser *parser, const char *record, stackdist_error *error) {
+    const layout *fields = parser->dialect->state;
     if (record[fields->version_at] != fields->version)
         return SD_FAIL(error, STACKDIST_ERROR_INPUT, "the record is not marked as vscsi version %d",
                        fields->version);
-    sd_access access = {.operation = operation_of((unsigned char)record[fields->opcode_at])};
+    sd_record access = {.operation = operation_of((unsigned char)record[fields->opcode_at])};
     uint64_t address = access.operation == SD_COMMAND ? 0 : sd_load_u64(record + SECTOR_AT);
     SD_TRY(sd_in_bytes(&address, SD_SECTOR, "start block", error));
-    return sd_emit_range(&reader->sink, access, address, sd_load_u32(record + fields->length_at),
-                         error);
+    return sd_emit_range(parser, access, address, sd_load_u32(record + fields->length_at), error);
 }
 
 const sd_format sd_vscsi_format = {
     .name = "vscsi",
+    .framing = &sd_fixed_framing,
     .file_name_part = "vscsi",
     .traits = SD_HAS_LENGTHS | SD_HAS_OPERATIONS,
     .block_size = SD_STORAGE_BLOCK,

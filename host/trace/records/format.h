@@ -1,11 +1,16 @@
-/* A format, and what it sees of the trace being read. */
+/* A format, and the dialect of it that one file has. */
 #ifndef SD_TRACE_RECORDS_FORMAT_H
 #define SD_TRACE_RECORDS_FORMAT_H
 
-#include "trace/bytes/input.h"
-#include "trace/records/sink.h"
+#include "scan/scan.h"
+#include "stackdist/trace.h"
+#include "trace/records/columns.h"
+#include "trace/text/span.h"
 
 enum { SD_PROCESSOR_BLOCK = 64, SD_STORAGE_BLOCK = 4096, SD_SECTOR = 512 };
+
+/* Beside the stackdist_operations: a delete, a discard or a cache command. */
+enum { SD_COMMAND = 8 };
 
 /* What a format's records hold. */
 typedef enum sd_trait {
@@ -14,90 +19,96 @@ typedef enum sd_trait {
     SD_HAS_OPERATIONS = 4,
     SD_HAS_PROCESSORS = 8,
     SD_HAS_VOLUMES = 16,
-    SD_KEYS_ARE_BLOCKS = 32, /* a block size only says how large they are */
+    SD_HAS_STRINGS = 32, /* a key may be one */
+    SD_HAS_REPEATS = 64,
+    SD_KEYS_ARE_BLOCKS = 128, /* a block size only says how large they are */
 } sd_trait;
 
-typedef struct sd_file_stretch {
-    int descriptor;
-    uint64_t length; /* from the start */
-} sd_file_stretch;
-
+typedef struct sd_dialect sd_dialect;
+typedef struct sd_parser sd_parser;
 typedef struct sd_reader sd_reader;
 
-/* A text format has parse_line, and a binary one has decode. Either may leave out the rest. Their
- * errors give the cause alone; STACKDIST_ERROR_INPUT is a bad record, which may be skipped. */
+/* How a file divides into records. */
+typedef struct sd_framing {
+    /* Where the last record ends that ends within `most` bytes of `text`; or else where the first
+     * one does; or else 0. */
+    size_t (*find_end)(const sd_dialect *dialect, sd_span text, size_t most);
+    /* find_end needs nothing of the bytes before `text`, as long as they are a multiple of the
+     * dialect's record_size. A file can then be cut without being read. */
+    bool seekable;
+    /* Parses the records that start before parser->stop, and rejects the bad ones. */
+    stackdist_status (*parse)(sd_parser *parser, stackdist_error *error);
+} sd_framing;
+
+/* Lines of text, and records of one size. */
+extern const sd_framing sd_line_framing, sd_fixed_framing;
+
+/* Only the name, the framing and one way to parse a record are needed. Parsing may happen on any
+ * thread and in any order, so it changes nothing but its sd_parser. Its errors give the cause
+ * alone; STACKDIST_ERROR_INPUT is a bad record, which may be skipped. */
 typedef struct sd_format {
     const char *name;
     const char *file_name_part; /* that marks a file as this format */
+    const sd_framing *framing;
     unsigned traits;
     uint64_t block_size;     /* the default, if records are addresses */
     bool has_chosen_columns; /* so an error can suggest an option for one */
-    size_t state_size;
-    /* Looks at the start of the trace, and may consume a header and change the reader's traits. */
+    size_t state_size;       /* for what `start` finds */
+    size_t scratch_size;     /* for each parser's own use */
+    /* Looks at the start of the trace. It may consume a header, and completes the dialect. */
     stackdist_status (*start)(sd_reader *reader, stackdist_error *error);
-    /* The line is trimmed, and is not empty or a comment. */
-    stackdist_status (*parse_line)(sd_reader *reader, sd_span line, stackdist_error *error);
-    size_t record_size;
-    stackdist_status (*decode)(sd_reader *reader, const char *record, stackdist_error *error);
-    /* A short cut for a plain sink: reads any number of easy records, and leaves the others. */
-    stackdist_status (*read_plainly)(sd_reader *reader, stackdist_error *error);
-    /* The same, for a format that passes its records through any sink. */
-    stackdist_status (*read_quickly)(sd_reader *reader, stackdist_error *error);
-    /* At the end of the input. */
-    stackdist_status (*finish)(sd_reader *reader, stackdist_error *error);
+    /* After the last record. */
+    stackdist_status (*finish)(sd_parser *parser, stackdist_error *error);
+
+    /* For lines. The line is trimmed, and is not empty or a comment. */
+    stackdist_status (*parse_line)(sd_parser *parser, sd_span line, stackdist_error *error);
+    /* The fast path: parses the lines of parser->index up to the first that is unusual, and sets
+     * `*count` to how many that was. It has room for two records a line. */
+    stackdist_status (*parse_lines)(sd_parser *parser, size_t *count, stackdist_error *error);
     /* What a header must say for the text to be taken for this format: for each column, "*" or
      * parts of a name that bars separate. */
     const char *headings;
     /* Text that parses is taken for this format, unless this gives a reason to ask. */
-    const char *(*doubt)(const sd_reader *reader);
+    const char *(*ambiguity)(const sd_reader *reader);
+
+    /* For records of one size. */
+    size_t record_size;
+    stackdist_status (*decode)(sd_parser *parser, const char *record, stackdist_error *error);
+    /* In place of `decode`, where a record is one reference and cannot be bad: fills the columns
+     * from `at` on. */
+    void (*decode_all)(const char *records, size_t count, const sd_columns *columns, size_t at);
 } sd_format;
 
-struct sd_reader {
+/* All that parsers and stages know of a file. It is found once, and then never changes. */
+struct sd_dialect {
     const sd_format *format;
-    const stackdist_trace_options *options; /* its strings last only until `start` returns */
-    bool detected;                          /* the user did not name the format */
-    bool on_trial; /* only to see whether the lines parse: `start` need ask nothing */
-    sd_input input;
-    sd_sink sink;
-    void *state;
-    char *scratch; /* for the format to grow */
-    size_t scratch_capacity;
+    const void *state; /* the format's */
+    const sd_scanner *scanner;
+    bool detected;     /* the user did not name the format */
+    bool on_trial;     /* only to see whether the lines parse: `start` need ask nothing */
+    bool no_fast_path; /* every line goes to parse_line */
+    bool skip_bad;
 
     /* These start as the format's. */
     unsigned traits;
     uint64_t block_size;
     size_t record_size;
+    sd_syntax syntax;
+    bool header_read; /* so no title can follow */
+    bool ends_early;  /* a later part of the file follows */
 
-    char line_end;
-    const char *line_start; /* of the latest line, before trimming */
-    uint64_t line_number;
-    sd_file_stretch uncounted; /* the earlier parts, whose lines are not in line_number */
-    bool ends_early;           /* a later part follows */
-    uint64_t joined_lines;
-    uint64_t comment_lines;
-    uint64_t title_lines; /* skipped before the first record */
-    bool header_read;     /* so no title can follow */
-    uint64_t bad_records;
-    char first_bad[256];
-    char reading[512]; /* what `start` chose, for the user */
+    uint32_t wanted_operations;
+    bool one_processor;
+    uint64_t wanted_processor;
+    uint64_t address_unit; /* the block or element that a key stands for; 0 unless addresses */
+    bool split;            /* a range references each of its units, and not only the first */
+    uint64_t elements_per_block; /* 0 unless repacking */
+    uint64_t safe_length;        /* no range up to this long has too many units */
+    sd_column_set columns;
 };
 
-/* Adds to reader->reading. */
-SD_PRINTF(2) void sd_reader_remark(sd_reader *reader, const char *format, ...);
-
-/* One letter for a load or a store: r or l, w or s. */
-stackdist_status sd_read_load_or_store(sd_span field, uint8_t *operation, stackdist_error *error);
-
-static inline uint32_t sd_load_u32(const char *bytes) {
-    uint32_t value = 0;
-    memcpy(&value, bytes, sizeof value);
-    return value;
-}
-
-static inline uint64_t sd_load_u64(const char *bytes) {
-    uint64_t value = 0;
-    memcpy(&value, bytes, sizeof value);
-    return value;
+static inline bool sd_is_text(const sd_format *format) {
+    return format->framing == &sd_line_framing;
 }
 
 #endif

@@ -1,67 +1,14 @@
+/* The framing of text.
+ *
+ * Vector code indexes a window of lines, and the format's fast path reads them up to the first that
+ * is unusual. That one goes to the careful parser, which alone defines the format and words its
+ * errors. The window shrinks where such lines are common, so that little is indexed in vain.
+ */
 #include "trace/records/lines.h"
 
-#include "trace/bytes/layers.h"
+#include "base/memory.h"
 
-/* What DOS put at the end of a text file. */
-#define END_OF_FILE_MARK '\x1a'
-
-static stackdist_status pass_over_line(sd_reader *reader, stackdist_error *error) {
-    sd_input *input = &reader->input;
-    for (char *end = NULL; !end && !sd_input_ended(input);) {
-        end = memchr(input->at, reader->line_end, sd_input_available(input));
-        input->at = end ? end + 1 : input->end;
-        SD_TRY(sd_input_need(input, 1, error));
-    }
-    return STACKDIST_OK;
-}
-
-stackdist_status sd_start_lines(sd_reader *reader, stackdist_error *error) {
-    sd_input *input = &reader->input;
-    SD_TRY(sd_unwrap_text(input, error));
-    SD_TRY(sd_input_need(input, SD_SAMPLE_BYTES, error));
-    size_t length = SD_MIN(sd_input_available(input), SD_SAMPLE_BYTES);
-    /* Lone carriage returns, perhaps with one line feed to finish. */
-    bool old_mac =
-        length > 2 && !memchr(input->at, '\n', length - 1) && memchr(input->at, '\r', length - 2);
-    reader->line_end = old_mac ? '\r' : '\n';
-    if (old_mac && input->exhausted && input->end[-1] == '\n')
-        input->end[-1] = '\r';
-    for (; reader->line_number < reader->options->skip_lines && !sd_input_ended(input);
-         reader->line_number++)
-        SD_TRY(pass_over_line(reader, error));
-    return sd_input_need(input, SD_SAMPLE_BYTES, error);
-}
-
-stackdist_status sd_next_line(sd_reader *reader, sd_span *line, bool *too_long,
-                              stackdist_error *error) {
-    sd_input *input = &reader->input;
-    char *end = memchr(input->at, reader->line_end, sd_input_available(input));
-    while (SD_UNLIKELY(!end) && !input->exhausted && sd_input_available(input) <= SD_MAX_LINE) {
-        size_t searched = sd_input_available(input);
-        SD_TRY(sd_input_need(input, searched + 1, error));
-        end = memchr(input->at + searched, reader->line_end, sd_input_available(input) - searched);
-    }
-    reader->line_number++;
-    reader->line_start = input->at;
-    *line = (sd_span){input->at, end ? end : input->end};
-    *too_long = sd_length(*line) > SD_MAX_LINE;
-    if (SD_UNLIKELY(*too_long))
-        return reader->options->skip_bad ? pass_over_line(reader, error) : STACKDIST_OK;
-    if (SD_UNLIKELY(!end) && line->at < line->end && line->end[-1] == END_OF_FILE_MARK)
-        line->end--;
-    input->at = end ? end + 1 : input->end;
-    *line = sd_trim(*line);
-    return STACKDIST_OK;
-}
-
-void sd_skip_lines_before(sd_reader *reader, const char *at) {
-    sd_input *input = &reader->input;
-    while (input->at < at) {
-        char *end = memchr(input->at, reader->line_end, sd_input_available(input));
-        input->at = end ? end + 1 : input->end;
-        reader->line_number++;
-    }
-}
+enum { LEAST_WINDOW = 256, LONGEST_PAUSE = 256 };
 
 bool sd_looks_like_title(sd_span line) {
     line.at += *line.at == '"';
@@ -80,42 +27,115 @@ bool sd_looks_like_title(sd_span line) {
     return false;
 }
 
-sd_sample sd_sample_of(const sd_reader *reader) {
-    const sd_input *input = &reader->input;
-    /* A fixed length, so that the same bytes are read the same way from a file and from a pipe. */
-    sd_span rest = {input->at, input->at + SD_MIN(sd_input_available(input), SD_SAMPLE_BYTES)};
-    if (sd_length(rest) == SD_SAMPLE_BYTES || !input->exhausted) {
-        const char *last = rest.end;
-        while (last > rest.at && last[-1] != reader->line_end)
-            last--;
-        rest.end = last > rest.at ? last : rest.end;
-    } else if (rest.at < rest.end && rest.end[-1] == END_OF_FILE_MARK) {
-        rest.end--;
+void sd_split_words(const sd_scanner *scanner, sd_span line, sd_span *words, size_t count) {
+    size_t edges = 0; /* where a word starts or ends */
+    uint64_t after_blank = 1;
+    for (const char *at = line.at; at < line.end && edges < 2 * count; at += 64) {
+        size_t left = (size_t)(line.end - at);
+        uint64_t blanks =
+            scanner->find_separators(at, SD_BLANKS) | (left < 64 ? UINT64_MAX << left : 0);
+        for (uint64_t changes = blanks ^ (blanks << 1 | after_blank); changes && edges < 2 * count;
+             changes &= changes - 1, edges++)
+            *(edges % 2 ? &words[edges / 2].end : &words[edges / 2].at) =
+                at + __builtin_ctzll(changes);
+        after_blank = blanks >> 63;
     }
-    return (sd_sample){.rest = rest, .line_end = reader->line_end};
+    for (; edges < 2 * count; edges++)
+        *(edges % 2 ? &words[edges / 2].end : &words[edges / 2].at) = line.end;
 }
 
-bool sd_sample_line(sd_sample *sample, sd_span *line) {
-    while (sample->rest.at < sample->rest.end) {
-        *line = sd_take_until(&sample->rest, sample->line_end);
-        if (line->at < line->end && (sample->with_comments || !sd_is_comment(*line)))
-            return true;
-    }
-    return false;
+static size_t find_end(const sd_dialect *dialect, sd_span text, size_t most) {
+    size_t within = SD_MIN(sd_length(text), most);
+    const char *end = memrchr(text.at, dialect->syntax.line_end, within);
+    end = end ? end : memchr(text.at + within, dialect->syntax.line_end, sd_length(text) - within);
+    return end ? (size_t)(end + 1 - text.at) : 0;
 }
 
-sd_base_evidence sd_sample_base(const sd_reader *reader, size_t index) {
-    sd_base_evidence evidence = {false, false};
-    sd_span line;
-    for (sd_sample sample = sd_sample_of(reader); sd_sample_line(&sample, &line);) {
-        sd_span word = sd_next_word(&line);
-        for (size_t i = 0; i < index; i++)
-            word = sd_next_word(&line);
-        uint64_t value = 0;
-        if (sd_parse_decimal(word, &value))
-            evidence.bare_digits = true;
-        else if (!sd_has_hex_prefix(word) && sd_parse_hex(word, &value))
-            evidence.bare_hex = true;
-    }
-    return evidence;
+static bool is_title(sd_parser *parser, sd_span line) {
+    const sd_counts *own = &parser->chunk->counts;
+    if (own->records > 0 || parser->dialect->header_read || !sd_looks_like_title(line))
+        return false;
+    const sd_counts *earlier = sd_earlier_counts(parser);
+    return !earlier ||
+           (earlier->records == 0 && earlier->title_lines + own->title_lines < SD_MAX_TITLE_LINES);
 }
+
+static stackdist_status parse_carefully(sd_parser *parser, stackdist_error *error) {
+    const sd_dialect *dialect = parser->dialect;
+    sd_counts *counts = &parser->chunk->counts;
+    const char *end =
+        memchr(parser->at, dialect->syntax.line_end, (size_t)(parser->end - parser->at));
+    sd_span line = {parser->at, end ? end : parser->end};
+    uint64_t number = ++counts->lines;
+    parser->line_start = parser->at;
+    parser->at = end ? end + 1 : parser->end;
+    if (SD_UNLIKELY(sd_length(line) > SD_MAX_LINE)) {
+        sd_set_error(error, STACKDIST_ERROR_INPUT, "the line is longer than the limit of 1 MiB");
+        return sd_reject_line(parser, number, error);
+    }
+    /* A file of lone carriage returns may have one line feed to finish. */
+    if (SD_UNLIKELY(!end) && (line.end[-1] == SD_END_OF_FILE_MARK || line.end[-1] == '\n'))
+        line.end--;
+    line = sd_trim(line);
+    if (line.at == line.end)
+        return STACKDIST_OK;
+    counts->unended_lines += !end;
+    if (sd_is_comment(line)) {
+        counts->comment_lines++;
+        return STACKDIST_OK;
+    }
+    stackdist_status status = dialect->format->parse_line(parser, line, error);
+    if (status == STACKDIST_OK)
+        return status;
+    if (status != STACKDIST_ERROR_INPUT || !is_title(parser, line))
+        return sd_reject_line(parser, number, error);
+    counts->title_lines++;
+    return STACKDIST_OK;
+}
+
+/* Goes on until a line is unusual, or longer than any window. */
+static stackdist_status parse_quickly(sd_parser *parser, size_t window, stackdist_error *error) {
+    const sd_dialect *dialect = parser->dialect;
+    sd_chunk *chunk = parser->chunk;
+    if (!parser->index)
+        SD_TRY(SD_ALLOCATE(parser->index, 1, error));
+    sd_line_index *index = parser->index;
+    for (;; window = SD_MIN(2 * window, SD_INDEX_BYTES)) {
+        size_t left = (size_t)(parser->stop - parser->at);
+        dialect->scanner->index_lines(parser->at, SD_MIN(left, window), dialect->syntax, index);
+        SD_TRY(sd_columns_reserve(&chunk->columns, &dialect->columns,
+                                  2 * index->line_count + SD_INDEX_SLACK, error));
+        size_t lines = 0;
+        size_t records_before = chunk->columns.count;
+        SD_TRY(dialect->format->parse_lines(parser, &lines, error));
+        chunk->counts.records += chunk->columns.count - records_before;
+        chunk->counts.lines += lines;
+        parser->at += index->starts[index->first_fields[lines]];
+        if (lines < index->line_count || index->stopped || left <= window ||
+            (lines == 0 && window == SD_INDEX_BYTES))
+            return STACKDIST_OK;
+    }
+}
+
+static stackdist_status parse(sd_parser *parser, stackdist_error *error) {
+    bool has_fast_path = parser->dialect->format->parse_lines && !parser->dialect->no_fast_path;
+    size_t window = SD_INDEX_BYTES;
+    /* After the fast path has come to nothing, it is left alone for more and more lines. */
+    size_t pause = 0;
+    size_t paused = 0;
+    while (parser->at < parser->stop && parser->outcome == SD_PARSED) {
+        if (has_fast_path && paused++ == pause) {
+            const char *start = parser->at;
+            SD_TRY(parse_quickly(parser, window, error));
+            size_t progress = (size_t)(parser->at - start);
+            window = SD_MIN(SD_MAX(progress, LEAST_WINDOW), SD_INDEX_BYTES);
+            pause = progress > 0 ? 0 : SD_MIN(2 * pause + 1, LONGEST_PAUSE);
+            paused = 0;
+        }
+        if (parser->at < parser->stop)
+            SD_TRY(parse_carefully(parser, error));
+    }
+    return STACKDIST_OK;
+}
+
+const sd_framing sd_line_framing = {.find_end = find_end, .seekable = true, .parse = parse};

@@ -1,21 +1,13 @@
-/* Cutting text into lines, and looking at the first of them without consuming any. */
+/* What the lines of every text format have in common. */
 #ifndef SD_TRACE_RECORDS_LINES_H
 #define SD_TRACE_RECORDS_LINES_H
 
-#include "trace/records/format.h"
+#include "trace/records/parser.h"
 
-enum { SD_MAX_LINE = 1 << 20, SD_SAMPLE_BYTES = 128 << 10, SD_MAX_TITLE_LINES = 16 };
+enum { SD_MAX_LINE = 1 << 20, SD_MAX_TITLE_LINES = 16 };
 
-/* Decodes the text, finds its line ending, skips the lines that the user asks to, and brings the
- * sample into view. */
-stackdist_status sd_start_lines(sd_reader *reader, stackdist_error *error);
-
-/* The next line, trimmed; empty at the end. A line too long is passed over if bad records are. */
-stackdist_status sd_next_line(sd_reader *reader, sd_span *line, bool *too_long,
-                              stackdist_error *error);
-
-/* Consumes the lines that start before `at`, which is in view. */
-void sd_skip_lines_before(sd_reader *reader, const char *at);
+/* What DOS put at the end of a text file. */
+#define SD_END_OF_FILE_MARK '\x1a'
 
 static inline bool sd_is_comment(sd_span line) {
     return *line.at == '#';
@@ -25,24 +17,8 @@ static inline bool sd_is_comment(sd_span line) {
  * start with a number. */
 bool sd_looks_like_title(sd_span line);
 
-/* The whole lines in view. */
-typedef struct sd_sample {
-    sd_span rest;
-    char line_end;
-    bool with_comments;
-} sd_sample;
-
-sd_sample sd_sample_of(const sd_reader *reader);
-
-/* The next line that is not blank; false at the end. */
-bool sd_sample_line(sd_sample *sample, sd_span *line);
-
-/* Whether word number `index` (from 0) of some line in view shows itself to be hexadecimal, by a
- * letter in it and no 0x; and whether some line has that word as digits alone. */
-typedef struct sd_base_evidence {
-    bool bare_hex;
-    bool bare_digits;
-} sd_base_evidence;
-sd_base_evidence sd_sample_base(const sd_reader *reader, size_t index);
+/* Finds a line's first `count` words, which blanks separate. Those that it lacks are empty, and
+ * stand at its end. */
+void sd_split_words(const sd_scanner *scanner, sd_span line, sd_span *words, size_t count);
 
 #endif

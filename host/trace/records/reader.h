@@ -1,16 +1,27 @@
-/* Running a format over its input. */
+/* A file that is being opened: its input, and its dialect as far as that has been found. */
 #ifndef SD_TRACE_RECORDS_READER_H
 #define SD_TRACE_RECORDS_READER_H
 
+#include "trace/bytes/input.h"
 #include "trace/records/format.h"
 
-/* Starts reader->format on reader->input. */
-stackdist_status sd_reader_start(sd_reader *reader, stackdist_error *error);
+struct sd_reader {
+    const stackdist_trace_options *options;
+    sd_input input;
+    sd_dialect dialect;
+    void *state;          /* the dialect's, for `start` to fill in */
+    uint64_t line_number; /* of the last line consumed */
+    uint64_t title_lines; /* among those */
+    char reading[512];    /* what `start` chose, for the user */
+};
 
-/* Reads until the sink is full or the trace ends. `error` may not be NULL. */
-stackdist_status sd_reader_fill(sd_reader *reader, stackdist_error *error);
+/* Completes the dialect, whose format has been chosen, and consumes any header. */
+stackdist_status sd_reader_start(sd_reader *reader, stackdist_error *error);
 
 /* Releases all but the input. */
 void sd_reader_stop(sd_reader *reader);
+
+/* Adds to reader->reading. */
+SD_PRINTF(2) void sd_reader_remark(sd_reader *reader, const char *format, ...);
 
 #endif

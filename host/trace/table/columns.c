@@ -19,7 +19,7 @@ static const char *option_for(size_t role) {
     return roles[SD_MIN(role, SD_VOLUME)].option;
 }
 
-static stackdist_status gather_wishes(sd_survey *at, const stackdist_trace_options *options,
+static stackdist_status gather_wishes(sd_first_rows *at, const stackdist_trace_options *options,
                                       stackdist_error *error) {
     const char *const given[SD_VOLUME] = {
         [SD_KEY] = options->key_column,
@@ -42,7 +42,8 @@ static stackdist_status gather_wishes(sd_survey *at, const stackdist_trace_optio
     return STACKDIST_OK;
 }
 
-static stackdist_status choose_separator(sd_survey *at, const char *named, stackdist_error *error) {
+static stackdist_status choose_separator(sd_first_rows *at, const char *named,
+                                         stackdist_error *error) {
     char separator = 0;
     if (named && sd_is_one_of(sd_span_of(named), "tab \\t"))
         separator = '\t';
@@ -62,7 +63,7 @@ static stackdist_status choose_separator(sd_survey *at, const char *named, stack
     return STACKDIST_OK;
 }
 
-static stackdist_status place_wanted(const sd_survey *at, size_t role, stackdist_error *error) {
+static stackdist_status place_wanted(const sd_first_rows *at, size_t role, stackdist_error *error) {
     size_t *column = &at->table->layout.column[role];
     sd_span wanted = at->wanted[role];
     uint64_t number = 0;
@@ -82,7 +83,7 @@ static stackdist_status place_wanted(const sd_survey *at, size_t role, stackdist
 }
 
 /* Takes the columns whose name and values leave no doubt, and tells the user. */
-static void place_usual(const sd_survey *at, const stackdist_trace_options *options) {
+static void place_usual(const sd_first_rows *at, const stackdist_trace_options *options) {
     size_t *column = at->table->layout.column;
     if (!at->wanted[SD_KEY].at && !column[SD_ADDRESS]) {
         column[SD_KEY] = sd_key_column_of(&at->table->fields);
@@ -104,7 +105,7 @@ static void place_usual(const sd_survey *at, const stackdist_trace_options *opti
 
 /* Leaving out a length or a volume gives a wrong curve, and so would guessing its unit or meaning.
  */
-static stackdist_status ask_about_unused(const sd_survey *at, stackdist_error *error) {
+static stackdist_status ask_about_unused(const sd_first_rows *at, stackdist_error *error) {
     bool addresses = at->table->layout.column[SD_ADDRESS] != 0;
     size_t length = addresses && !at->wanted[SD_LENGTH].at
                         ? sd_column_named(at->table, "size length len bytes")
@@ -125,7 +126,7 @@ static stackdist_status ask_about_unused(const sd_survey *at, stackdist_error *e
 
 stackdist_status sd_start_named_table(sd_reader *reader, const stackdist_trace_options *options,
                                       stackdist_error *error) {
-    sd_survey at = {.reader = reader, .table = reader->state};
+    sd_first_rows at = {.reader = reader, .table = reader->state};
     sd_layout *layout = &at.table->layout;
     sd_sample sample = sd_sample_of(reader);
     if (!sd_sample_line(&sample, &at.first_row) && reader->input.exhausted)

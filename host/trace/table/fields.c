@@ -54,27 +54,18 @@ sd_split_result sd_split(sd_span text, char separator, char line_end, sd_fields 
     }
 }
 
-/* A bit for each of the first `length` bytes, at most 64, that is `mark`. Loads whole words. */
-SD_INLINE uint64_t places_of(char mark, const char *at, size_t length) {
-    const uint64_t each = 0x0101010101010101U;
-    uint64_t places = 0;
-    for (size_t first = 0; first < length; first += 8) {
-        uint64_t others = sd_load_u64(at + first) ^ (unsigned char)mark * each;
-        uint64_t equal = ~(((others & 0x7f * each) + 0x7f * each) | others) & 0x80 * each;
-        places |= (equal * 0x0002040810204081U) >> 56 << first;
-    }
-    return length < 64 ? places & (((uint64_t)1 << length) - 1) : places;
-}
-
-sd_split_result sd_split_line(sd_span line, char separator, char line_end, sd_fields *fields) {
+sd_split_result sd_split_line(const sd_scanner *scanner, sd_span line, char separator,
+                              char line_end, sd_fields *fields) {
     if (separator == SD_BLANKS || sd_length(line) >= SD_MAX_FIELDS ||
         memchr(line.at, '"', sd_length(line)))
         return sd_split(line, separator, line_end, fields);
     size_t count = 0;
     const char *start = line.at;
     for (const char *piece = line.at; piece < line.end; piece += 64) {
-        for (uint64_t places = places_of(separator, piece, SD_MIN((size_t)(line.end - piece), 64));
-             places; places &= places - 1) {
+        size_t left = (size_t)(line.end - piece);
+        uint64_t places = scanner->find_separators(piece, separator);
+        for (places &= left < 64 ? ~(UINT64_MAX << left) : UINT64_MAX; places;
+             places &= places - 1) {
             const char *end = piece + __builtin_ctzll(places);
             fields->has_doubled_quote[count] = false;
             fields->at[count++] = sd_trim((sd_span){start, end});
@@ -102,8 +93,8 @@ static size_t fit_of(const sd_reader *reader, char separator, sd_fields *fields,
     for (sd_sample sample = sd_sample_of(reader);
          lines < SHAPE_LINES && sd_sample_line(&sample, &line); lines++) {
         /* From the line's start in the whole sample, so that a quoted line break is no end. */
-        if (sd_split((sd_span){line.at, sample.rest.end}, separator, reader->line_end, fields) !=
-            SD_SPLIT)
+        if (sd_split((sd_span){line.at, sample.rest.end}, separator,
+                     reader->dialect.syntax.line_end, fields) != SD_SPLIT)
             continue;
         if (fields->end > sample.rest.at)
             sample.rest.at = fields->end;

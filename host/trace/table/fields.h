@@ -2,12 +2,9 @@
 #ifndef SD_TRACE_TABLE_FIELDS_H
 #define SD_TRACE_TABLE_FIELDS_H
 
-#include "trace/records/lines.h"
+#include "trace/records/sample.h"
 
 enum { SD_MAX_FIELDS = 1024 };
-
-/* As a separator: any run of spaces and tabs. */
-#define SD_BLANKS ' '
 
 typedef struct sd_fields {
     size_t count;
@@ -28,8 +25,9 @@ typedef enum sd_split_result {
 /* The row ends with `text`, or at the first `line_end` outside quotes. */
 sd_split_result sd_split(sd_span text, char separator, char line_end, sd_fields *fields);
 
-/* The same, faster, for one line in the input's window. */
-sd_split_result sd_split_line(sd_span line, char separator, char line_end, sd_fields *fields);
+/* The same, faster, for one line of padded text. */
+sd_split_result sd_split_line(const sd_scanner *scanner, sd_span line, char separator,
+                              char line_end, sd_fields *fields);
 
 /* The separator of the lines in view, and how many fields most of them have. `rival` is another
  * separator that fits as well, or 0. With none that fits, the count is 1. */

@@ -8,7 +8,7 @@
 
 #include <inttypes.h>
 
-static bool has_wanted_names(const sd_survey *at) {
+static bool has_wanted_names(const sd_first_rows *at) {
     for (size_t role = 0; role < SD_ROLE_COUNT; role++)
         if (sd_is_by_name(at->wanted[role]) &&
             !sd_find_column(&at->table->fields, at->wanted[role]))
@@ -18,17 +18,17 @@ static bool has_wanted_names(const sd_survey *at) {
 }
 
 /* A title may have been saved with a full set of separators, but fills only the first field. */
-static bool is_full_row(const sd_survey *at) {
+static bool is_full_row(const sd_first_rows *at) {
     const sd_fields *fields = &at->table->fields;
     return at->field_count == 1 || (fields->filled > 1 && fields->count >= at->field_count &&
                                     fields->filled <= at->field_count);
 }
 
 /* Leaves the row in the table's fields. */
-static bool find_first_row(sd_survey *at, bool by_names, bool with_comments) {
+static bool find_first_row(sd_first_rows *at, bool by_names, bool with_comments) {
     sd_sample sample = sd_sample_of(at->reader);
     sample.with_comments = with_comments;
-    for (size_t above = 0; sd_survey_row(at, &sample, &at->first_row);) {
+    for (size_t above = 0; sd_sample_row(at, &sample, &at->first_row);) {
         at->after_first_row = sample;
         at->after_first_row.with_comments = false;
         if (by_names
@@ -50,19 +50,19 @@ static bool has_number(const sd_fields *fields) {
 }
 
 /* Whether one of the next rows looks like the real header, under a title of several fields. */
-static bool header_follows(const sd_survey *at) {
+static bool header_follows(const sd_first_rows *at) {
     const sd_fields *fields = &at->table->fields;
     sd_sample sample = at->after_first_row;
     sd_span row;
     bool found = false;
-    for (size_t rows = 0; rows < SD_MAX_TITLE_LINES && sd_survey_row(at, &sample, &row); rows++)
+    for (size_t rows = 0; rows < SD_MAX_TITLE_LINES && sd_sample_row(at, &sample, &row); rows++)
         for (size_t i = 0; i < fields->count && !has_number(fields); i++)
             found |= sd_is_column_name(sd_trim(fields->at[i]));
     sd_split_first_row(at);
     return found;
 }
 
-static stackdist_status judge_first_row(const sd_survey *at, bool *is_header,
+static stackdist_status judge_first_row(const sd_first_rows *at, bool *is_header,
                                         stackdist_error *error) {
     const sd_fields *fields = &at->table->fields;
     const sd_layout *layout = &at->table->layout;
@@ -90,12 +90,12 @@ static stackdist_status judge_first_row(const sd_survey *at, bool *is_header,
 }
 
 /* If the first row has numbers, the header is a comment above it that has as many fields. */
-static void prefer_commented_header(sd_survey *at) {
+static void prefer_commented_header(sd_first_rows *at) {
     const char *data = at->first_row.at;
     sd_sample sample = sd_sample_of(at->reader);
     sample.with_comments = true;
     if (has_number(&at->table->fields))
-        for (sd_span row; sd_survey_row(at, &sample, &row) && row.at < data;)
+        for (sd_span row; sd_sample_row(at, &sample, &row) && row.at < data;)
             if (sd_is_comment(row) && at->table->fields.count == at->field_count) {
                 at->first_row = row;
                 at->after_first_row = (sd_sample){sample.rest, sample.line_end, false};
@@ -103,7 +103,7 @@ static void prefer_commented_header(sd_survey *at) {
     sd_split_first_row(at);
 }
 
-stackdist_status sd_fail_without_names(sd_survey *at, stackdist_error *error) {
+stackdist_status sd_fail_without_names(sd_first_rows *at, stackdist_error *error) {
     bool any_row = find_first_row(at, false, false);
     sd_sample sample = sd_sample_of(at->reader);
     if (!any_row && !sd_sample_line(&sample, &at->first_row))
@@ -121,7 +121,7 @@ stackdist_status sd_fail_without_names(sd_survey *at, stackdist_error *error) {
                    first.text);
 }
 
-stackdist_status sd_find_header(sd_survey *at, const char *named, bool *has_header,
+stackdist_status sd_find_header(sd_first_rows *at, const char *named, bool *has_header,
                                 stackdist_error *error) {
     bool by_names = !at->wanted[SD_KEY].at && !at->wanted[SD_ADDRESS].at;
     for (size_t role = 0; role < SD_ROLE_COUNT; role++)
@@ -141,7 +141,7 @@ stackdist_status sd_find_header(sd_survey *at, const char *named, bool *has_head
     return by_names || named ? STACKDIST_OK : judge_first_row(at, has_header, error);
 }
 
-void sd_consume_heading(const sd_survey *at, bool has_header) {
+void sd_consume_heading(const sd_first_rows *at, bool has_header) {
     sd_reader *reader = at->reader;
     sd_table *table = at->table;
     sd_span line;
@@ -149,10 +149,10 @@ void sd_consume_heading(const sd_survey *at, bool has_header) {
          sd_sample_line(&sample, &line) && line.at < at->first_row.at;)
         reader->title_lines++;
     const char *start = at->first_row.at;
-    while (start > reader->input.at && start[-1] != reader->line_end)
+    while (start > reader->input.at && start[-1] != reader->dialect.syntax.line_end)
         start--;
     sd_skip_lines_before(reader, has_header ? at->after_first_row.rest.at : start);
-    reader->header_read = true;
+    reader->dialect.header_read = true;
     if (has_header)
         sd_reader_remark(reader, ", with line %" PRIu64 " as the header", reader->line_number);
     /* In a single column, a key may well equal the header. */

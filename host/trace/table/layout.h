@@ -33,18 +33,50 @@ typedef struct sd_layout {
     uint64_t address_unit; /* 0 is 1 */
     uint64_t length_unit;
     unsigned address_base; /* 0 is 10 */
+    unsigned length_base;
+    uint64_t word_size; /* in place of a length: every record is an aligned word of this size */
     char separator;
+    bool only_listed_operations;
     sd_operation_value operation_values[SD_MAX_OPERATION_VALUES];
 } sd_layout;
 
 /* The state of a table format. */
 typedef struct sd_table {
     sd_layout layout;
-    sd_fields fields;
-    sd_memo recent_operations;
     char header[512]; /* joined files repeat it */
     size_t header_length;
+    sd_fields fields; /* of the row that `start` is looking at */
 } sd_table;
+
+stackdist_status sd_parse_row(sd_parser *parser, sd_span line, stackdist_error *error);
+stackdist_status sd_parse_rows(sd_parser *parser, size_t *count, stackdist_error *error);
+
+/* A parser's scratch. */
+typedef struct sd_row_scratch {
+    sd_memo recent_operations;
+    sd_fields fields;
+} sd_row_scratch;
+
+/* Parts of an sd_format: for lines whose usual form has a layout; and for a table. */
+#define SD_TABLE_FAST_PATH                                                                         \
+    .framing = &sd_line_framing, .state_size = sizeof(sd_table),                                   \
+    .scratch_size = sizeof(sd_row_scratch), .parse_lines = sd_parse_rows
+#define SD_TABLE_FORMAT SD_TABLE_FAST_PATH, .parse_line = sd_parse_row
+
+#define SD_LOADS_AND_STORES                                                                        \
+    {                                                                                              \
+        {"r", STACKDIST_READ}, {"l", STACKDIST_READ}, {"w", STACKDIST_WRITE}, {                    \
+            "s", STACKDIST_WRITE                                                                   \
+        }                                                                                          \
+    }
+
+static inline const sd_layout *sd_layout_of(const sd_parser *parser) {
+    return &((const sd_table *)parser->dialect->state)->layout;
+}
+
+/* For a format with a parse_line of its own: gives the fast path the layout of its usual lines,
+ * which are words between blanks. Returns the reader's copy. */
+sd_layout *sd_start_words(sd_reader *reader, const sd_layout *layout);
 
 /* Starts a table with fixed columns and no header, finding its separator unless it has one. */
 void sd_start_fixed_table(sd_reader *reader, const sd_layout *layout);
@@ -52,13 +84,23 @@ void sd_start_fixed_table(sd_reader *reader, const sd_layout *layout);
 /* Whether some row in view passes the test, which is given its fields. */
 bool sd_some_row(const sd_reader *reader, bool (*test)(const sd_span *fields));
 
-/* Sets the reader's traits from its layout. */
+/* Sets the dialect's traits and syntax from its layout. */
 void sd_adopt_layout(sd_reader *reader);
-
-stackdist_status sd_parse_row(sd_reader *reader, sd_span line, stackdist_error *error);
 
 /* The meaning of an operation's name or value; 0 if it has none. */
 uint8_t sd_operation_named(const sd_layout *layout, sd_span name);
+
+/* The same, for a field of the parser's text. */
+SD_INLINE uint8_t sd_operation_in_row(sd_parser *parser, sd_span name) {
+    sd_memo *recent = &((sd_row_scratch *)parser->scratch)->recent_operations;
+    sd_question question = sd_question_of(name, 0);
+    uint32_t operation = 0;
+    if (SD_UNLIKELY(!sd_recall(recent, question, &operation))) {
+        operation = sd_operation_named(sd_layout_of(parser), name);
+        sd_remember(recent, question, operation);
+    }
+    return (uint8_t)operation;
+}
 
 /* Finds the separator, the header and the columns that `options` name, and consumes the header. */
 stackdist_status sd_start_named_table(sd_reader *reader, const stackdist_trace_options *options,

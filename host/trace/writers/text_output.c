@@ -1,7 +1,7 @@
 /* Traces as text and as CSV. A string key is written as itself if it would be read back as the same
  * string; otherwise its number stands in, which no other key has. */
-#include "trace/records/names.h"
 #include "trace/table/fields.h"
+#include "trace/text/names.h"
 #include "trace/writers/writer.h"
 
 static stackdist_status write_text(stackdist_writer *writer, const char *text,

@@ -1,0 +1,224 @@
+/* Each text format is tried on the first lines. If exactly one reads most of them, and finds no
+ * ambiguity, that is the format. If none does, the lines are a table or bare keys. Binary files
+ * without a magic number go by name. Whatever could be read in two ways is left to the user. */
+#include "trace/reading/detect.h"
+
+#include "trace/formats/formats.h"
+#include "trace/table/fields.h"
+
+enum { TRIAL_LINES = 256, BINARY_SAMPLE = 4096 };
+
+static bool looks_binary(const sd_input *input) {
+    size_t length = SD_MIN(sd_input_available(input), BINARY_SAMPLE);
+    size_t controls = 0;
+    for (size_t i = 0; i < length; i++) {
+        unsigned char c = (unsigned char)input->at[i];
+        controls +=
+            c < ' ' && !sd_is_blank((char)c) && c != '\n' && !(c == 0x1a && i + 1 == length);
+    }
+    /* A stray one is a damaged line, which gets a better message later. */
+    return controls * 64 > length;
+}
+
+static bool mentions(sd_span name, sd_span parts) {
+    while (parts.at < parts.end) {
+        sd_span part = sd_take_until(&parts, '|');
+        for (const char *at = name.at; at + sd_length(part) <= name.end; at++)
+            if (strncasecmp(at, part.at, sd_length(part)) == 0)
+                return true;
+    }
+    return false;
+}
+
+/* Whether a line above the records has a name for each column, and the names are not the format's.
+ */
+static bool header_disagrees(const sd_reader *reader, const char *headings) {
+    sd_fields fields;
+    sd_table_shape shape = sd_sample_shape(reader, 0, &fields);
+    sd_span line;
+    for (sd_sample sample = sd_sample_of(reader);
+         sd_sample_line(&sample, &line) && sd_looks_like_title(line);) {
+        if (sd_split(line, shape.separator, reader->dialect.syntax.line_end, &fields) != SD_SPLIT ||
+            fields.filled != shape.field_count)
+            continue;
+        sd_span rest = sd_span_of(headings);
+        for (size_t i = 0; i < fields.count && rest.at < rest.end; i++) {
+            sd_span parts = sd_next_word(&rest);
+            if (!sd_equals(parts, "*") && !mentions(fields.at[i], parts))
+                return true;
+        }
+    }
+    return false;
+}
+
+typedef struct trial {
+    bool reads;
+    const char *ambiguity;
+} trial;
+
+/* Whether most of the lines in view are records. */
+static stackdist_status try_parsing(const sd_reader *reader, bool *parses, uint64_t *title_lines,
+                                    stackdist_error *error) {
+    sd_parser parser = {.dialect = &reader->dialect, .text.last = true};
+    sd_chunk chunk = {0};
+    sd_counts before = {.title_lines = reader->title_lines};
+    stackdist_status status =
+        sd_text_prepend(&parser.text, reader->input.at, sd_input_available(&reader->input), error);
+    if (status == STACKDIST_OK) {
+        sd_parse_chunk(&parser, parser.text.length, &before, &chunk);
+        status = sd_pass_error(&chunk.failure.error, error);
+    }
+    *parses = status == STACKDIST_OK && chunk.counts.records > chunk.counts.bad_records;
+    *title_lines = before.title_lines + chunk.counts.title_lines;
+    sd_columns_release(&chunk.columns);
+    sd_parser_release(&parser);
+    return status;
+}
+
+static stackdist_status try_format(const sd_reader *real, const sd_format *format, trial *result,
+                                   stackdist_error *error) {
+    stackdist_trace_options options = *real->options;
+    options.operations = 0;
+    options.one_processor = false;
+    options.block_size = 0;
+    options.skip_bad = true;
+
+    sd_reader reader = {.options = &options,
+                        .input = real->input,
+                        .dialect = {.format = format,
+                                    .scanner = real->dialect.scanner,
+                                    .on_trial = true,
+                                    .no_fast_path = true,
+                                    .syntax.line_end = real->dialect.syntax.line_end}};
+    sd_sample sample = sd_sample_of(real);
+    sd_span line;
+    size_t lines = 0;
+    while (lines < TRIAL_LINES && sd_sample_line(&sample, &line))
+        lines++;
+    reader.input.end -= reader.input.end - sample.rest.at;
+    reader.input.exhausted = true;
+
+    stackdist_error trouble = {0};
+    uint64_t title_lines = 0;
+    *result = (trial){0};
+    stackdist_status status = sd_reader_start(&reader, &trouble);
+    if (status == STACKDIST_OK) {
+        result->ambiguity = format->ambiguity ? format->ambiguity(&reader) : NULL;
+        /* A record that nobody wants need only be well formed. */
+        reader.dialect.wanted_operations = 0;
+        status = try_parsing(&reader, &result->reads, &title_lines, &trouble);
+        result->reads = result->reads && !(format->headings && title_lines > 0 &&
+                                           header_disagrees(real, format->headings));
+    }
+    sd_reader_stop(&reader);
+    return status == STACKDIST_ERROR_MEMORY ? sd_pass_error(&trouble, error) : STACKDIST_OK;
+}
+
+static bool looks_like_json(const sd_reader *reader) {
+    sd_span rest = sd_sample_of(reader).rest;
+    bool opened = false;
+    for (; rest.at < rest.end && *rest.at && strchr("[{ \t\r\n", *rest.at); rest.at++)
+        opened |= *rest.at == '{';
+    return opened && rest.at < rest.end && *rest.at == '"';
+}
+
+static bool is_general(const sd_format *format) {
+    return format == &sd_text_format || format == &sd_lirs_format || format == &sd_csv_format;
+}
+
+static stackdist_status detect_text(sd_reader *reader, const sd_format *named,
+                                    stackdist_error *error) {
+    const sd_format *candidate = NULL;
+    const char *ambiguity = NULL;
+    const sd_format *format = NULL;
+    for (size_t i = 0; (format = sd_format_at(i)) != NULL; i++) {
+        trial result = {0};
+        if (sd_is_text(format) && !is_general(format))
+            SD_TRY(try_format(reader, format, &result, error));
+        if (!result.reads)
+            continue;
+        if (result.ambiguity && format != named) {
+            candidate = candidate ? candidate : format;
+            ambiguity = ambiguity ? ambiguity : result.ambiguity;
+        } else if (reader->dialect.format) {
+            return SD_FAIL(error, STACKDIST_ERROR_INPUT,
+                           "this reads as %s and as %s; give its --format",
+                           reader->dialect.format->name, format->name);
+        } else {
+            reader->dialect.format = format;
+        }
+    }
+    if (!reader->dialect.format && candidate)
+        return SD_FAIL(error, STACKDIST_ERROR_INPUT,
+                       "this may be the %s format, but %s; give its --format, or its columns "
+                       "(--key-column or --address-column)",
+                       candidate->name, ambiguity);
+    if (!reader->dialect.format)
+        reader->dialect.format = sd_sample_is_table(reader) ? &sd_csv_format : &sd_text_format;
+    if (reader->dialect.format == &sd_text_format && looks_like_json(reader))
+        sd_reader_remark(reader, "; warning: this looks like JSON, and each whole line is a key. "
+                                 "To pick a field, pipe it in, as with jq -r .url");
+    return STACKDIST_OK;
+}
+
+static bool has_table_options(const stackdist_trace_options *options) {
+    return options->key_column || options->size_column || options->operation_column ||
+           options->processor_column || options->address_column || options->length_column ||
+           options->volume_columns || options->count_column || options->address_unit ||
+           options->length_unit || options->operation_values || options->separator ||
+           options->header;
+}
+
+static stackdist_status detect(sd_reader *reader, const char *path, stackdist_error *error) {
+    sd_input *input = &reader->input;
+    const sd_format *named = sd_format_by_file_name(path);
+    SD_TRY(sd_input_need(input, BINARY_SAMPLE, error));
+    if (sd_is_lcs(input) || (named && !sd_is_text(named) && looks_binary(input))) {
+        reader->dialect.format = sd_is_lcs(input) ? &sd_lcs_format : named;
+        return STACKDIST_OK;
+    }
+    SD_TRY(sd_start_lines(reader, error));
+    if (looks_binary(input))
+        return SD_FAIL(
+            error, STACKDIST_ERROR_INPUT,
+            "this is a binary file, and neither its content nor its name says which; give "
+            "its --format, such as u64, u32, oracle-general, vscsi or champsim");
+    if (named && !sd_is_text(named) && sd_input_available(input) > 0 &&
+        !memchr(input->at, reader->dialect.syntax.line_end, sd_input_available(input)))
+        return SD_FAIL(error, STACKDIST_ERROR_INPUT,
+                       "its name says %s, but it looks like text; give its --format", named->name);
+    return detect_text(reader, named, error);
+}
+
+static stackdist_status refuse_stray(const sd_reader *reader, bool stray, const char *option,
+                                     stackdist_error *error) {
+    if (!stray)
+        return STACKDIST_OK;
+    return SD_FAIL(error, STACKDIST_ERROR_USAGE, "%s cannot be used with the %s format", option,
+                   reader->dialect.format->name);
+}
+
+stackdist_status sd_choose_format(sd_reader *reader, const char *path, stackdist_error *error) {
+    const stackdist_trace_options *options = reader->options;
+    SD_TRY(sd_find_format(options->format, &reader->dialect.format, error));
+    reader->dialect.detected = !reader->dialect.format;
+    if (!reader->dialect.format && has_table_options(options))
+        reader->dialect.format = &sd_csv_format;
+    if (!reader->dialect.format)
+        SD_TRY(detect(reader, path, error));
+    else if (sd_is_text(reader->dialect.format))
+        SD_TRY(sd_start_lines(reader, error));
+
+    const sd_format *format = reader->dialect.format;
+    SD_TRY(refuse_stray(reader, has_table_options(options) && format != &sd_csv_format,
+                        "options for CSV columns", error));
+    SD_TRY(
+        refuse_stray(reader, options->action && format != &sd_blkparse_format, "--action", error));
+    SD_TRY(refuse_stray(reader, options->skip_lines && !sd_is_text(format), "--skip-lines", error));
+    if (options->address_base && options->address_base != 10 && options->address_base != 16)
+        return SD_FAIL(error, STACKDIST_ERROR_USAGE, "--address-base is 10 or 16");
+    return refuse_stray(reader,
+                        options->address_base && format != &sd_address_format &&
+                            format != &sd_multicpu_format && format != &sd_csv_format,
+                        "--address-base", error);
+}

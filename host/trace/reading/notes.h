@@ -1,0 +1,14 @@
+/* Telling the caller how a file was read. */
+#ifndef SD_TRACE_READING_NOTES_H
+#define SD_TRACE_READING_NOTES_H
+
+#include "trace/reading/piece.h"
+
+/* Says nothing if the piece before, whose reading that was, was read in the same way. */
+void sd_note_start(sd_piece *piece, const char *earlier_reading);
+void sd_note_end(const sd_piece *piece);
+
+/* Says why a trace, whose last piece this is, gave no reference. */
+stackdist_status sd_fail_empty(const sd_piece *piece, stackdist_error *error);
+
+#endif

@@ -1,0 +1,154 @@
+#include "trace/reading/piece.h"
+
+#include <inttypes.h>
+#include <stdio.h>
+
+#include "trace/bytes/layers.h"
+#include "trace/formats/formats.h"
+#include "trace/reading/detect.h"
+#include "trace/reading/part.h"
+
+/* A file of bare 64-bit keys is its own batches. */
+static bool can_be_mapped(const sd_piece *piece) {
+    const stackdist_trace_options *options = piece->reader.options;
+    const sd_dialect *dialect = &piece->reader.dialect;
+    return options->map_file && options->part_count <= 1 && dialect->format == &sd_u64_format &&
+           piece->reader.input.source == &piece->file->base &&
+           (options->fields & ~(uint32_t)STACKDIST_FIELD_NUMBERS) == 0 &&
+           dialect->block_size == 0 && piece->file->size % sizeof(uint64_t) == 0;
+}
+
+stackdist_status sd_piece_open(sd_piece *piece, const char *path, sd_pool *pool,
+                               stackdist_error *error) {
+    sd_reader *reader = &piece->reader;
+    const stackdist_trace_options *options = reader->options;
+    sd_file_source *file = NULL;
+    SD_TRY(sd_open_file(path, &file, error));
+    file->base.pool = pool;
+    piece->file = file;
+    SD_TRY(sd_input_open(&reader->input, &file->base, error));
+    SD_TRY(sd_unwrap_compression(&reader->input, options->codec, &piece->codec, error));
+    SD_TRY(sd_input_need(&reader->input, 1, error));
+    if (piece->may_be_empty && sd_input_ended(&reader->input))
+        return STACKDIST_OK;
+    SD_TRY(sd_choose_format(reader, path, error));
+    SD_TRY(sd_reader_start(reader, error));
+    if (options->part_count > 1)
+        SD_TRY(sd_seek_part(reader, file, options->part, options->part_count, error));
+    piece->counts = (sd_counts){.lines = reader->line_number, .title_lines = reader->title_lines};
+    if (can_be_mapped(piece))
+        sd_map_file(file, &piece->mapping);
+    if (piece->mapping.data)
+        return STACKDIST_OK;
+    return sd_chunks_create(reader, file, piece->keys, &piece->counts, &piece->chunks, error);
+}
+
+/* For a fault in the chunk after those that have been counted. */
+static void word_fault(const sd_piece *piece, const sd_fault *fault, stackdist_error *error) {
+    const stackdist_error *cause = &fault->error;
+    if (fault->unit == SD_AT_LINE)
+        sd_set_error(error, cause->status, "line %" PRIu64 ": %s",
+                     sd_count_earlier_lines(&piece->reader, piece->file) + piece->counts.lines +
+                         fault->place,
+                     cause->message);
+    else if (fault->unit == SD_AT_BYTE)
+        sd_set_error(error, cause->status, "byte offset %" PRIu64 ": %s", fault->place,
+                     cause->message);
+    else
+        *error = *cause;
+}
+
+static void add_counts(sd_piece *piece, const sd_chunk *chunk, const sd_counts *counts) {
+    if (counts->bad_records > 0 && piece->counts.bad_records == 0) {
+        stackdist_error first;
+        word_fault(piece, &chunk->first_bad, &first);
+        snprintf(piece->first_bad, sizeof piece->first_bad, "%.255s", first.message);
+    }
+    sd_add_counts(&piece->counts, counts);
+}
+
+static void finish_chunks(sd_piece *piece, size_t count, size_t batch_size) {
+    for (size_t i = 0; i < count; i++) {
+        const sd_chunk *chunk = sd_chunk_at(piece->chunks, i);
+        if (chunk->failure.error.status != STACKDIST_OK)
+            word_fault(piece, &chunk->failure, &piece->failure);
+        add_counts(piece, chunk, &chunk->counts);
+        piece->chunks_end = chunk->file_bytes;
+    }
+    sd_chunks_release(piece->chunks, count, batch_size);
+}
+
+/* What lies after the last reference that is read is neither counted nor an error. */
+static stackdist_status finish_at_cursor(sd_piece *piece, stackdist_error *error) {
+    const sd_chunk *chunk = sd_chunk_at(piece->chunks, 0);
+    sd_counts counts = chunk->counts;
+    if (sd_has_noted_counts(&counts))
+        SD_TRY(sd_count_part_of_chunk(piece->chunks,
+                                      piece->cursor.record + (piece->cursor.done > 0),
+                                      &piece->counts, &counts, error));
+    add_counts(piece, chunk, &counts);
+    return STACKDIST_OK;
+}
+
+static stackdist_status fill_batch(sd_piece *piece, size_t count, bool are_last,
+                                   stackdist_error *error) {
+    const sd_columns *filled = &piece->batch.columns;
+    size_t ready = 0;
+    while (piece->failure.status == STACKDIST_OK && (ready = sd_chunks_await(piece->chunks)) > 0) {
+        size_t last = 0;
+        SD_TRY(sd_batch_fill(&piece->batch, count, piece->chunks, ready, &piece->reader.dialect,
+                             piece->keys, piece->file->base.pool, &piece->cursor, &last, error));
+        bool full = filled->count == count;
+        finish_chunks(piece, last + !full, count);
+        if (full) {
+            const sd_chunk *chunk = sd_chunk_at(piece->chunks, 0);
+            double share = (double)piece->cursor.references / (double)chunk->references;
+            piece->file_bytes = piece->chunks_end + share * (chunk->file_bytes - piece->chunks_end);
+            return are_last ? finish_at_cursor(piece, error) : STACKDIST_OK;
+        }
+        piece->cursor = (sd_cursor){0};
+    }
+    piece->file_bytes = piece->chunks_end;
+    /* The references before a bad record go out first, and the error next. */
+    return filled->count > 0 ? STACKDIST_OK : sd_pass_error(&piece->failure, error);
+}
+
+static stackdist_batch view_mapping(sd_piece *piece, size_t count) {
+    size_t first = piece->references;
+    const uint64_t *keys = (const uint64_t *)piece->mapping.data + first;
+    count = SD_MIN(count, piece->mapping.size / sizeof *keys - first);
+    sd_mapping_forget_before(&piece->mapping, first * sizeof *keys);
+    piece->file_bytes = (double)((first + count) * sizeof *keys);
+    bool has_numbers = piece->reader.options->fields & STACKDIST_FIELD_NUMBERS;
+    return (stackdist_batch){.count = count, .keys = keys, .numbers = has_numbers ? keys : NULL};
+}
+
+stackdist_status sd_piece_read(sd_piece *piece, size_t count, bool are_last, stackdist_batch *batch,
+                               stackdist_error *error) {
+    uint32_t fields = piece->reader.options->fields;
+    if (piece->mapping.data) {
+        *batch = view_mapping(piece, count);
+    } else if (piece->chunks) {
+        SD_TRY(sd_batch_prepare(&piece->batch, &piece->reader.dialect, fields, count, error));
+        SD_TRY(fill_batch(piece, count, are_last, error));
+        *batch = sd_batch_view(&piece->batch, fields);
+    }
+    piece->references += batch->count;
+    return STACKDIST_OK;
+}
+
+void sd_piece_stop(sd_piece *piece) {
+    if (piece->file)
+        atomic_store(&piece->file->abandoned, true);
+    sd_chunks_destroy(piece->chunks);
+    piece->chunks = NULL;
+}
+
+void sd_piece_close(sd_piece *piece) {
+    sd_piece_stop(piece);
+    sd_unmap_file(&piece->mapping);
+    sd_input_close(&piece->reader.input);
+    sd_reader_stop(&piece->reader);
+    sd_pages_release(&piece->batch.memory);
+    *piece = (sd_piece){0};
+}

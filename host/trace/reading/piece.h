@@ -1,0 +1,46 @@
+/* One file of a trace, read as batches. */
+#ifndef SD_TRACE_READING_PIECE_H
+#define SD_TRACE_READING_PIECE_H
+
+#include "trace/bytes/mapping.h"
+#include "trace/reading/batch.h"
+
+typedef struct sd_piece {
+    const char *name;
+    sd_key_space *keys;
+    bool is_followed;  /* by another piece */
+    bool may_be_empty; /* if it is, it then gets no format */
+
+    const char *codec;
+    sd_file_source *file; /* owned by the reader's input */
+    sd_reader reader;
+    sd_mapping mapping; /* in place of the chunks */
+    sd_chunks *chunks;
+    sd_cursor cursor;
+    sd_batch batch;
+
+    /* Of what has been given to the caller. */
+    uint64_t references;
+    double file_bytes;
+    double chunks_end; /* the same, in whole chunks */
+    sd_counts counts;
+    char first_bad[256];
+    stackdist_error failure; /* is given after the references before it */
+} sd_piece;
+
+/* Takes a zeroed piece with its first four fields set, and its reader's options and scanner. It is
+ * closed even if this fails. Errors here do not name the file. */
+stackdist_status sd_piece_open(sd_piece *piece, const char *path, sd_pool *pool,
+                               stackdist_error *error);
+
+/* Gives `count` references, or fewer at the end. `are_last` is whether no more will be asked for.
+ */
+stackdist_status sd_piece_read(sd_piece *piece, size_t count, bool are_last, stackdist_batch *batch,
+                               stackdist_error *error);
+
+/* Ends the work that goes on ahead of the caller. The latest batch stays valid. */
+void sd_piece_stop(sd_piece *piece);
+
+void sd_piece_close(sd_piece *piece);
+
+#endif

@@ -1,0 +1,61 @@
+/* A stretch of a file: its text, and what it has been parsed into. */
+#ifndef SD_TRACE_RECORDS_CHUNK_H
+#define SD_TRACE_RECORDS_CHUNK_H
+
+#include "scan/scan.h"
+#include "trace/records/columns.h"
+
+/* Starts zeroed. It has SD_TEXT_PADDING zero bytes on both sides, and then room for as much again,
+ * where a parser may put strings that it has to rewrite. */
+typedef struct sd_text {
+    char *memory;
+    size_t capacity;
+    size_t length;
+    uint64_t offset; /* in the file, after any decompression */
+    bool last;       /* nothing follows */
+} sd_text;
+
+static inline char *sd_text_bytes(const sd_text *text) {
+    return text->memory + SD_TEXT_PADDING;
+}
+
+/* Makes room for `length` bytes, and keeps those that are there. */
+stackdist_status sd_text_reserve(sd_text *text, size_t length, stackdist_error *error);
+
+/* Puts bytes that come just before the text at its start. */
+stackdist_status sd_text_prepend(sd_text *text, const char *bytes, size_t length,
+                                 stackdist_error *error);
+
+/* Those that the user is told of. */
+#define SD_NOTED_COUNTS(X)                                                                         \
+    X(title_lines)                                                                                 \
+    X(comment_lines) X(joined_lines) X(unended_lines) X(commands) X(empty_records) X(bad_records)
+#define SD_COUNTS(X) X(lines) X(records) X(strings) SD_NOTED_COUNTS(X)
+
+#define SD_DECLARE_COUNT(name) uint64_t name;
+typedef struct sd_counts {
+    SD_COUNTS(SD_DECLARE_COUNT)
+} sd_counts;
+
+void sd_add_counts(sd_counts *total, const sd_counts *more);
+bool sd_has_noted_counts(const sd_counts *counts);
+
+/* What is wrong with a record, and where it is. Only the reader of the chunks knows how many lines
+ * came before, so it makes the sentence. */
+typedef struct sd_fault {
+    stackdist_error error;
+    enum { SD_NOWHERE, SD_AT_LINE, SD_AT_BYTE } unit;
+    uint64_t place; /* a line of the chunk, from 1; or an offset in the file */
+} sd_fault;
+
+typedef struct sd_chunk {
+    sd_columns columns;
+    sd_counts counts;
+    sd_fault first_bad; /* the first record that was skipped */
+    sd_fault failure;   /* ends the trace, after these records */
+    double file_bytes;  /* how much of the file it took to come to its end */
+    uint64_t references;
+    bool volumes_pending; /* some key is too wide to share a word with its volume */
+} sd_chunk;
+
+#endif

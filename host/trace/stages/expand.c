@@ -1,0 +1,62 @@
+#include "trace/stages/expand.h"
+
+SD_INLINE void put_element(char *to, size_t at, const char *from, uint64_t more,
+                           const size_t width) {
+    uint64_t value = 0;
+    memcpy(&value, from, width);
+    value += more;
+    memcpy(to + at * width, &value, width);
+}
+
+/* Each reference of a run is `step` more than the one before. Most runs are of one or two, in no
+ * pattern, so those are written as two and the branch is saved. */
+SD_INLINE sd_cursor expand_column(const void *column, const uint32_t *runs, sd_cursor cursor,
+                                  void *out, size_t count, uint64_t step, const size_t width) {
+    const char *from = column;
+    size_t record = cursor.record;
+    if (!runs) {
+        memcpy(out, from + record * width, count * width);
+        cursor.record += count;
+        return cursor;
+    }
+    for (size_t at = 0; at < count;) {
+        for (; cursor.done == 0 && at + 2 < count && runs[record] <= 2; at += runs[record++]) {
+            put_element(out, at, from + record * width, 0, width);
+            put_element(out, at + 1, from + record * width, step, width);
+        }
+        size_t length = SD_MIN(runs[record] - cursor.done, count - at);
+        for (size_t i = 0; i < length; i++)
+            put_element(out, at + i, from + record * width, (cursor.done + i) * step, width);
+        at += length;
+        cursor.done = cursor.done + length < runs[record] ? cursor.done + length : 0;
+        record += cursor.done == 0;
+    }
+    cursor.record = record;
+    return cursor;
+}
+
+void sd_expand(const sd_dialect *dialect, const sd_chunk *chunk, sd_cursor *cursor,
+               const sd_columns *out, size_t count) {
+    sd_columns in = chunk->columns;
+    const uint32_t *runs = chunk->references > in.count ? in.run_lengths : NULL;
+    const uint64_t step = dialect->traits & SD_HAS_LENGTHS ? 1 : 0;
+    const sd_cursor start = *cursor;
+    if (in.offsets) {
+        sd_cursor at = start;
+        for (size_t i = 0; i < count; i++, sd_advance(&in, &at))
+            out->sizes[i] = sd_bytes_in_block(&in, at, dialect->address_unit);
+        in.sizes = NULL;
+    }
+    if (in.numbers)
+        expand_column(in.numbers, runs, start, out->numbers, count, step, sizeof *in.numbers);
+    *cursor = expand_column(in.keys, runs, start, out->keys, count, step, sizeof *in.keys);
+    cursor->references += count;
+
+    /* Every other column has one value for the whole run. */
+    in.keys = NULL;
+    in.volumes = chunk->volumes_pending ? in.volumes : NULL;
+#define REPEAT(type, field, column)                                                                \
+    if (in.column && out->column)                                                                  \
+        expand_column(in.column, runs, start, out->column, count, 0, sizeof(type));
+    SD_PARSED_COLUMNS(REPEAT)
+}

@@ -1,0 +1,37 @@
+/* Lists the records whose keys must be interned, with their fingerprints: the strings, and the
+ * numbers that could be taken for the key of one. */
+#include "base/memory.h"
+#include "trace/stages/stages.h"
+
+static sd_schedule schedule(const sd_dialect *dialect, const sd_key_space *keys) {
+    (void)keys;
+    return dialect->traits & SD_HAS_STRINGS ? SD_WITH_PARSER : SD_NOT_NEEDED;
+}
+
+static stackdist_status run(sd_workspace *work, sd_chunk *chunk, stackdist_error *error) {
+    const sd_columns columns = chunk->columns;
+    SD_TRY(SD_RESERVE(work->requests, work->request_capacity, 2 * columns.count + SD_REQUEST_SLACK,
+                      error));
+    const sd_text text = work->parser.text;
+    const uint64_t seed = work->keys->seed;
+    const bool in_order = !work->keys->fingerprints;
+    /* A fingerprint takes in the volume, so any number then needs one. */
+    const bool every_number = !in_order && columns.volumes;
+    sd_key_request *request = work->requests;
+    for (size_t i = 0; i < columns.count; i++) {
+        uint64_t key = columns.keys[i];
+        if (columns.strings[i]) {
+            sd_span string = sd_string_at(&text, key);
+            *request++ = (sd_key_request){sd_fingerprint_of(string.at, sd_length(string), seed), i};
+        } else if (SD_UNLIKELY(in_order ? sd_is_name_key(key)
+                                        : every_number || sd_is_fingerprint_key(key))) {
+            *request++ = (sd_key_request){in_order ? sd_fingerprint_of(&key, sizeof key, seed)
+                                                   : sd_fingerprint_of_number(key),
+                                          i};
+        }
+    }
+    work->request_count = (size_t)(request - work->requests);
+    return STACKDIST_OK;
+}
+
+const sd_column_stage sd_hash_stage = {"hash strings", schedule, run};

@@ -1,0 +1,39 @@
+/* What a trace's keys stand for. It lasts from one piece of the trace to the next. */
+#ifndef SD_TRACE_STAGES_KEY_SPACE_H
+#define SD_TRACE_STAGES_KEY_SPACE_H
+
+#include "base/key_map.h"
+#include "trace/records/format.h"
+#include "trace/text/fingerprint_set.h"
+
+/* A volume and a key share a word where they fit below the names' range: 2^19 volumes of 2^44
+ * keys. Any other pair is a name. */
+enum { SD_BLOCK_BITS = 44, SD_VOLUME_BITS = 19 };
+
+typedef struct sd_key_space {
+    uint64_t seed; /* of the strings' fingerprints */
+    bool sampled;
+    sd_fingerprint_set *fingerprints; /* NULL if strings are numbered in order, in `names` */
+    sd_names names;
+    sd_names volumes;
+
+    /* These two belong to the thread that reads the batches. */
+    sd_names pairs;
+    sd_key_map elements; /* when repacking: each one's block, plus one */
+} sd_key_space;
+
+/* Release it even after a failure. */
+stackdist_status sd_key_space_init(sd_key_space *keys, const stackdist_trace_options *options,
+                                   size_t threads, stackdist_error *error);
+void sd_key_space_release(sd_key_space *keys);
+
+static inline bool sd_fits_with_volume(uint32_t volume, uint64_t key) {
+    return key >> SD_BLOCK_BITS == 0 && volume >> SD_VOLUME_BITS == 0;
+}
+
+/* Makes `*key` the key of itself in a volume; and the reverse, which returns the volume. */
+stackdist_status sd_join_volume(sd_key_space *keys, uint32_t volume, uint64_t *key,
+                                stackdist_error *error);
+uint32_t sd_split_volume(const sd_key_space *keys, uint64_t *key);
+
+#endif

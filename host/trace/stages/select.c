@@ -1,0 +1,64 @@
+/* Drops the records that are no references or are not wanted, and counts the former. */
+#include "trace/stages/stages.h"
+
+enum { BATCH = 1024 };
+
+static sd_schedule schedule(const sd_dialect *dialect, const sd_key_space *keys) {
+    (void)keys;
+    return (dialect->traits & (SD_HAS_OPERATIONS | SD_HAS_LENGTHS)) || dialect->one_processor
+               ? SD_WITH_PARSER
+               : SD_NOT_NEEDED;
+}
+
+static bool keeps_all(const sd_dialect *dialect, const sd_columns *in, size_t count) {
+    uint8_t operations = 0;
+    for (size_t i = 0; in->operations && i < count; i++)
+        operations |= in->operations[i];
+    /* The top bit is set by a length of 0, and by some that no record can have. */
+    uint64_t lengths = 0;
+    for (size_t i = 0; (dialect->traits & SD_HAS_LENGTHS) && i < count; i++)
+        lengths |= in->sizes[i] - 1;
+    return !dialect->one_processor && !(operations & ~dialect->wanted_operations) &&
+           lengths >> 63 == 0;
+}
+
+static void choose(const sd_dialect *dialect, const sd_columns *in, size_t count, uint8_t *wanted,
+                   sd_counts *counts) {
+    memset(wanted, 1, count);
+    for (size_t i = 0; dialect->one_processor && i < count; i++)
+        wanted[i] = in->processors[i] == dialect->wanted_processor;
+    const uint32_t *repeats = dialect->traits & SD_HAS_REPEATS ? in->run_lengths : NULL;
+    const uint32_t wanted_operations = dialect->wanted_operations;
+    uint64_t commands = 0;
+    for (size_t i = 0; in->operations && i < count; i++) {
+        commands += (wanted[i] & (in->operations[i] == SD_COMMAND)) * (repeats ? repeats[i] : 1U);
+        wanted[i] &= (in->operations[i] & wanted_operations) != 0;
+    }
+    uint64_t empty = 0;
+    for (size_t i = 0; (dialect->traits & SD_HAS_LENGTHS) && i < count; i++) {
+        empty += wanted[i] & (in->sizes[i] == 0);
+        wanted[i] &= in->sizes[i] != 0;
+    }
+    counts->commands += commands;
+    counts->empty_records += empty;
+}
+
+static stackdist_status run(sd_workspace *work, sd_chunk *chunk, stackdist_error *error) {
+    (void)error;
+    const sd_dialect *dialect = work->parser.dialect;
+    sd_columns *columns = &chunk->columns;
+    if (keeps_all(dialect, columns, columns->count))
+        return STACKDIST_OK;
+    size_t kept = 0;
+    for (size_t first = 0; first < columns->count; first += BATCH) {
+        uint8_t wanted[BATCH];
+        size_t count = SD_MIN(columns->count - first, BATCH);
+        sd_columns batch = sd_columns_from(columns, first);
+        choose(dialect, &batch, count, wanted, &chunk->counts);
+        sd_columns_keep(columns, first, count, wanted, &kept);
+    }
+    columns->count = kept;
+    return STACKDIST_OK;
+}
+
+const sd_column_stage sd_select_stage = {"select", schedule, run};

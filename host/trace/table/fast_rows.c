@@ -1,0 +1,276 @@
+/* The fast path for rows, a column at a time.
+ *
+ * The scanner has found the fields. Each loop here reads one column of all the rows, and stops at
+ * the first field that is unusual in any way; the later loops stop there too. So whatever is read
+ * here means just what it would to the careful parser (rows.c). A column that nobody has asked for
+ * is checked, so that a damaged row is always a bad one, but it is not converted.
+ */
+#include "trace/table/layout.h"
+
+typedef struct rows {
+    const char *text;
+    const uint32_t *starts;
+    const uint32_t *first_fields;
+    size_t count; /* that are still usual */
+    bool plain;   /* a constant, once the loops are inlined */
+    bool quotes;
+} rows;
+
+SD_INLINE sd_span field_with_quotes(const rows *all, size_t row, size_t column) {
+    const uint32_t *start = all->starts + all->first_fields[row] + column - 1;
+    sd_span field = {all->text + start[0], all->text + start[1] - 1};
+    field.end -= !all->plain && field.at < field.end && field.end[-1] == '\r';
+    return field;
+}
+
+SD_INLINE bool is_quoted(const rows *all, sd_span field) {
+    return !all->plain && all->quotes && *field.at == '"';
+}
+
+SD_INLINE sd_span field_at(const rows *all, size_t row, size_t column) {
+    sd_span field = field_with_quotes(all, row, column);
+    bool quoted = is_quoted(all, field);
+    return (sd_span){field.at + quoted, field.end - quoted};
+}
+
+/* Whether sd_trim could take off a character that starts or ends with this byte. */
+SD_INLINE bool may_be_padding(char byte) {
+    return (signed char)byte <= ' ';
+}
+
+/* Quotes keep the padding inside them. */
+SD_INLINE sd_span trimmed_field_at(const rows *all, size_t row, size_t column) {
+    sd_span field = field_at(all, row, column);
+    if (SD_UNLIKELY(may_be_padding(*field.at) || may_be_padding(field.end[-1])) &&
+        !is_quoted(all, field_with_quotes(all, row, column)))
+        return sd_trim(field);
+    return field;
+}
+
+/* Leaves out comments, padded lines, the header, and rows with the wrong number of fields. */
+SD_INLINE void check_shapes(rows *all, const sd_table *table) {
+    size_t least = table->layout.least_fields;
+    size_t most = table->layout.most_fields ? table->layout.most_fields : SD_MAX_FIELDS - 1;
+    size_t header_length = table->header_length;
+    uint64_t header_mask = header_length < 8 ? ~(UINT64_MAX << 8 * header_length) : UINT64_MAX;
+    uint64_t header = header_length ? sd_load_u64(table->header) & header_mask : 1;
+    size_t row = 0;
+    for (; row < all->count; row++) {
+        size_t fields = all->first_fields[row + 1] - all->first_fields[row];
+        sd_span line = {all->text + all->starts[all->first_fields[row]],
+                        all->text + all->starts[all->first_fields[row + 1]]};
+        if (SD_UNLIKELY(fields < least || fields > most || sd_is_comment(line)))
+            break;
+        if (SD_UNLIKELY(may_be_padding(*line.at)) && sd_trim(line).at != line.at)
+            break;
+        if (SD_UNLIKELY((sd_load_u64(line.at) & header_mask) == header) &&
+            sd_length(line) > header_length && memcmp(line.at, table->header, header_length) == 0)
+            break;
+    }
+    all->count = row;
+}
+
+/* Up to 20 digits. */
+SD_INLINE bool read_decimal(sd_span field, uint64_t *value) {
+    size_t length = sd_length(field);
+    if (length - 1 < 8) {
+        uint64_t digits = sd_load_digits(field.end, length);
+        *value = sd_decimal_value(digits);
+        return !sd_not_decimal(digits);
+    }
+    if (length - 1 >= 20)
+        return false;
+    uint64_t low = sd_load_u64(field.end - 8);
+    uint64_t middle = sd_load_digits(field.end - 8, SD_MIN(length - 8, 8));
+    *value = sd_decimal_value(middle) * 100000000 + sd_decimal_value(low);
+    uint64_t wrong = sd_not_decimal(middle) | sd_not_decimal(low);
+    if (length <= 16)
+        return !wrong;
+    uint64_t high = sd_load_digits(field.end - 16, length - 16);
+    uint64_t more = 0;
+    return !(wrong | sd_not_decimal(high)) &&
+           !__builtin_mul_overflow(sd_decimal_value(high), 10000000000000000U, &more) &&
+           !__builtin_add_overflow(*value, more, value);
+}
+
+SD_INLINE bool read_hex(sd_span field, uint64_t *value) {
+    size_t length = sd_length(field) - (sd_has_hex_prefix(field) ? 2 : 0);
+    if (length - 1 >= 16)
+        return false;
+    size_t low_length = SD_MIN(length, 8);
+    uint64_t low = sd_load_digits(field.end, low_length);
+    uint64_t high = sd_load_digits(field.end - 8, length - low_length);
+    *value = sd_hex_value(high) << 32 | sd_hex_value(low);
+    return !(sd_not_hex(high) | sd_not_hex(low));
+}
+
+SD_INLINE bool read_number(sd_span field, unsigned base, uint64_t *value) {
+    if (base != 16 && !SD_UNLIKELY(!read_decimal(field, value)))
+        return true;
+    return (base == 16 || sd_has_hex_prefix(field)) && read_hex(field, value);
+}
+
+/* For a column that is not converted. Eight digits are within every column's limit. */
+SD_INLINE void check_numbers(rows *all, size_t column) {
+    size_t row = 0;
+    for (; column && row < all->count; row++) {
+        sd_span field = field_at(all, row, column);
+        size_t length = sd_length(field);
+        if (SD_UNLIKELY(length - 1 >= 8 || sd_not_decimal(sd_load_digits(field.end, length))))
+            all->count = row;
+    }
+}
+
+/* Writes each number times `unit`. */
+SD_INLINE void read_numbers(rows *all, size_t column, unsigned base, uint64_t unit,
+                            uint64_t *values) {
+    for (size_t row = 0; row < all->count; row++) {
+        uint64_t value = 0;
+        if (SD_UNLIKELY(!read_number(field_at(all, row, column), base, &value) ||
+                        __builtin_mul_overflow(value, SD_MAX(unit, 1), &values[row])))
+            all->count = row;
+    }
+}
+
+SD_INLINE void read_small_numbers(rows *all, size_t column, uint64_t least, uint64_t most,
+                                  uint32_t *values) {
+    for (size_t row = 0; row < all->count; row++) {
+        uint64_t value = 0;
+        if (SD_UNLIKELY(!read_decimal(field_at(all, row, column), &value) || value < least ||
+                        value > most))
+            all->count = row;
+        values[row] = (uint32_t)value;
+    }
+}
+
+SD_INLINE void read_operations(rows *all, sd_parser *parser, size_t column, uint8_t *operations) {
+    for (size_t row = 0; row < all->count; row++) {
+        uint8_t operation = sd_operation_in_row(parser, field_at(all, row, column));
+        operations[row] = operation;
+        if (SD_UNLIKELY(!operation))
+            all->count = row;
+    }
+}
+
+SD_INLINE void read_ranges(rows *all, const sd_parser *parser, const sd_columns *out) {
+    const sd_layout *layout = sd_layout_of(parser);
+    uint64_t *addresses = out->keys;
+    uint64_t *lengths = out->sizes;
+    read_numbers(all, layout->column[SD_ADDRESS], layout->address_base, layout->address_unit,
+                 addresses);
+    if (layout->column[SD_LENGTH]) {
+        read_numbers(all, layout->column[SD_LENGTH], layout->length_base, layout->length_unit,
+                     lengths);
+        for (size_t row = 0; row < all->count; row++)
+            if (SD_UNLIKELY(!sd_range_is_safe(parser->dialect, addresses[row], lengths[row])))
+                all->count = row;
+    }
+    uint64_t word_size = layout->word_size;
+    for (size_t row = 0; word_size && row < all->count; row++) {
+        addresses[row] &= -word_size;
+        lengths[row] = word_size;
+    }
+}
+
+SD_INLINE void read_sizes(rows *all, const size_t *column, uint64_t *sizes) {
+    if (!sizes) {
+        check_numbers(all, column[SD_SIZE]);
+        check_numbers(all, column[SD_KEY_SIZE]);
+        return;
+    }
+    read_numbers(all, column[SD_SIZE], 10, 1, sizes);
+    size_t key_sizes = column[SD_KEY_SIZE];
+    for (size_t row = 0; key_sizes && row < all->count; row++) {
+        uint64_t more = 0;
+        if (SD_UNLIKELY(!read_decimal(field_at(all, row, key_sizes), &more) ||
+                        __builtin_add_overflow(sizes[row], more, &sizes[row])))
+            all->count = row;
+    }
+}
+
+SD_INLINE void read_keys(rows *all, const sd_parser *parser, const sd_columns *out,
+                         const bool always_strings) {
+    const sd_text text = parser->text;
+    size_t column = sd_layout_of(parser)->column[SD_KEY];
+    uint64_t *keys = out->keys;
+    uint8_t *strings = out->strings;
+    for (size_t row = 0; row < all->count; row++) {
+        sd_span key = trimmed_field_at(all, row, column);
+        uint64_t value = 0;
+        bool is_number = !always_strings && sd_is_digit(*key.at) &&
+                         (*key.at != '0' || sd_length(key) == 1
+                              ? read_decimal(key, &value)
+                              : sd_has_hex_prefix(key) && sd_parse_hex(key, &value));
+        /* A lone star may be a mark, and not a key. */
+        if (!is_number &&
+            SD_UNLIKELY(!strings || key.at == key.end || (*key.at == '*' && sd_length(key) == 1)))
+            all->count = row;
+        keys[row] = is_number ? value : sd_string_place(&text, key);
+        if (strings)
+            strings[row] = !is_number;
+    }
+}
+
+/* This goes last, since volumes are numbered as they appear. */
+SD_INLINE stackdist_status read_volumes(rows *all, sd_parser *parser, uint32_t *volumes,
+                                        stackdist_error *error) {
+    const size_t *columns = sd_layout_of(parser)->column + SD_VOLUME;
+    size_t parts = 1;
+    while (parts < SD_MAX_VOLUME_PARTS && columns[parts])
+        parts++;
+    for (size_t row = 0; row < all->count; row++) {
+        uint32_t volume = SD_NO_PARENT;
+        for (size_t part = 0; part < parts; part++) {
+            stackdist_status status = sd_volume_number(
+                parser, volume, trimmed_field_at(all, row, columns[part]), &volume, error);
+            if (SD_UNLIKELY(status != STACKDIST_OK)) {
+                all->count = row;
+                return status == STACKDIST_ERROR_INPUT ? STACKDIST_OK : status;
+            }
+        }
+        volumes[row] = volume;
+    }
+    return STACKDIST_OK;
+}
+
+SD_INLINE stackdist_status read_columns(sd_parser *parser, size_t *count, const bool plain,
+                                        stackdist_error *error) {
+    const sd_line_index *index = parser->index;
+    const sd_layout *layout = sd_layout_of(parser);
+    const size_t *column = layout->column;
+    const sd_columns out = sd_columns_from(&parser->chunk->columns, parser->chunk->columns.count);
+    rows all = {parser->at,        index->starts, index->first_fields,
+                index->line_count, plain,         parser->dialect->syntax.quotes};
+    check_shapes(&all, parser->dialect->state);
+    if (column[SD_OPERATION])
+        read_operations(&all, parser, column[SD_OPERATION], out.operations);
+    if (out.processors)
+        read_small_numbers(&all, column[SD_PROCESSOR], 0, UINT32_MAX, out.processors);
+    else
+        check_numbers(&all, column[SD_PROCESSOR]);
+    if (column[SD_ADDRESS]) {
+        read_ranges(&all, parser, &out);
+    } else {
+        read_sizes(&all, column, out.sizes);
+        if (column[SD_REPEATS])
+            read_small_numbers(&all, column[SD_REPEATS], 1, SD_MAX_RUN, out.run_lengths);
+        if (layout->keys_are_strings)
+            read_keys(&all, parser, &out, true);
+        else
+            read_keys(&all, parser, &out, false);
+    }
+    if (column[SD_VOLUME])
+        SD_TRY(read_volumes(&all, parser, out.volumes, error));
+    uint32_t strings = 0;
+    for (size_t row = 0; out.strings && row < all.count; row++)
+        strings += out.strings[row];
+    parser->chunk->counts.strings += strings;
+    parser->chunk->columns.count += all.count;
+    *count = all.count;
+    return STACKDIST_OK;
+}
+
+stackdist_status sd_parse_rows(sd_parser *parser, size_t *count, stackdist_error *error) {
+    return parser->index->plain ? read_columns(parser, count, true, error)
+                                : read_columns(parser, count, false, error);
+}

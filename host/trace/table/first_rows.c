@@ -1,0 +1,82 @@
+#include "trace/table/first_rows.h"
+
+enum { ROWS_TO_JUDGE = 100 };
+
+bool sd_is_by_name(sd_span wanted) {
+    uint64_t number = 0;
+    return wanted.at && !sd_parse_decimal(wanted, &number) && !sd_equals(wanted, "none");
+}
+
+bool sd_sample_row(const sd_first_rows *at, sd_sample *sample, sd_span *row) {
+    while (sd_sample_line(sample, row)) {
+        sd_span text = *row;
+        /* "#time,key" is a header, not a comment. */
+        text.at += sd_is_comment(text);
+        while (at->table->layout.separator == '\t' && text.at > at->reader->input.at &&
+               text.at[-1] == '\t')
+            text.at--;
+        sd_fields *fields = &at->table->fields;
+        if (sd_split((sd_span){text.at, sample->rest.end}, at->table->layout.separator,
+                     sample->line_end, fields) != SD_SPLIT ||
+            fields->filled == 0)
+            continue;
+        sample->rest.at = SD_MAX(sample->rest.at, fields->end);
+        return true;
+    }
+    return false;
+}
+
+size_t sd_find_column(const sd_fields *header, sd_span name) {
+    size_t found = 0;
+    for (size_t i = 0; i < header->count; i++)
+        if (sd_same_text(sd_trim(header->at[i]), name))
+            found = found ? SIZE_MAX : i + 1;
+    return found;
+}
+
+size_t sd_column_named(const sd_table *table, const char *names) {
+    for (sd_span rest = sd_span_of(names); rest.at < rest.end;) {
+        size_t found = sd_find_column(&table->fields, sd_next_word(&rest));
+        if (found != 0 && found != SIZE_MAX)
+            return found;
+    }
+    return 0;
+}
+
+size_t sd_key_column_of(const sd_fields *header) {
+    size_t found = 0;
+    for (size_t i = 0; i < header->count; i++)
+        if (sd_is_key_name(sd_trim(header->at[i])))
+            found = found ? SIZE_MAX : i + 1;
+    return found == SIZE_MAX ? 0 : found;
+}
+
+void sd_split_first_row(const sd_first_rows *at) {
+    sd_sample sample = at->after_first_row;
+    sd_span row;
+    sample.rest.at = at->first_row.at;
+    sample.with_comments = true;
+    sd_sample_row(at, &sample, &row);
+}
+
+bool sd_is_number(const sd_layout *layout, sd_span field) {
+    (void)layout;
+    return sd_looks_numeric(sd_trim(field));
+}
+
+bool sd_is_operation(const sd_layout *layout, sd_span field) {
+    return sd_operation_named(layout, field) != 0;
+}
+
+bool sd_most_rows(const sd_first_rows *at, size_t column,
+                  bool (*test)(const sd_layout *, sd_span)) {
+    size_t rows = 0;
+    size_t passed = 0;
+    sd_span row;
+    const sd_fields *fields = &at->table->fields;
+    for (sd_sample sample = at->after_first_row;
+         rows < ROWS_TO_JUDGE && sd_sample_row(at, &sample, &row); rows++)
+        passed += column <= fields->count && test(&at->table->layout, fields->at[column - 1]);
+    sd_split_first_row(at);
+    return passed > 0 && 2 * passed > rows;
+}
