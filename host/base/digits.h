@@ -33,15 +33,16 @@ SD_INLINE uint64_t sd_not_decimal(uint64_t text) {
     return ((digits + (0x80 - 10) * SD_EACH_BYTE) | digits) & 0x80 * SD_EACH_BYTE;
 }
 
-SD_INLINE uint64_t sd_not_hex(uint64_t text) {
-    uint64_t lower = text | ' ' * SD_EACH_BYTE;
-    uint64_t digits = (text + (0x80 - '0') * SD_EACH_BYTE) & ~(text + (0x7f - '9') * SD_EACH_BYTE);
-    uint64_t letters =
-        (lower + (0x80 - 'a') * SD_EACH_BYTE) & ~(lower + (0x7f - 'f') * SD_EACH_BYTE);
-    return (~(digits | letters) | text) & 0x80 * SD_EACH_BYTE;
-}
+/* A macro, like SD_READ_HEX, so that it takes a vector of words too. */
+#define SD_NOT_HEX(text)                                                                           \
+    ((~(SD_BYTES_WITHIN(text, '0', '9') |                                                          \
+        SD_BYTES_WITHIN((text) | ' ' * SD_EACH_BYTE, 'a', 'f')) |                                  \
+      (text)) &                                                                                    \
+     0x80 * SD_EACH_BYTE)
+#define SD_BYTES_WITHIN(text, least, most)                                                         \
+    (((text) + (0x80 - (least)) * SD_EACH_BYTE) & ~((text) + (0x7f - (most)) * SD_EACH_BYTE))
 
-/* These two join the digits in pairs, then in fours, then all eight. */
+/* These join the digits in pairs, then in fours, then all eight. */
 SD_INLINE uint64_t sd_decimal_value(uint64_t text) {
     uint64_t value = text ^ '0' * SD_EACH_BYTE;
     value = (value * (1 + (10 << 8)) >> 8) & 0x00ff00ff00ff00ffU;
@@ -49,12 +50,19 @@ SD_INLINE uint64_t sd_decimal_value(uint64_t text) {
     return value * (1 + (10000ULL << 32)) >> 32;
 }
 
+#define SD_HEX_DIGITS(text)                                                                        \
+    (((text)&15 * SD_EACH_BYTE) + (((text) >> 3 & 8 * SD_EACH_BYTE) | ((text) >> 6 & SD_EACH_BYTE)))
+#define SD_READ_HEX(word)                                                                          \
+    do {                                                                                           \
+        (word) = SD_HEX_DIGITS(word);                                                              \
+        (word) = ((word) << 4 | (word) >> 8) & 0x00ff00ff00ff00ffU;                                \
+        (word) = ((word) << 8 | (word) >> 16) & 0x0000ffff0000ffffU;                               \
+        (word) = ((word) << 16 | (word) >> 32) & 0xffffffffU;                                      \
+    } while (0)
+
 SD_INLINE uint64_t sd_hex_value(uint64_t text) {
-    uint64_t letters = text >> 6 & SD_EACH_BYTE;
-    uint64_t value = (text & 15 * SD_EACH_BYTE) + (letters << 3 | letters);
-    value = (value << 4 | value >> 8) & 0x00ff00ff00ff00ffU;
-    value = (value << 8 | value >> 16) & 0x0000ffff0000ffffU;
-    return (value << 16 | value >> 32) & 0xffffffffU;
+    SD_READ_HEX(text);
+    return text;
 }
 
 #endif

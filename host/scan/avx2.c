@@ -20,5 +20,7 @@ SD_INLINE uint64_t equal_bytes(block bytes, char byte) {
     return low | high << 32;
 }
 
+#define LOWEST_BIT _tzcnt_u64
+#define VECTOR_BYTES 32
 #define SCANNER sd_avx2_scanner
 #include "scan/scan_body.h"

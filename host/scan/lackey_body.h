@@ -1,102 +1,116 @@
 /* Part of scan_body.h: lackey's lines, such as "I  0400d7d4,3" and " S 1ffefffd38,16".
  *
- * A line with 8 to 12 digits of address and one or two of size lies within its first word and its
- * last two. One loop copies those words into arrays. A second decodes them with no branch and no
- * table, so that the compiler gives each line a vector lane.
+ * With 8 to 10 digits of address and one or two of size, a line lies within the two words before
+ * its end. One loop copies those words into arrays. A second decodes them with no branch and no
+ * table, a line in each vector lane.
  */
 
-enum { LACKEY_BATCH = 256 };
+enum { LACKEY_BATCH = 256, LANES = VECTOR_BYTES / 8, MODIFY = STACKDIST_READ | STACKDIST_WRITE };
 
 #define LACKEY_KIND(first, second)                                                                 \
     ((uint64_t)(first) | (uint64_t)(second) << 8 | (uint64_t)' ' << 16)
 
+typedef uint64_t lanes __attribute__((vector_size(8 * LANES), aligned(8), may_alias));
+typedef uint32_t half_lanes __attribute__((vector_size(4 * LANES), aligned(4), may_alias));
+typedef uint8_t byte_lanes __attribute__((vector_size(LANES), aligned(1), may_alias));
+
 typedef struct lackey_words {
-    uint64_t first[LACKEY_BATCH + 1];
-    uint64_t before_last[LACKEY_BATCH + 1];
-    uint64_t last[LACKEY_BATCH + 1];
-    uint64_t lengths[LACKEY_BATCH + 1];
+    _Alignas(64) uint64_t before_last[LACKEY_BATCH];
+    uint64_t last[LACKEY_BATCH];
 } lackey_words;
 
-SD_INLINE bool is_modify(const char *line) {
-    return line[1] == 'M';
-}
-
-/* A modify becomes a load and a store. Moves `*line` on, and returns the number of records. */
-SD_INLINE size_t gather_lackey(const char *text, const sd_line_index *index, size_t *line,
-                               lackey_words *restrict words, const bool plain) {
-    size_t count = 0;
-    size_t at = *line;
-    for (size_t lines = index->line_count; at < lines && count < LACKEY_BATCH; at++, count++) {
-        const char *start = text + index->starts[at];
-        const char *end = text + index->starts[at + 1] - 1;
-        end -= !plain && end[-1] == '\r';
-        words->first[count] = sd_load_u64(start);
-        words->before_last[count] = sd_load_u64(end - 16);
-        words->last[count] = sd_load_u64(end - 8);
-        words->lengths[count] = (uint64_t)(end - start);
-        if (SD_UNLIKELY(is_modify(start))) {
-            words->first[count + 1] = words->first[count] ^ ('M' ^ 'S') << 8;
-            words->first[count] ^= ('M' ^ 'L') << 8;
-            words->before_last[count + 1] = words->before_last[count];
-            words->last[count + 1] = words->last[count];
-            words->lengths[count + 1] = words->lengths[count];
-            count++;
-        }
-    }
-    *line = at;
-    return count;
-}
-
-SD_INLINE uint64_t all_if(bool condition) {
-    return -(uint64_t)condition;
-}
-
-/* A record that is not as expected gets the operation 0. */
-SD_INLINE void decode_lackey(const lackey_words *restrict words, size_t count,
-                             uint64_t *restrict addresses, uint64_t *restrict sizes,
-                             uint8_t *restrict operations) {
+/* `ending` is the length of the line end. */
+SD_INLINE void gather_lackey(const char *text, const uint32_t *starts, size_t count, size_t ending,
+                             lackey_words *restrict words) {
+    text -= ending;
+#pragma GCC unroll 4
     for (size_t i = 0; i < count; i++) {
-        uint64_t last = words->last[i];
-        uint64_t has_tens = all_if((last >> 48 & 0xff) != ',');
-        uint64_t tens = ((last >> 48 & 0xff) - '0') & has_tens;
-        uint64_t units = (last >> 56) - '0';
-        uint64_t after_digits = 16 + (8 & has_tens);
-        uint64_t low = last << after_digits | words->before_last[i] >> (64 - after_digits);
-        uint64_t high_count = words->lengths[i] - 13 + has_tens;
-        uint64_t high_bits = 8 * (high_count & 7);
-        uint64_t high =
-            (words->first[i] >> 24) << 1 << (63 - high_bits) | '0' * SD_EACH_BYTE >> high_bits;
-        uint64_t wrong = sd_not_hex(low) | sd_not_hex(high) | ((high_count + 3) | high_count) >> 3 |
-                         ((tens + 6) | tens | (units + 6) | units) >> 4 |
-                         ((last >> (64 - after_digits) & 0xff) ^ ',');
-        uint64_t kind = words->first[i] & 0xffffff;
-        uint64_t operation = (all_if(kind == LACKEY_KIND('I', ' ')) & STACKDIST_FETCH) |
-                             (all_if(kind == LACKEY_KIND(' ', 'L')) & STACKDIST_READ) |
-                             (all_if(kind == LACKEY_KIND(' ', 'S')) & STACKDIST_WRITE);
-        addresses[i] = sd_hex_value(high) << 32 | sd_hex_value(low);
-        sizes[i] = (tens << 3) + (tens << 1) + units;
-        operations[i] = (uint8_t)(operation & all_if(wrong == 0));
+        words->before_last[i] = sd_load_u64(text + starts[i + 1] - 16);
+        words->last[i] = sd_load_u64(text + starts[i + 1] - 8);
     }
+    for (size_t i = count; i % LANES != 0; i++)
+        words->before_last[i] = words->last[i] = 0;
+}
+
+/* A line that is not as expected gets the operation 0. A comparison sets all of a lane's bits. */
+SD_INLINE void decode_lackey(const lackey_words *words, const uint32_t *starts, size_t count,
+                             uint32_t ending, sd_lackey_records out) {
+    for (size_t i = 0; i < count; i += LANES) {
+        lanes before_last = *(const lanes *)&words->before_last[i];
+        lanes last = *(const lanes *)&words->last[i];
+        lanes spare = __builtin_convertvector(*(const half_lanes *)&starts[i] + (16 + ending) -
+                                                  *(const half_lanes *)&starts[i + 1],
+                                              lanes);
+        lanes kind = before_last >> ((spare & 3) << 3) & 0xffffff;
+
+        /* With one digit of size, the comma and the address lie a byte later. */
+        lanes one_digit = (lanes)((last >> 48 & 0xff) == ',');
+        lanes shift = one_digit & 8;
+        lanes tens = ((last >> 48 & 0xff) - '0') & ~one_digit;
+        lanes units = (last >> 56) - '0';
+        lanes low = last << (24 - shift) | before_last >> (40 + shift);
+        lanes lacking = spare + one_digit;
+        lanes present = 0xffff << ((lacking & 3) << 3) & 0xffff;
+        lanes high = (((before_last >> (24 + shift)) ^ 0x3030) & present) ^ '0' * SD_EACH_BYTE;
+
+        lanes wrong = SD_NOT_HEX(low) | SD_NOT_HEX(high) | ((lacking + 1) | lacking) >> 2 |
+                      ((tens + 6) | tens | (units + 6) | units) >> 4 |
+                      ((last >> (40 + shift) & 0xff) ^ ',');
+        lanes operation = ((lanes)(kind == LACKEY_KIND('I', ' ')) & (uint64_t)STACKDIST_FETCH) |
+                          ((lanes)(kind == LACKEY_KIND(' ', 'L')) & (uint64_t)STACKDIST_READ) |
+                          ((lanes)(kind == LACKEY_KIND(' ', 'S')) & (uint64_t)STACKDIST_WRITE) |
+                          ((lanes)(kind == LACKEY_KIND(' ', 'M')) & (uint64_t)MODIFY);
+        SD_READ_HEX(low);
+        high = SD_HEX_DIGITS(high);
+        *(lanes *)&out.addresses[i] = ((high << 36 | high << 24) & 0xff00000000U) | low;
+        *(lanes *)&out.sizes[i] = (tens << 3) + (tens << 1) + units;
+        *(byte_lanes *)&out.operations[i] =
+            __builtin_convertvector(operation & (lanes)(wrong == 0), byte_lanes);
+    }
+}
+
+/* Makes each modify a load and then a store. Returns how many records there then are. */
+static size_t split_modifies(sd_lackey_records out, size_t count) {
+    uint16_t places[LACKEY_BATCH];
+    size_t modifies = 0;
+    const uint8_t *end = out.operations + count;
+    for (const uint8_t *at = out.operations; (at = memchr(at, MODIFY, (size_t)(end - at))) != NULL;
+         at++)
+        places[modifies++] = (uint16_t)(at - out.operations);
+    for (size_t shift = modifies, unmoved = count; shift > 0; shift--) {
+        size_t at = places[shift - 1];
+        size_t length = unmoved - at;
+        memmove(out.addresses + at + shift, out.addresses + at, length * sizeof *out.addresses);
+        memmove(out.sizes + at + shift, out.sizes + at, length * sizeof *out.sizes);
+        memmove(out.operations + at + shift, out.operations + at, length);
+        out.addresses[at + shift - 1] = out.addresses[at + shift];
+        out.sizes[at + shift - 1] = out.sizes[at + shift];
+        out.operations[at + shift - 1] = STACKDIST_READ;
+        out.operations[at + shift] = STACKDIST_WRITE;
+        unmoved = at;
+    }
+    return count + modifies;
 }
 
 static size_t read_lackey(const char *text, const sd_line_index *index,
                           sd_lackey_records *records) {
     lackey_words words;
-    size_t line = 0;
-    while (line < index->line_count) {
-        size_t first_line = line;
-        size_t count = index->plain ? gather_lackey(text, index, &line, &words, true)
-                                    : gather_lackey(text, index, &line, &words, false);
-        uint8_t *operations = records->operations + records->count;
-        decode_lackey(&words, count, records->addresses + records->count,
-                      records->sizes + records->count, operations);
-        const uint8_t *wrong = memchr(operations, 0, count);
-        records->count += wrong ? (size_t)(wrong - operations) : count;
-        if (!wrong)
-            continue;
-        for (line = first_line; operations < wrong; line++)
-            operations += 1 + is_modify(text + index->starts[line]);
-        break;
+    uint32_t ending = index->plain ? 1 : 2;
+    size_t lines = index->plain ? index->line_count : 0;
+    while (lines < index->line_count && (text + index->starts[lines + 1])[-2] == '\r')
+        lines++;
+    for (size_t first = 0; first < lines; first += LACKEY_BATCH) {
+        size_t count = SD_MIN(lines - first, LACKEY_BATCH);
+        size_t at = records->count;
+        sd_lackey_records out = {records->addresses + at, records->sizes + at,
+                                 records->operations + at, 0};
+        gather_lackey(text, index->starts + first, count, ending, &words);
+        decode_lackey(&words, index->starts + first, count, ending, out);
+        const uint8_t *wrong = memchr(out.operations, 0, count);
+        count = wrong ? (size_t)(wrong - out.operations) : count;
+        records->count += split_modifies(out, count);
+        if (wrong)
+            return first + count;
     }
-    return line;
+    return lines;
 }

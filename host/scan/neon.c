@@ -21,5 +21,6 @@ SD_INLINE uint64_t equal_bytes(block bytes, char byte) {
     return vgetq_lane_u64(vreinterpretq_u64_u8(vpaddq_u8(sums, sums)), 0);
 }
 
+#define VECTOR_BYTES 16
 #define SCANNER sd_neon_scanner
 #include "scan/scan_body.h"

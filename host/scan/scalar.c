@@ -18,5 +18,6 @@ SD_INLINE uint64_t equal_bytes(block bytes, char byte) {
     return bits;
 }
 
+#define VECTOR_BYTES 8
 #define SCANNER sd_scalar_scanner
 #include "scan/scan_body.h"

@@ -1,9 +1,10 @@
 /* The loops of scan.h, compiled once for each instruction set. The including file defines:
  *
  *   SCANNER                          the name of the table to define
+ *   VECTOR_BYTES                     the width of its vectors
  *   block, load_block(text)          64 bytes in registers
  *   equal_bytes(block, byte)         a bit for each of them that equals `byte`
- *   LIST_BITS, optionally            its own version of list_bits
+ *   LOWEST_BIT(bits), optionally     the place of the lowest set bit, or anything if there is none
  *
  * Text is indexed as in simdjson (Langdale and Lemire): comparisons turn 64 bytes into masks, a
  * running parity of the quotes gives the bytes inside them, and the bits that remain become a list
@@ -15,19 +16,22 @@
 
 #include "scan/lackey_body.h"
 
-#ifndef LIST_BITS
-#define LIST_BITS list_bits
+#ifndef LOWEST_BIT
+#define LOWEST_BIT(bits) __builtin_ctzll((bits) | (uint64_t)1 << 63)
+#endif
 
-/* Writes `base` plus the place of each set bit, and perhaps a few entries more. Those cost less
- * than a mispredicted loop would. */
-SD_INLINE void list_bits(uint64_t bits, uint32_t base, uint32_t *places) {
+/* Writes `base` plus the place of each set bit, `step` at a time. The entries that this adds cost
+ * less than a mispredicted loop would. */
+SD_INLINE void list_bits(uint64_t bits, uint32_t base, uint32_t *places, const size_t step) {
     do {
-#pragma GCC unroll 6
-        for (size_t i = 0; i < 6; i++, bits &= bits - 1)
-            *places++ = base + (uint32_t)__builtin_ctzll(bits | (uint64_t)1 << 63);
+#pragma GCC unroll 10
+        for (size_t i = 0; i < step; i++, bits &= bits - 1, places++) {
+            uint32_t place = base + (uint32_t)LOWEST_BIT(bits);
+            /* Gathering the places into a vector would take more instructions than storing each. */
+            *(volatile uint32_t *)places = place;
+        }
     } while (bits);
 }
-#endif
 
 /* What a block needs to know of the last byte before it. Each is 0 or 1. */
 typedef struct carries {
@@ -85,25 +89,31 @@ SD_INLINE void list_lines(masks found, uint32_t fields_before, uint32_t *first_f
 
 SD_INLINE void index_as(const char *text, size_t length, sd_syntax syntax,
                         sd_line_index *restrict index, const bool has_fields, const bool blanks) {
-    carries before = {.field_ended = 1};
+    /* Looking for zero bytes a second time finds nothing new. */
+    const char quote = syntax.quotes ? '"' : '\0';
+    const char carriage_return = syntax.line_end == '\r' ? '\0' : '\r';
+    index->starts[0] = index->first_fields[0] = 0;
+    carries before = {0};
     uint64_t not_plain = 0;
     uint64_t irregular = 0;
     uint32_t fields = 0;
     size_t lines = 0;
     for (size_t at = 0; at < length && !irregular; at += 64) {
         block bytes = load_block(text + at);
-        masks found = {
-            .line_ends = equal_bytes(bytes, syntax.line_end),
-            .separators = has_fields ? equal_bytes(bytes, syntax.separator) : 0,
-            .quotes = syntax.quotes ? equal_bytes(bytes, '"') : 0,
-            .irregular = equal_bytes(bytes, '\0') | (blanks ? equal_bytes(bytes, '\t') : 0),
-        };
-        found.returns = equal_bytes(bytes, '\r') & ~found.line_ends;
-        not_plain |= found.quotes | found.returns;
-        if (blanks || not_plain)
+        masks found = {.line_ends = equal_bytes(bytes, syntax.line_end),
+                       .separators = has_fields ? equal_bytes(bytes, syntax.separator) : 0};
+        uint64_t zeros = equal_bytes(bytes, '\0');
+        uint64_t quotes = has_fields ? equal_bytes(bytes, quote) : 0;
+        uint64_t returns = equal_bytes(bytes, carriage_return);
+        if (blanks || SD_UNLIKELY(zeros | quotes | returns | not_plain)) {
+            found.quotes = quotes & ~zeros;
+            found.returns = returns & ~zeros;
+            found.irregular = zeros | (blanks ? equal_bytes(bytes, '\t') : 0);
+            if (!not_plain)
+                before.field_ended = index->starts[fields] == at;
+            not_plain |= found.quotes | found.returns;
             apply_syntax(&found, blanks, &before);
-        else
-            before.field_ended = (found.separators | found.line_ends) >> 63;
+        }
         if (SD_UNLIKELY(found.irregular || length - at < 64)) {
             uint64_t within = length - at < 64 ? ((uint64_t)1 << (length - at)) - 1 : UINT64_MAX;
             irregular = found.irregular & within;
@@ -111,7 +121,8 @@ SD_INLINE void index_as(const char *text, size_t length, sd_syntax syntax,
             found.line_ends &= within;
             found.separators &= within;
         }
-        LIST_BITS(found.separators | found.line_ends, (uint32_t)at + 1, index->starts + fields + 1);
+        list_bits(found.separators | found.line_ends, (uint32_t)at + 1, index->starts + fields + 1,
+                  has_fields ? 10 : 5);
         if (has_fields)
             list_lines(found, fields, index->first_fields + lines + 1);
         fields += (uint32_t)__builtin_popcountll(found.separators | found.line_ends);
@@ -119,7 +130,6 @@ SD_INLINE void index_as(const char *text, size_t length, sd_syntax syntax,
     }
     for (uint32_t line = 0; !has_fields && line <= lines; line++)
         index->first_fields[line] = line;
-    index->starts[0] = index->first_fields[0] = 0;
     index->line_count = lines;
     index->stopped = irregular != 0;
     index->plain = !not_plain;

@@ -22,7 +22,8 @@ SD_INLINE void split_all(const sd_columns *columns, uint64_t unit, bool has_rang
         keys[i] = by_shifting ? keys[i] >> shift : keys[i] / unit;
 }
 
-static stackdist_status run(sd_workspace *work, sd_chunk *chunk, stackdist_error *error) {
+static stackdist_status split_into_blocks(sd_workspace *work, sd_chunk *chunk,
+                                          stackdist_error *error) {
     (void)error;
     const sd_dialect *dialect = work->parser.dialect;
     const sd_columns *columns = &chunk->columns;
@@ -38,4 +39,4 @@ static stackdist_status run(sd_workspace *work, sd_chunk *chunk, stackdist_error
     return STACKDIST_OK;
 }
 
-const sd_column_stage sd_blocks_stage = {"blocks", schedule, run};
+const sd_column_stage sd_blocks_stage = {"blocks", schedule, split_into_blocks};

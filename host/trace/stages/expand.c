@@ -1,5 +1,9 @@
 #include "trace/stages/expand.h"
 
+enum { GROUP = 8 };
+
+#define PAIR_OF_ONES 0x100000001U
+
 SD_INLINE void put_element(char *to, size_t at, const char *from, uint64_t more,
                            const size_t width) {
     uint64_t value = 0;
@@ -8,10 +12,12 @@ SD_INLINE void put_element(char *to, size_t at, const char *from, uint64_t more,
     memcpy(to + at * width, &value, width);
 }
 
-/* Each reference of a run is `step` more than the one before. Most runs are of one or two, in no
- * pattern, so those are written as two and the branch is saved. */
-SD_INLINE sd_cursor expand_column(const void *column, const uint32_t *runs, sd_cursor cursor,
-                                  void *out, size_t count, uint64_t step, const size_t width) {
+/* Each reference of a run is `step` more than the one before. In a processor trace, most groups of
+ * records have only runs of one. In a storage trace, runs of one and two come in no pattern, so
+ * both are written as two and a branch is saved. */
+SD_INLINE sd_cursor expand_column(const void *column, const uint32_t *runs, size_t records,
+                                  sd_cursor cursor, void *out, size_t count, uint64_t step,
+                                  const size_t width) {
     const char *from = column;
     size_t record = cursor.record;
     if (!runs) {
@@ -20,9 +26,23 @@ SD_INLINE sd_cursor expand_column(const void *column, const uint32_t *runs, sd_c
         return cursor;
     }
     for (size_t at = 0; at < count;) {
-        for (; cursor.done == 0 && at + 2 < count && runs[record] <= 2; at += runs[record++]) {
-            put_element(out, at, from + record * width, 0, width);
-            put_element(out, at + 1, from + record * width, step, width);
+        while (cursor.done == 0 && at + 2 * GROUP < count && record + GROUP <= records) {
+            uint64_t lengths = 0;
+            for (size_t i = 0; i < GROUP; i += 2)
+                lengths |= sd_load_u64((const char *)&runs[record + i]);
+            if (lengths == PAIR_OF_ONES) {
+                memcpy((char *)out + at * width, from + record * width, GROUP * width);
+                at += GROUP;
+                record += GROUP;
+                continue;
+            }
+            size_t end = record + GROUP;
+            for (; record < end && runs[record] <= 2; at += runs[record++]) {
+                put_element(out, at, from + record * width, 0, width);
+                put_element(out, at + 1, from + record * width, step, width);
+            }
+            if (record < end)
+                break;
         }
         size_t length = SD_MIN(runs[record] - cursor.done, count - at);
         for (size_t i = 0; i < length; i++)
@@ -48,8 +68,10 @@ void sd_expand(const sd_dialect *dialect, const sd_chunk *chunk, sd_cursor *curs
         in.sizes = NULL;
     }
     if (in.numbers)
-        expand_column(in.numbers, runs, start, out->numbers, count, step, sizeof *in.numbers);
-    *cursor = expand_column(in.keys, runs, start, out->keys, count, step, sizeof *in.keys);
+        expand_column(in.numbers, runs, in.count, start, out->numbers, count, step,
+                      sizeof *in.numbers);
+    *cursor =
+        expand_column(in.keys, runs, in.count, start, out->keys, count, step, sizeof *in.keys);
     cursor->references += count;
 
     /* Every other column has one value for the whole run. */
@@ -57,6 +79,6 @@ void sd_expand(const sd_dialect *dialect, const sd_chunk *chunk, sd_cursor *curs
     in.volumes = chunk->volumes_pending ? in.volumes : NULL;
 #define REPEAT(type, field, column)                                                                \
     if (in.column && out->column)                                                                  \
-        expand_column(in.column, runs, start, out->column, count, 0, sizeof(type));
+        expand_column(in.column, runs, in.count, start, out->column, count, 0, sizeof(type));
     SD_PARSED_COLUMNS(REPEAT)
 }

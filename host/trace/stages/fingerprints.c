@@ -4,10 +4,14 @@
 static sd_schedule schedule(const sd_dialect *dialect, const sd_key_space *keys) {
     if (!(dialect->traits & SD_HAS_STRINGS) || !keys->fingerprints)
         return SD_NOT_NEEDED;
-    return keys->sampled ? SD_IN_ORDER : SD_IN_ANY_ORDER;
+    /* The strings of a chunk that is parsed again stay in the set, and do no harm there. */
+    return keys->sampled              ? SD_IN_ORDER
+           : dialect->columns.volumes ? SD_IN_ANY_ORDER
+                                      : SD_WITH_PARSER;
 }
 
-static stackdist_status run(sd_workspace *work, sd_chunk *chunk, stackdist_error *error) {
+static stackdist_status check_fingerprints(sd_workspace *work, sd_chunk *chunk,
+                                           stackdist_error *error) {
     const sd_columns *columns = &chunk->columns;
     for (size_t i = 0; columns->volumes && i < work->request_count; i++) {
         sd_key_request *request = &work->requests[i];
@@ -19,4 +23,4 @@ static stackdist_status run(sd_workspace *work, sd_chunk *chunk, stackdist_error
                                columns->keys, error);
 }
 
-const sd_column_stage sd_fingerprint_stage = {"check fingerprints", schedule, run};
+const sd_column_stage sd_fingerprint_stage = {"check fingerprints", schedule, check_fingerprints};

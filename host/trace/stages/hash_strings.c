@@ -8,7 +8,7 @@ static sd_schedule schedule(const sd_dialect *dialect, const sd_key_space *keys)
     return dialect->traits & SD_HAS_STRINGS ? SD_WITH_PARSER : SD_NOT_NEEDED;
 }
 
-static stackdist_status run(sd_workspace *work, sd_chunk *chunk, stackdist_error *error) {
+static stackdist_status hash_strings(sd_workspace *work, sd_chunk *chunk, stackdist_error *error) {
     const sd_columns columns = chunk->columns;
     SD_TRY(SD_RESERVE(work->requests, work->request_capacity, 2 * columns.count + SD_REQUEST_SLACK,
                       error));
@@ -34,4 +34,4 @@ static stackdist_status run(sd_workspace *work, sd_chunk *chunk, stackdist_error
     return STACKDIST_OK;
 }
 
-const sd_column_stage sd_hash_stage = {"hash strings", schedule, run};
+const sd_column_stage sd_hash_stage = {"hash strings", schedule, hash_strings};

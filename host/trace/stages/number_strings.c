@@ -5,7 +5,8 @@ static sd_schedule schedule(const sd_dialect *dialect, const sd_key_space *keys)
     return (dialect->traits & SD_HAS_STRINGS) && !keys->fingerprints ? SD_IN_ORDER : SD_NOT_NEEDED;
 }
 
-static stackdist_status run(sd_workspace *work, sd_chunk *chunk, stackdist_error *error) {
+static stackdist_status number_strings(sd_workspace *work, sd_chunk *chunk,
+                                       stackdist_error *error) {
     const sd_columns *columns = &chunk->columns;
     for (size_t first = 0; first < work->request_count; first += SD_NAME_BATCH) {
         const sd_key_request *requests = work->requests + first;
@@ -32,4 +33,4 @@ static stackdist_status run(sd_workspace *work, sd_chunk *chunk, stackdist_error
     return STACKDIST_OK;
 }
 
-const sd_column_stage sd_number_strings_stage = {"number strings", schedule, run};
+const sd_column_stage sd_number_strings_stage = {"number strings", schedule, number_strings};

@@ -6,7 +6,7 @@ static sd_schedule schedule(const sd_dialect *dialect, const sd_key_space *keys)
     return dialect->columns.numbers ? SD_WITH_PARSER : SD_NOT_NEEDED;
 }
 
-static stackdist_status run(sd_workspace *work, sd_chunk *chunk, stackdist_error *error) {
+static stackdist_status keep_numbers(sd_workspace *work, sd_chunk *chunk, stackdist_error *error) {
     (void)work;
     (void)error;
     const sd_columns *columns = &chunk->columns;
@@ -14,4 +14,4 @@ static stackdist_status run(sd_workspace *work, sd_chunk *chunk, stackdist_error
     return STACKDIST_OK;
 }
 
-const sd_column_stage sd_numbers_stage = {"numbers", schedule, run};
+const sd_column_stage sd_numbers_stage = {"numbers", schedule, keep_numbers};

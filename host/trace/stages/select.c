@@ -43,7 +43,8 @@ static void choose(const sd_dialect *dialect, const sd_columns *in, size_t count
     counts->empty_records += empty;
 }
 
-static stackdist_status run(sd_workspace *work, sd_chunk *chunk, stackdist_error *error) {
+static stackdist_status select_records(sd_workspace *work, sd_chunk *chunk,
+                                       stackdist_error *error) {
     (void)error;
     const sd_dialect *dialect = work->parser.dialect;
     sd_columns *columns = &chunk->columns;
@@ -61,4 +62,4 @@ static stackdist_status run(sd_workspace *work, sd_chunk *chunk, stackdist_error
     return STACKDIST_OK;
 }
 
-const sd_column_stage sd_select_stage = {"select", schedule, run};
+const sd_column_stage sd_select_stage = {"select", schedule, select_records};

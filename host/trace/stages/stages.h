@@ -16,8 +16,8 @@ typedef struct sd_workspace {
 
 typedef enum sd_schedule {
     SD_NOT_NEEDED,
-    /* It needs nothing but the chunk, so it runs at once, while that is in the cache. It runs again
-     * if the chunk is parsed again. These come first. */
+    /* It needs nothing of earlier chunks, so it runs at once, while that is in the cache. It runs
+     * again if the chunk is parsed again. These come first. */
     SD_WITH_PARSER,
     SD_IN_ORDER,
     SD_IN_ANY_ORDER,

@@ -7,17 +7,21 @@
  */
 #include "trace/table/layout.h"
 
+/* A context for the memo of volumes that is no volume's number. */
+#define WHOLE_VOLUME (SD_NO_PARENT - 1)
+
+/* Rows that all have the same number of fields. */
 typedef struct rows {
     const char *text;
     const uint32_t *starts;
-    const uint32_t *first_fields;
+    size_t fields;
     size_t count; /* that are still usual */
     bool plain;   /* a constant, once the loops are inlined */
     bool quotes;
 } rows;
 
 SD_INLINE sd_span field_with_quotes(const rows *all, size_t row, size_t column) {
-    const uint32_t *start = all->starts + all->first_fields[row] + column - 1;
+    const uint32_t *start = all->starts + row * all->fields + column - 1;
     sd_span field = {all->text + start[0], all->text + start[1] - 1};
     field.end -= !all->plain && field.at < field.end && field.end[-1] == '\r';
     return field;
@@ -47,24 +51,23 @@ SD_INLINE sd_span trimmed_field_at(const rows *all, size_t row, size_t column) {
     return field;
 }
 
-/* Leaves out comments, padded lines, the header, and rows with the wrong number of fields. */
-SD_INLINE void check_shapes(rows *all, const sd_table *table) {
-    size_t least = table->layout.least_fields;
-    size_t most = table->layout.most_fields ? table->layout.most_fields : SD_MAX_FIELDS - 1;
+/* Counts the rows up to one with another number of fields, a comment, a padded line or the header.
+ */
+SD_INLINE void count_rows(rows *all, const uint32_t *first_fields, size_t most,
+                          const sd_table *table) {
     size_t header_length = table->header_length;
     uint64_t header_mask = header_length < 8 ? ~(UINT64_MAX << 8 * header_length) : UINT64_MAX;
     uint64_t header = header_length ? sd_load_u64(table->header) & header_mask : 1;
     size_t row = 0;
-    for (; row < all->count; row++) {
-        size_t fields = all->first_fields[row + 1] - all->first_fields[row];
-        sd_span line = {all->text + all->starts[all->first_fields[row]],
-                        all->text + all->starts[all->first_fields[row + 1]]};
-        if (SD_UNLIKELY(fields < least || fields > most || sd_is_comment(line)))
-            break;
-        if (SD_UNLIKELY(may_be_padding(*line.at)) && sd_trim(line).at != line.at)
-            break;
-        if (SD_UNLIKELY((sd_load_u64(line.at) & header_mask) == header) &&
-            sd_length(line) > header_length && memcmp(line.at, table->header, header_length) == 0)
+    for (; row < most && first_fields[row + 1] - first_fields[row] == all->fields; row++) {
+        const uint32_t *start = all->starts + row * all->fields;
+        uint64_t opening = sd_load_u64(all->text + *start);
+        if (!SD_UNLIKELY((signed char)opening <= '#' || (opening & header_mask) == header))
+            continue;
+        sd_span line = {all->text + *start, all->text + start[all->fields]};
+        if (sd_is_comment(line) || (may_be_padding(*line.at) && sd_trim(line).at != line.at) ||
+            (header_length > 0 && sd_length(line) > header_length &&
+             memcmp(line.at, table->header, header_length) == 0))
             break;
     }
     all->count = row;
@@ -101,7 +104,7 @@ SD_INLINE bool read_hex(sd_span field, uint64_t *value) {
     uint64_t low = sd_load_digits(field.end, low_length);
     uint64_t high = sd_load_digits(field.end - 8, length - low_length);
     *value = sd_hex_value(high) << 32 | sd_hex_value(low);
-    return !(sd_not_hex(high) | sd_not_hex(low));
+    return !(SD_NOT_HEX(high) | SD_NOT_HEX(low));
 }
 
 SD_INLINE bool read_number(sd_span field, unsigned base, uint64_t *value) {
@@ -144,8 +147,10 @@ SD_INLINE void read_small_numbers(rows *all, size_t column, uint64_t least, uint
 }
 
 SD_INLINE void read_operations(rows *all, sd_parser *parser, size_t column, uint8_t *operations) {
+    sd_row_scratch *scratch = parser->scratch;
+    const sd_layout *layout = sd_layout_of(parser);
     for (size_t row = 0; row < all->count; row++) {
-        uint8_t operation = sd_operation_in_row(parser, field_at(all, row, column));
+        uint8_t operation = sd_operation_in_row(layout, scratch, field_at(all, row, column));
         operations[row] = operation;
         if (SD_UNLIKELY(!operation))
             all->count = row;
@@ -161,8 +166,9 @@ SD_INLINE void read_ranges(rows *all, const sd_parser *parser, const sd_columns 
     if (layout->column[SD_LENGTH]) {
         read_numbers(all, layout->column[SD_LENGTH], layout->length_base, layout->length_unit,
                      lengths);
+        const sd_dialect dialect = *parser->dialect;
         for (size_t row = 0; row < all->count; row++)
-            if (SD_UNLIKELY(!sd_range_is_safe(parser->dialect, addresses[row], lengths[row])))
+            if (SD_UNLIKELY(!sd_range_is_safe(&dialect, addresses[row], lengths[row])))
                 all->count = row;
     }
     uint64_t word_size = layout->word_size;
@@ -218,7 +224,18 @@ SD_INLINE stackdist_status read_volumes(rows *all, sd_parser *parser, uint32_t *
     size_t parts = 1;
     while (parts < SD_MAX_VOLUME_PARTS && columns[parts])
         parts++;
+    size_t first = columns[0];
+    size_t last = columns[parts - 1];
+    bool adjacent = true;
+    for (size_t part = 0; part < parts; part++)
+        adjacent &= columns[part] == first + part;
     for (size_t row = 0; row < all->count; row++) {
+        /* Neighbouring parts are remembered as one word. */
+        sd_span whole = {field_with_quotes(all, row, first).at,
+                         field_with_quotes(all, row, last).end};
+        sd_question question = adjacent ? sd_question_of(whole, WHOLE_VOLUME) : (sd_question){0};
+        if (!SD_UNLIKELY(!sd_recall(&parser->recent_volumes, question, &volumes[row])))
+            continue;
         uint32_t volume = SD_NO_PARENT;
         for (size_t part = 0; part < parts; part++) {
             stackdist_status status = sd_volume_number(
@@ -228,49 +245,68 @@ SD_INLINE stackdist_status read_volumes(rows *all, sd_parser *parser, uint32_t *
                 return status == STACKDIST_ERROR_INPUT ? STACKDIST_OK : status;
             }
         }
+        sd_remember(&parser->recent_volumes, question, volume);
         volumes[row] = volume;
     }
     return STACKDIST_OK;
 }
 
-SD_INLINE stackdist_status read_columns(sd_parser *parser, size_t *count, const bool plain,
-                                        stackdist_error *error) {
-    const sd_line_index *index = parser->index;
+SD_INLINE stackdist_status read_columns(rows *all, sd_parser *parser, stackdist_error *error) {
     const sd_layout *layout = sd_layout_of(parser);
     const size_t *column = layout->column;
     const sd_columns out = sd_columns_from(&parser->chunk->columns, parser->chunk->columns.count);
-    rows all = {parser->at,        index->starts, index->first_fields,
-                index->line_count, plain,         parser->dialect->syntax.quotes};
-    check_shapes(&all, parser->dialect->state);
     if (column[SD_OPERATION])
-        read_operations(&all, parser, column[SD_OPERATION], out.operations);
+        read_operations(all, parser, column[SD_OPERATION], out.operations);
     if (out.processors)
-        read_small_numbers(&all, column[SD_PROCESSOR], 0, UINT32_MAX, out.processors);
+        read_small_numbers(all, column[SD_PROCESSOR], 0, UINT32_MAX, out.processors);
     else
-        check_numbers(&all, column[SD_PROCESSOR]);
+        check_numbers(all, column[SD_PROCESSOR]);
     if (column[SD_ADDRESS]) {
-        read_ranges(&all, parser, &out);
+        read_ranges(all, parser, &out);
     } else {
-        read_sizes(&all, column, out.sizes);
+        read_sizes(all, column, out.sizes);
         if (column[SD_REPEATS])
-            read_small_numbers(&all, column[SD_REPEATS], 1, SD_MAX_RUN, out.run_lengths);
+            read_small_numbers(all, column[SD_REPEATS], 1, SD_MAX_RUN, out.run_lengths);
         if (layout->keys_are_strings)
-            read_keys(&all, parser, &out, true);
+            read_keys(all, parser, &out, true);
         else
-            read_keys(&all, parser, &out, false);
+            read_keys(all, parser, &out, false);
     }
     if (column[SD_VOLUME])
-        SD_TRY(read_volumes(&all, parser, out.volumes, error));
+        SD_TRY(read_volumes(all, parser, out.volumes, error));
     uint32_t strings = 0;
-    for (size_t row = 0; out.strings && row < all.count; row++)
+    for (size_t row = 0; out.strings && row < all->count; row++)
         strings += out.strings[row];
     parser->chunk->counts.strings += strings;
-    parser->chunk->columns.count += all.count;
-    *count = all.count;
+    parser->chunk->columns.count += all->count;
+    return STACKDIST_OK;
+}
+
+SD_INLINE stackdist_status read_rows(sd_parser *parser, size_t *done, const bool plain,
+                                     stackdist_error *error) {
+    const sd_line_index *index = parser->index;
+    const sd_table *table = parser->dialect->state;
+    size_t most_fields = table->layout.most_fields ? table->layout.most_fields : SD_MAX_FIELDS - 1;
+    for (*done = 0; *done < index->line_count;) {
+        const uint32_t *first_fields = index->first_fields + *done;
+        rows all = {.text = parser->at,
+                    .starts = index->starts + first_fields[0],
+                    .fields = first_fields[1] - first_fields[0],
+                    .plain = plain,
+                    .quotes = parser->dialect->syntax.quotes};
+        if (all.fields < table->layout.least_fields || all.fields > most_fields)
+            break;
+        count_rows(&all, first_fields, index->line_count - *done, table);
+        size_t counted = all.count;
+        SD_TRY(read_columns(&all, parser, error));
+        *done += all.count;
+        if (all.count < counted || counted == 0)
+            break;
+    }
     return STACKDIST_OK;
 }
 
 stackdist_status sd_parse_rows(sd_parser *parser, size_t *count, stackdist_error *error) {
-    return parser->index->plain ? read_columns(parser, count, true, error)
-                                : read_columns(parser, count, false, error);
+    return parser->index->plain ? read_rows(parser, count, true, error)
+                                : read_rows(parser, count, false, error);
 }

@@ -91,12 +91,13 @@ void sd_adopt_layout(sd_reader *reader);
 uint8_t sd_operation_named(const sd_layout *layout, sd_span name);
 
 /* The same, for a field of the parser's text. */
-SD_INLINE uint8_t sd_operation_in_row(sd_parser *parser, sd_span name) {
-    sd_memo *recent = &((sd_row_scratch *)parser->scratch)->recent_operations;
+SD_INLINE uint8_t sd_operation_in_row(const sd_layout *layout, sd_row_scratch *scratch,
+                                      sd_span name) {
+    sd_memo *recent = &scratch->recent_operations;
     sd_question question = sd_question_of(name, 0);
     uint32_t operation = 0;
     if (SD_UNLIKELY(!sd_recall(recent, question, &operation))) {
-        operation = sd_operation_named(sd_layout_of(parser), name);
+        operation = sd_operation_named(layout, name);
         sd_remember(recent, question, operation);
     }
     return (uint8_t)operation;

@@ -118,7 +118,8 @@ static stackdist_status read_access(sd_parser *parser, sd_record *record, stackd
     const size_t *column = sd_layout_of(parser)->column;
     bool chosen = parser->dialect->format->has_chosen_columns;
     if (column[SD_OPERATION]) {
-        record->operation = sd_operation_in_row(parser, field_of(parser, SD_OPERATION));
+        record->operation = sd_operation_in_row(sd_layout_of(parser), parser->scratch,
+                                                field_of(parser, SD_OPERATION));
         if (!record->operation)
             return SD_BAD_FIELD(error, "operation", field_of(parser, SD_OPERATION),
                                 chosen ? "one that is known; say what it means with --op-values, "

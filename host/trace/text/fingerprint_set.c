@@ -203,8 +203,8 @@ static stackdist_status enter(sd_fingerprint_set *set, shard *table, const sd_ke
 
 /* Gives each request the key that it will nearly always keep, and its form in the table. Returns
  * how many the set needs to see. */
-static size_t propose_keys(const sd_fingerprint_set *set, sd_key_request *requests, size_t count,
-                           uint64_t *keys) {
+SD_INLINE size_t propose_keys(const sd_fingerprint_set *set, sd_key_request *requests, size_t count,
+                              uint64_t *keys, const bool sampled) {
     const sd_sample_bound sample = set->sample;
     const uint64_t multiplier = set->multiplier;
     size_t kept = 0;
@@ -218,15 +218,15 @@ static size_t propose_keys(const sd_fingerprint_set *set, sd_key_request *reques
         request.fingerprint.low = times(low, multiplier);
         request.fingerprint.high += request.fingerprint.high == 0;
         requests[kept] = request;
-        kept +=
-            sample.threshold == UINT64_MAX || sd_hash(key_of(low), sample.seed) <= sample.threshold;
+        kept += !sampled || sd_hash(key_of(low), sample.seed) <= sample.threshold;
     }
     return kept;
 }
 
 stackdist_status sd_fingerprint_keys(sd_fingerprint_set *set, sd_key_request *requests,
                                      size_t count, uint64_t *keys, stackdist_error *error) {
-    count = propose_keys(set, requests, count, keys);
+    count = set->sample.threshold == UINT64_MAX ? propose_keys(set, requests, count, keys, false)
+                                                : propose_keys(set, requests, count, keys, true);
     const unsigned bits = set->shard_bits;
     size_t starts[MOST_SHARDS + 2] = {0};
     sd_key_request *sorted = bits ? requests + count : requests;

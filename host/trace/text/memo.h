@@ -31,8 +31,8 @@ SD_INLINE sd_question sd_question_of(sd_span word, uint32_t context) {
 }
 
 SD_INLINE size_t sd_memo_place(sd_question question) {
-    uint64_t mixed = question.word ^ question.word >> 32 ^ question.context;
-    return mixed * SD_HASH_MULTIPLIER >> (64 - SD_MEMO_BITS);
+    return (__builtin_bswap64(question.word) + question.context) * SD_HASH_MULTIPLIER >>
+           (64 - SD_MEMO_BITS);
 }
 
 SD_INLINE bool sd_recall(const sd_memo *memo, sd_question question, uint32_t *answer) {

@@ -46,7 +46,7 @@ bool sd_parse_hex(sd_span span, uint64_t *value) {
         uint64_t first = sd_load_u64(span.at);
         uint64_t last = sd_load_u64(span.end - 8);
         *value = sd_hex_value(first) << 4 * (sd_length(span) - 8) | sd_hex_value(last);
-        return (sd_not_hex(first) | sd_not_hex(last)) == 0;
+        return (SD_NOT_HEX(first) | SD_NOT_HEX(last)) == 0;
     }
     uint64_t number = 0;
     unsigned bad = 0;
