@@ -96,6 +96,27 @@ static uint64_t read_curve(size_t variant, stackdist_error *error) {
     return hits;
 }
 
+/* In pieces and small chunks, with volumes, a quoted line break and a comment before the limit. */
+static uint64_t read_pieces(size_t variant, stackdist_error *error) {
+    stackdist_trace_options reading = {.struct_size = sizeof reading,
+                                       .threads = 1 + variant % 2,
+                                       .chunk_size = 12,
+                                       .limit = 7,
+                                       .volume_columns = "v",
+                                       .hash_strings = variant > 0,
+                                       .sample_keys = variant / 2};
+    stackdist_trace *file = NULL;
+    const stackdist_batch *batch = NULL;
+    uint64_t references = 0;
+    (void)STEP(
+        stackdist_trace_open_pieces((const char *[]){"v.csv", "v.csv"}, 2, &reading, &file, error));
+    while (STEP(stackdist_trace_read(file, &batch, error)) && batch->count > 0)
+        references += batch->count;
+    references += file ? 100 * stackdist_trace_describe(file)->comment_lines : 0;
+    stackdist_trace_close(file);
+    return references;
+}
+
 /* The last has too little device memory, and spills to the host. */
 static uint64_t run_on_device(size_t variant, stackdist_error *error) {
     static const stackdist_profiler_options engines[] = {
@@ -306,7 +327,7 @@ static const struct {
 } paths[] = {{read_curve, 8, 8},    {run_on_device, 0, 3}, {run_verifier, 1, 1},
              {count_traffic, 2, 2}, {convert_trace, 4, 4}, {write_report, 4, 4},
              {run_sets, 2, 3},      {run_corun, 2, 2},     {run_numa, 2, 3},
-             {run_paging, 2, 2}};
+             {run_paging, 2, 2},    {read_pieces, 3, 3}};
 
 /* A path may do without what it could not have, but then its result must be the same. */
 TEST(a_failed_allocation_is_an_error_or_harmless) {
@@ -374,6 +395,7 @@ static int make_traces(void **state) {
         return -1;
     output_of("stackdist generate zipf -n 5000 --range 2000 | awk 'BEGIN { print \"key,size\" } { "
               "print \"k\" $1 \",\" $1 %% 9 }' | tee t.csv | gzip > t.csv.gz");
+    write_text("v.csv", "key,v\na,1\n\"b and a long\nc\",2\na,2\n#\n7,1\n");
     trace = make_numa_trace(TRACE_LENGTH, 30, 3, 1);
     return 0;
 }

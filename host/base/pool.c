@@ -1,13 +1,14 @@
 /* A job is done when its tasks are, not when every thread has seen it, so a thread that is asleep,
  * descheduled or parsing delays nobody. Threads yield for a short while before they sleep: work
  * often comes back to back, and waking costs tens of microseconds. */
-#include "base/pool_state.h"
+#include "base/pool.h"
 
 #include <sched.h>
 #include <stdlib.h>
 #include <unistd.h>
 
 #include "base/memory.h"
+#include "base/pool_state.h"
 #include "base/util.h"
 #include "stackdist/machine.h"
 

@@ -6,7 +6,7 @@
 #include <stdatomic.h>
 #include <sys/types.h>
 
-#include "base/pool.h"
+#include "stackdist/pool.h"
 
 /* A pipeline's first stage makes its items. It is often the slowest stage that cannot be shared,
  * and it is the only one that may wait. */
@@ -21,7 +21,7 @@ typedef struct sd_background {
 } sd_background;
 
 typedef struct sd_worker {
-    sd_pool *pool;
+    stackdist_pool *pool;
     pthread_t thread;
 } sd_worker;
 
@@ -40,7 +40,7 @@ struct stackdist_pool {
 
     /* The job, which belongs to whoever set `busy`. */
     atomic_bool busy;
-    sd_task *task;
+    void (*task)(void *context, size_t task, size_t worker);
     void *context;
     size_t count;
     atomic_size_t unclaimed;
@@ -50,11 +50,11 @@ struct stackdist_pool {
 
 /* Starts the threads if need be. False for a pool of one, and in a forked child, which has none of
  * the threads and perhaps a locked mutex. */
-bool sd_pool_start_threads(sd_pool *pool);
+bool sd_pool_start_threads(stackdist_pool *pool);
 
 /* These are called with the pool locked. */
-bool sd_pool_run_background(sd_pool *pool, sd_stage_kind kind);
-void sd_pool_announce_change(sd_pool *pool);
-void sd_pool_await_change(sd_pool *pool);
+bool sd_pool_run_background(stackdist_pool *pool, sd_stage_kind kind);
+void sd_pool_announce_change(stackdist_pool *pool);
+void sd_pool_await_change(stackdist_pool *pool);
 
 #endif

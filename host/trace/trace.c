@@ -41,8 +41,8 @@ static stackdist_status name_the_file(const char *name, stackdist_status status,
     return status;
 }
 
-/* Opens the next piece that is not an empty file, as a log that has just been rotated is. If all
- * that remain are, it leaves the last one open. */
+/* Opens the next piece that is not empty, as a log that has just been rotated is. If all that
+ * remain are, it leaves the last one open. */
 static stackdist_status open_next_piece(stackdist_trace *trace, stackdist_error *error) {
     sd_piece *piece = &trace->piece;
     do {

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from stackdist._library import (
+    SHARED,
     Error,
     Numbers,
     Option,
@@ -62,7 +63,7 @@ class Profiler:
 
     def __init__(self, **options: Option) -> None:
         engine, reading = split_options(options)
-        for name in reading.keys() - {"threads"}:
+        for name in reading.keys() - SHARED:
             raise UsageError(f"{name} applies to a file, not to a profiler")
         self._start(engine)
 
@@ -157,7 +158,7 @@ def _profile(
     in_bytes = lib.stackdist_sizes_has_bytes(_parse_sizes(sizes, 0))
     column = None if object_sizes is None else numbers(object_sizes, "object_sizes")
     fields = lib.STACKDIST_FIELD_SIZES * (engine.c.by_bytes or in_bytes)
-    source = Source(trace, reading, fields, sizes=column)
+    source = Source(trace, {**reading, "hash_strings": True}, fields, sizes=column)
     parsed = _parse_sizes(sizes, source.block_size)
     if in_bytes and source.facts and source.facts.has_object_sizes and not engine.c.by_bytes:
         if lib.stackdist_sizes_has_counts(parsed):

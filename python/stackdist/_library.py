@@ -122,17 +122,25 @@ class Struct:
             raise UsageError(f"{name} cannot be {value!r}") from None
 
 
+# Options of a profiler that the reader of a file takes too.
+SHARED = {"threads", "pool", "isa", "sample_rate", "sample_keys", "sample_seed"}
+
+
 def split_options(options: Mapping[str, Option]) -> tuple[Struct, dict[str, Option]]:
-    """Into a profiler's struct, and the options for reading."""
+    """Into a profiler's struct, and the options for reading. The two share a pool of threads."""
     managed = {"struct_size", "notes", "fields", "byte_sizes", "byte_size_count", "by_address"}
+    managed |= {"pool", "hash_strings"}
     engine, reading = (
         {name for name, _ in ffi.typeof(f"stackdist_{kind}_options").fields} - managed
         for kind in ("profiler", "trace")
     )
     for name in options.keys() - engine - reading:
         raise UsageTypeError(f"unknown option '{name}'")
-    own = {"sample_seed": 1, **{name: options[name] for name in options.keys() & engine}}
-    return Struct("profiler", own), {name: options[name] for name in options.keys() & reading}
+    given = {"sample_seed": 1, **options}
+    own = Struct("profiler", {name: given[name] for name in given.keys() & engine})
+    pool = make("pool", lib.stackdist_pool_create, own.c.threads)
+    own.set("pool", pool)
+    return own, {"pool": pool, **{name: given[name] for name in given.keys() & reading}}
 
 
 def _integers_of(values: ArrayLike, what: str) -> NDArray[Any]:

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from stackdist._library import (
+    SHARED,
     Error,
     Option,
     Struct,
@@ -29,7 +30,7 @@ from stackdist._source import Source, Trace
 
 def _split(options: dict[str, Option], applying: Iterable[str]) -> tuple[Struct, dict[str, Option]]:
     engine, reading = split_options(options)
-    for name in options.keys() - reading.keys() - set(applying):
+    for name in options.keys() - (reading.keys() - SHARED) - {"threads", *applying}:
         raise UsageError(f"{name} does not apply here")
     return engine, reading
 
@@ -80,7 +81,7 @@ def footprint(trace: Trace, windows: ArrayLike | None = None, **options: Option)
     """The mean distinct keys in a window of each length; by default, the powers of two."""
     engine, reading = _split(options, ["isa"])
     handle = make("footprint", lib.stackdist_footprint_create, engine.c)
-    for batch in Source(trace, reading):
+    for batch in Source(trace, {**reading, "hash_strings": True}):
         call(lib.stackdist_footprint_push, handle, batch.keys, batch.count)
     call(lib.stackdist_footprint_finish, handle)
     references = lib.stackdist_footprint_references(handle)

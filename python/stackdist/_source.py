@@ -1,12 +1,13 @@
 """A file or arrays, as batches. They are short enough for Ctrl-C to be answered between them."""
 
 import os
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any
 
 from numpy.typing import ArrayLike, NDArray
 
 from stackdist._library import (
+    SHARED,
     Option,
     Struct,
     UsageError,
@@ -19,7 +20,15 @@ from stackdist._library import (
     pointer,
 )
 
-Trace = str | os.PathLike[str] | ArrayLike
+
+class Pieces:
+    """Files that are one trace, in this order, as with --pieces."""
+
+    def __init__(self, paths: Iterable[str | os.PathLike[str]]) -> None:
+        self.paths = [paths] if isinstance(paths, str) else list(paths)
+
+
+Trace = str | os.PathLike[str] | Pieces | ArrayLike
 
 BATCH = 1 << 20
 
@@ -47,18 +56,22 @@ class Source:
     ) -> None:
         self.columns = {name: column for name, column in columns.items() if column is not None}
         self.file = self.facts = None
-        if isinstance(trace, str | os.PathLike):
+        if isinstance(trace, str | os.PathLike | Pieces):
+            files = trace.paths if isinstance(trace, Pieces) else [trace]
             if self.columns:
                 raise UsageError("a file has its own sizes, processors and operations")
-            path, options = os.fsencode(trace), _file_options(reading, fields)
+            paths = [ffi.new("char[]", os.fsencode(file)) for file in files]
+            options = _file_options(reading, fields)
             # A pipe may be silent for any length of time.
             self._wait: Callable[[Callable[[], Any]], Any] = (
-                (lambda work: work()) if os.path.isfile(path) else interruptibly
+                (lambda work: work()) if all(map(os.path.isfile, files)) else interruptibly
             )
-            self.file = self._wait(lambda: make("trace", lib.stackdist_trace_open, path, options.c))
+            self.file = self._wait(
+                lambda: make("trace", lib.stackdist_trace_open_pieces, paths, len(paths), options.c)
+            )
             self.facts = lib.stackdist_trace_describe(self.file)
             return
-        for name in reading.keys() - {"threads", "by_address"}:
+        for name in reading.keys() - SHARED - {"by_address", "hash_strings"}:
             raise UsageError(f"{name} applies to a file, not to an array")
         self.columns["keys"] = numbers(trace, "keys", signed=True)
         if len({len(column) for column in self.columns.values()}) > 1:

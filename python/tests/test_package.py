@@ -34,6 +34,16 @@ def path(tmp_path):
     return tmp_path / "t.u64"
 
 
+def test_pieces_of_strings_are_sampled_as_by_the_program(tmp_path):
+    paths = [tmp_path / "log.1", tmp_path / "log"]
+    for path, keys in zip(paths, np.array_split(KEYS[:100_000], 2), strict=True):
+        path.write_text("".join(f"key-{key}\n" for key in keys))
+    pieces = stackdist.Pieces(paths)
+    assert_as_program(stackdist.curve(pieces, threads=3), "curve", "--pieces", *paths)
+    sampled = stackdist.curve(pieces, sample_keys=500)
+    assert_as_program(sampled, "curve", "--pieces", *paths, "--sample-keys", 500)
+
+
 def test_the_papers_example():
     inf = stackdist.INFINITE
     assert stackdist.distances(EXAMPLE).tolist() == [inf, 1, inf, inf, 1, 3, 1, 2, 2, 3]

@@ -1,8 +1,8 @@
 /* libFuzzer harness for detection, every parser and every decoder.
  *
  * The first two bytes pick the format and the options, and the rest is the file. Each input is read
- * twice, with and without the fields that turn the formats' short cuts off, and the two readings
- * must give the same keys.
+ * twice: carefully and in one chunk, and with the fast paths in small chunks. The two readings must
+ * give the same references, notes and errors.
  */
 #include <stdio.h>
 #include <stdlib.h>
@@ -10,10 +10,10 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
-#include "base/hash.h"
-#include "stackdist/trace.h"
+#include "stackdist/machine.h"
+#include "support/transcript.h"
 
-enum { MOST_REFERENCES = 40000 };
+enum { MOST_REFERENCES = 4000 };
 
 static stackdist_trace_options options_from(uint8_t format, uint8_t bits) {
     stackdist_trace_options options = STACKDIST_TRACE_OPTIONS_INIT;
@@ -32,24 +32,6 @@ static stackdist_trace_options options_from(uint8_t format, uint8_t bits) {
     return options;
 }
 
-static uint64_t digest_of(const char *path, const stackdist_trace_options *options) {
-    stackdist_trace *trace = NULL;
-    stackdist_error error;
-    const stackdist_batch *batch = NULL;
-    uint64_t digest = 0;
-    stackdist_status status = stackdist_trace_open(path, options, &trace, &error);
-    while (status == STACKDIST_OK &&
-           (status = stackdist_trace_read(trace, &batch, &error)) == STACKDIST_OK &&
-           batch->count > 0)
-        for (size_t i = 0; i < batch->count; i++)
-            digest = sd_hash(batch->keys[i] + 1, digest);
-    stackdist_trace_close(trace);
-    if (status != STACKDIST_OK &&
-        (error.status != status || strncmp(error.message, path, strlen(path)) != 0))
-        abort();
-    return status == STACKDIST_OK ? digest : status;
-}
-
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     if (size < 2)
         return 0;
@@ -59,12 +41,19 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     char path[32];
     snprintf(path, sizeof path, "/proc/self/fd/%d", file);
     stackdist_trace_options options = options_from(data[0], data[1]);
-    options.fields = STACKDIST_FIELD_SIZES;
-    uint64_t quick = digest_of(path, &options);
-    options.fields |=
-        STACKDIST_FIELD_OPERATIONS | STACKDIST_FIELD_PROCESSORS | STACKDIST_FIELD_NUMBERS;
-    if (digest_of(path, &options) != quick)
+    options.hash_strings = size & 1;
+    options.fields =
+        size & 2 ? STACKDIST_FIELD_SIZES | STACKDIST_FIELD_OPERATIONS | STACKDIST_FIELD_PROCESSORS
+        : options.hash_strings ? 0
+                               : STACKDIST_FIELD_NUMBERS | STACKDIST_FIELD_NAMES;
+    char *careful = transcript_of(path, options, false);
+    options.chunk_size = data[1] & 32 ? 0 : 1 + size % 97;
+    options.isa = stackdist_isa_name(size % 3);
+    char *fast = transcript_of(path, options, true);
+    if (strcmp(careful, fast) != 0)
         abort();
+    free(careful);
+    free(fast);
     close(file);
     return 0;
 }

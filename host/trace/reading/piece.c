@@ -18,6 +18,14 @@ static bool can_be_mapped(const sd_piece *piece) {
            dialect->block_size == 0 && piece->file->size % sizeof(uint64_t) == 0;
 }
 
+/* With no rows to judge by, its columns may not have been recognised. */
+static bool has_only_a_header(const sd_reader *reader) {
+    sd_sample sample = sd_sample_of(reader);
+    sd_span line;
+    return sd_is_text(reader->dialect.format) && reader->input.exhausted &&
+           sd_input_available(&reader->input) < SD_SAMPLE_BYTES && !sd_sample_line(&sample, &line);
+}
+
 stackdist_status sd_piece_open(sd_piece *piece, const char *path, sd_pool *pool,
                                stackdist_error *error) {
     sd_reader *reader = &piece->reader;
@@ -32,7 +40,12 @@ stackdist_status sd_piece_open(sd_piece *piece, const char *path, sd_pool *pool,
     if (piece->may_be_empty && sd_input_ended(&reader->input))
         return STACKDIST_OK;
     SD_TRY(sd_choose_format(reader, path, error));
-    SD_TRY(sd_reader_start(reader, error));
+    stackdist_status status = sd_reader_start(reader, error);
+    if (status != STACKDIST_ERROR_MEMORY && piece->may_be_empty && has_only_a_header(reader)) {
+        reader->dialect.format = NULL;
+        return STACKDIST_OK;
+    }
+    SD_TRY(status);
     if (options->part_count > 1)
         SD_TRY(sd_seek_part(reader, file, options->part, options->part_count, error));
     piece->counts = (sd_counts){.lines = reader->line_number, .title_lines = reader->title_lines};

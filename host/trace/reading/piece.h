@@ -9,7 +9,7 @@ typedef struct sd_piece {
     const char *name;
     sd_key_space *keys;
     bool is_followed;  /* by another piece */
-    bool may_be_empty; /* if it is, it then gets no format */
+    bool may_be_empty; /* if it has no records, it then gets no format */
 
     const char *codec;
     sd_file_source *file; /* owned by the reader's input */

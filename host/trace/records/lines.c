@@ -53,7 +53,7 @@ static size_t find_end(const sd_dialect *dialect, sd_span text, size_t most) {
 
 static bool is_title(sd_parser *parser, sd_span line) {
     const sd_counts *own = &parser->chunk->counts;
-    if (own->records > 0 || parser->dialect->header_read || !sd_looks_like_title(line))
+    if (parser->dialect->header_read || !sd_looks_like_title(line))
         return false;
     const sd_counts *earlier = sd_earlier_counts(parser);
     return !earlier ||
@@ -84,10 +84,11 @@ static stackdist_status parse_carefully(sd_parser *parser, stackdist_error *erro
         counts->comment_lines++;
         return STACKDIST_OK;
     }
+    bool before_records = counts->records == 0;
     stackdist_status status = dialect->format->parse_line(parser, line, error);
     if (status == STACKDIST_OK)
         return status;
-    if (status != STACKDIST_ERROR_INPUT || !is_title(parser, line))
+    if (status != STACKDIST_ERROR_INPUT || !before_records || !is_title(parser, line))
         return sd_reject_line(parser, number, error);
     counts->title_lines++;
     return STACKDIST_OK;

@@ -107,6 +107,17 @@ stackdist_status sd_check_range(sd_parser *parser, sd_record record, uint64_t ad
     return dialect->split && count > SD_MAX_RUN ? refuse_run(count, error) : STACKDIST_OK;
 }
 
+static stackdist_status check_string(const sd_dialect *dialect, sd_span key,
+                                     stackdist_error *error) {
+    if (dialect->address_unit)
+        return SD_BAD_FIELD(error, "key", key,
+                            "an address, which --block-size needs; for hexadecimal without 0x, "
+                            "give --address-column 1 --address-base 16");
+    if (key.at == key.end || memchr(key.at, '\0', sd_length(key)))
+        return SD_BAD_FIELD(error, "key", key, "text: it has a zero byte");
+    return STACKDIST_OK;
+}
+
 stackdist_status sd_emit_token(sd_parser *parser, sd_record record, sd_span token,
                                bool always_string, uint64_t repeats, stackdist_error *error) {
     if (repeats > SD_MAX_RUN)
@@ -115,12 +126,11 @@ stackdist_status sd_emit_token(sd_parser *parser, sd_record record, sd_span toke
     uint64_t key = 0;
     if (!is_wanted(parser->dialect, record) || (!always_string && sd_parse_key_number(token, &key)))
         return sd_emit_number(parser, record, key, error);
-    if (parser->dialect->address_unit)
-        return SD_BAD_FIELD(error, "key", token,
-                            "an address, which --block-size needs; for hexadecimal without 0x, "
-                            "give --address-column 1 --address-base 16");
-    if (token.at == token.end || memchr(token.at, '\0', sd_length(token)))
-        return SD_BAD_FIELD(error, "key", token, "text: it has a zero byte");
+    if (check_string(parser->dialect, token, error) != STACKDIST_OK) {
+        /* It has the shape of a record, so no title can follow it. */
+        parser->chunk->counts.records++;
+        return STACKDIST_ERROR_INPUT;
+    }
     record.is_string = true;
     parser->chunk->counts.strings++;
     return sd_emit_number(parser, record, sd_string_place(&parser->text, token), error);
