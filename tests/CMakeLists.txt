@@ -38,6 +38,7 @@ endforeach()
 foreach(function IN ITEMS malloc calloc realloc mmap munmap mremap)
   target_link_options(test_allocation PRIVATE LINKER:--wrap=${function})
 endforeach()
+target_link_options(test_codecs PRIVATE LINKER:--wrap=calloc LINKER:--wrap=realloc)
 
 if(STACKDIST_SANITIZE MATCHES fuzzer)
   add_executable(fuzz_trace fuzz/fuzz_trace.c support/transcript.c)

@@ -3,7 +3,7 @@
 
 #include "trace/codecs/codec.h"
 
-enum { BLOCK_SIZE_100K = 9 };
+enum { BLOCK_SIZE_100K = 9, SIGNATURE_BYTES = 10 };
 
 /* "BZh9" could start a line of text, so the mark of a block, or of the end, must follow. */
 static bool starts(const char *bytes) {
@@ -31,12 +31,32 @@ static bool begin_decoding(void *state) {
     return BZ2_bzDecompressInit(state, 0, 0) == BZ_OK;
 }
 
-static stackdist_status decode(void *state, sd_flow *flow, stackdist_error *error) {
-    return run(state, false, flow, error);
-}
-
 static void end_decoding(void *state) {
     BZ2_bzDecompressEnd(state);
+}
+
+/* The library cannot reset a decoder, so each member has a new one. */
+static stackdist_status decode(void *state, sd_flow *flow, stackdist_error *error) {
+    bz_stream *stream = state;
+    if (!stream->state && !begin_decoding(stream))
+        return SD_FAIL(error, STACKDIST_ERROR_MEMORY, "out of memory");
+    SD_TRY(run(stream, false, flow, error));
+    if (flow->ended)
+        end_decoding(stream);
+    return STACKDIST_OK;
+}
+
+/* A member does not give its size, so this guesses that it ends at the next signature. */
+static size_t find_end(const void *decoder, const uint8_t *bytes, size_t size, size_t *scanned) {
+    (void)decoder;
+    if (size >= SIGNATURE_BYTES && !starts((const char *)bytes))
+        return SD_END_UNKNOWN;
+    while (*scanned + SIGNATURE_BYTES < size) {
+        ++*scanned;
+        if (starts((const char *)bytes + *scanned))
+            return *scanned;
+    }
+    return SD_END_NOT_IN_VIEW;
 }
 
 static bool begin_encoding(void *state) {
@@ -57,4 +77,5 @@ const sd_codec sd_bzip2_codec = {
     .starts = starts,
     .decoder = {sizeof(bz_stream), begin_decoding, decode, end_decoding},
     .encoder = {sizeof(bz_stream), begin_encoding, encode, end_encoding},
+    .splitter = {.find_end = find_end},
 };

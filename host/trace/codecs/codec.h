@@ -10,11 +10,13 @@ typedef struct sd_flow {
     const char *in_end;
     char *out;
     char *out_end;
-    bool last;  /* no input follows in_end */
-    bool ended; /* set by the step: a member is complete */
+    bool last;        /* no input follows in_end */
+    bool ended;       /* set by the step: a member is complete */
+    bool block_ended; /* set by the step: a block that needs no other is complete */
 } sd_flow;
 
-/* One direction of a codec, for one member. Errors give only the cause. */
+/* One direction of a codec. An encoder writes one member, and a decoder reads one after another.
+ * Errors give only the cause. */
 typedef struct sd_coder {
     size_t state_size;
     /* Receives zeroed state. Returns false if memory ran out. `end` follows either way. */
@@ -23,6 +25,23 @@ typedef struct sd_coder {
     void (*end)(void *state);
 } sd_coder;
 
+#define SD_END_NOT_IN_VIEW ((size_t)0)
+#define SD_END_UNKNOWN SIZE_MAX
+
+/* Finds segments, which can be decoded apart: members, or the blocks of an xz member. */
+typedef struct sd_splitter {
+    /* The size of the segment that starts at `bytes`, or one of the two values above. It may be a
+     * guess, and may exceed `size`. `*scanned` starts at 0 and keeps the place between calls.
+     * `decoder` is the state that has read up to some earlier segment's end. */
+    size_t (*find_end)(const void *decoder, const uint8_t *bytes, size_t size, size_t *scanned);
+    /* These two are for blocks only. The first readies `worker` for blocks of the member that
+     * `decoder` is in. The second tells `decoder` of whole blocks that a worker has decoded, and
+     * writes nothing that the other two read. */
+    void (*enter_member)(void *worker, const void *decoder);
+    stackdist_status (*skip_blocks)(void *decoder, const uint8_t *bytes, size_t size,
+                                    stackdist_error *error);
+} sd_splitter;
+
 typedef struct sd_codec {
     const char *name;
     const char *suffix;
@@ -30,6 +49,7 @@ typedef struct sd_codec {
     bool (*starts)(const char *bytes);
     sd_coder decoder;
     sd_coder encoder;
+    sd_splitter splitter; /* optional */
 } sd_codec;
 
 extern const sd_codec sd_gzip_codec, sd_zstd_codec, sd_xz_codec, sd_bzip2_codec;
@@ -45,5 +65,12 @@ stackdist_status sd_find_codec(const char *name, const sd_codec **codec, stackdi
 
 stackdist_status sd_coder_begin(const sd_coder *coder, void **state, stackdist_error *error);
 void sd_coder_end(const sd_coder *coder, void **state);
+
+static inline size_t sd_little_endian(const uint8_t *bytes, size_t width) {
+    size_t number = 0;
+    while (width > 0)
+        number = number << 8 | bytes[--width];
+    return number;
+}
 
 #endif

@@ -1,10 +1,22 @@
+/* With ISA-L, zlib still reads each header, which ISA-L misreads if it comes in two parts. */
 #define ZLIB_CONST
 #include <string.h>
 #include <zlib.h>
+#ifdef SD_HAVE_ISAL
+#include <isa-l/igzip_lib.h>
+#endif
 
 #include "trace/codecs/codec.h"
 
 enum { GZIP_WINDOW_BITS = 16 + MAX_WBITS, MEMORY_LEVEL = 8 };
+
+typedef struct gzip_decoder {
+    z_stream zlib;
+#ifdef SD_HAVE_ISAL
+    bool past_header;
+    struct inflate_state isal;
+#endif
+} gzip_decoder;
 
 static bool starts(const char *bytes) {
     return memcmp(bytes, "\x1f\x8b\x08", 3) == 0;
@@ -27,15 +39,73 @@ static stackdist_status run(z_stream *stream, int (*code)(z_stream *, int), int 
 }
 
 static bool begin_decoding(void *state) {
-    return inflateInit2((z_stream *)state, GZIP_WINDOW_BITS) == Z_OK;
+    return inflateInit2(&((gzip_decoder *)state)->zlib, GZIP_WINDOW_BITS) == Z_OK;
+}
+
+#ifdef SD_HAVE_ISAL
+static stackdist_status read_header(gzip_decoder *gzip, sd_flow *flow, stackdist_error *error) {
+    enum { BEFORE_A_BLOCK = 128 };
+    SD_TRY(run(&gzip->zlib, inflate, Z_BLOCK, flow, error));
+    gzip->past_header = (gzip->zlib.data_type & BEFORE_A_BLOCK) != 0;
+    if (gzip->past_header) {
+        inflateReset(&gzip->zlib);
+        /* What a corrupt member decodes to must not depend on the tables of an earlier one. */
+        memset(&gzip->isal, 0, sizeof gzip->isal);
+        isal_inflate_init(&gzip->isal);
+        gzip->isal.crc_flag = ISAL_GZIP_NO_HDR_VER;
+    }
+    return STACKDIST_OK;
 }
 
 static stackdist_status decode(void *state, sd_flow *flow, stackdist_error *error) {
-    return run(state, inflate, Z_NO_FLUSH, flow, error);
+    gzip_decoder *gzip = state;
+    if (!gzip->past_header)
+        return read_header(gzip, flow, error);
+    struct inflate_state *isal = &gzip->isal;
+    isal->next_in = (uint8_t *)flow->in;
+    isal->avail_in = (uint32_t)(flow->in_end - flow->in);
+    isal->next_out = (uint8_t *)flow->out;
+    isal->avail_out = (uint32_t)(flow->out_end - flow->out);
+    int result = isal_inflate(isal);
+    flow->in = (const char *)isal->next_in;
+    /* After bad data, ISA-L does not promise to have written all the output that it counts. */
+    if (result != ISAL_DECOMP_OK && result != ISAL_INCORRECT_CHECKSUM)
+        return SD_FAIL(error, STACKDIST_ERROR_INPUT, "%s",
+                       result == ISAL_INVALID_LOOKBACK ? "invalid distance too far back"
+                       : result == ISAL_INVALID_BLOCK  ? "invalid block"
+                                                       : "invalid code");
+    flow->out = (char *)isal->next_out;
+    if (result == ISAL_INCORRECT_CHECKSUM)
+        return SD_FAIL(error, STACKDIST_ERROR_INPUT, "incorrect data check");
+    flow->ended = isal->block_state == ISAL_BLOCK_FINISH;
+    gzip->past_header = !flow->ended;
+    return STACKDIST_OK;
 }
+#else
+static stackdist_status decode(void *state, sd_flow *flow, stackdist_error *error) {
+    gzip_decoder *gzip = state;
+    SD_TRY(run(&gzip->zlib, inflate, Z_NO_FLUSH, flow, error));
+    if (flow->ended)
+        inflateReset(&gzip->zlib);
+    return STACKDIST_OK;
+}
+#endif
 
 static void end_decoding(void *state) {
-    inflateEnd(state);
+    inflateEnd(&((gzip_decoder *)state)->zlib);
+}
+
+/* Only bgzip's members give their size, less one, in an extra field of the header. */
+static size_t find_end(const void *decoder, const uint8_t *bytes, size_t size, size_t *scanned) {
+    enum { FLAGS_AT = 3, HAS_EXTRA = 4, FIELD_AT = 12, SIZE_AT = 16 };
+    (void)decoder;
+    *scanned = 0;
+    if (size < SIZE_AT + 2)
+        return SD_END_NOT_IN_VIEW;
+    if (!starts((const char *)bytes) || !(bytes[FLAGS_AT] & HAS_EXTRA) ||
+        memcmp(bytes + FIELD_AT, "BC\2\0", 4) != 0)
+        return SD_END_UNKNOWN;
+    return sd_little_endian(bytes + SIZE_AT, 2) + 1;
 }
 
 static bool begin_encoding(void *state) {
@@ -55,6 +125,7 @@ const sd_codec sd_gzip_codec = {
     .name = "gzip",
     .suffix = ".gz",
     .starts = starts,
-    .decoder = {sizeof(z_stream), begin_decoding, decode, end_decoding},
+    .decoder = {sizeof(gzip_decoder), begin_decoding, decode, end_decoding},
     .encoder = {sizeof(z_stream), begin_encoding, encode, end_encoding},
+    .splitter = {.find_end = find_end},
 };
