@@ -4,15 +4,11 @@
 
 TEST(separators_are_found) {
     static const char *const tables[] = {
-        "t,key\n1,5\n2,6\n",
-        "T;Key\n1,5;5\n2,5;6\n",
-        "t\tkey\n\t5\n2\t6\n",
-        "t|key\n1|5\n2|6\n",
-        "t   key\n 1 5\n2\t6 x\n",
-        "t , key\n1 , 5 \n2, \"6\"\n",
-        "#t,key\n1,5\n2,6\n",
-        "sep=;\nt;key\n1;5\n2;6\n",
-        "Report,,\n\nt,key,x\n1,5,\n,,\nt,key,x\n2,6,\n",
+        "t,key\n1,5\n2,6\n",           "T;Key\n1,5;5\n2,5;6\n",
+        "t\tkey\n\t5\n2\t6\n",         "t\tkey\tnote\n1\t5\xc2\xa0\t\n 2\t6\xc2\xa0\t\n",
+        "t|key\n1|5\n2|6\n",           "t   key\n 1 5\n2\t6 x\n",
+        "t , key\n1 , 5 \n2, \"6\"\n", "#t,key\n1,5\n2,6\n",
+        "sep=;\nt;key\n1;5\n2;6\n",    "Report,,\n\nt,key,x\n1,5,\n,,\nt,key,x\n2,6,\n",
     };
     for (size_t i = 0; i < SD_COUNT_OF(tables); i++) {
         assert_reads(tables[i], "--key-column KEY", "5 6");

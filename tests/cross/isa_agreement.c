@@ -6,6 +6,7 @@
 
 #include "engine/engine.h"
 #include "numa/solver.h"
+#include "scan/scan.h"
 #include "support/numa_traces.h"
 #include "support/workloads.h"
 #include "vector/isa.h"
@@ -98,6 +99,47 @@ static void compare_models_with_scalar(const char *isa) {
     free(expected);
 }
 
+enum { SCAN_BYTES = 6000, SCAN_RESULTS = 4 * SCAN_BYTES };
+
+/* Lackey lines with a stray byte in one of them; read as rows too, with each kind of separator. */
+static uint64_t *scans_from(const char *isa, uint64_t seed) {
+    static char memory[SCAN_BYTES + 2 * SD_TEXT_PADDING];
+    static sd_line_index index;
+    char *text = memory + SD_TEXT_PADDING;
+    size_t length = 0;
+    while (length + 32 < SCAN_BYTES)
+        length += (size_t)sprintf(text + length, "%s %08llx,%d\n", draw(&seed, 2) ? "I " : " M",
+                                  (unsigned long long)draw(&seed, 1ULL << 40) >> draw(&seed, 20),
+                                  (int)draw(&seed, 20));
+    text[draw(&seed, length)] = "\"\r\t,x"[draw(&seed, 6)];
+    const sd_scanner *scanner = NULL;
+    sd_choose_scanner(isa, &scanner, NULL);
+    uint64_t *results = checked_calloc(SCAN_RESULTS, sizeof *results);
+    for (size_t i = 0; i < 3; i++) {
+        scanner->index_lines(text, length, (sd_syntax){'\n', " ,"[i], i < 2}, &index);
+        for (size_t field = 0; field <= index.first_fields[index.line_count]; field++)
+            results[i] = 31 * results[i] + index.starts[field];
+        results[3 + i] = scanner->find_separators(text + i, " ,0"[i]);
+    }
+    sd_lackey_records records = {results + SCAN_BYTES, results + 2 * SCAN_BYTES,
+                                 (uint8_t *)(results + 3 * SCAN_BYTES), 0};
+    results[6] = scanner->read_lackey(text, &index, &records);
+    for (size_t i = 0; i < records.count; i++)
+        results[7] =
+            31 * results[7] + records.addresses[i] * records.operations[i] + records.sizes[i];
+    return results;
+}
+
+static void compare_scans_with_scalar(const char *isa) {
+    for (int seed = 0; seed < 20; seed++) {
+        uint64_t *got = scans_from(isa, seed);
+        uint64_t *expected = scans_from("scalar", seed);
+        compare(got, expected, 8 * sizeof *got, isa, "scan", seed);
+        free(got);
+        free(expected);
+    }
+}
+
 int main(int argc, char **argv) {
     static const uint64_t ranges[] = {300000, 20000, 50};
     uint64_t *sizes = make_workload(SHORT_REUSE, LENGTH, 1ULL << 36, 1);
@@ -122,9 +164,12 @@ int main(int argc, char **argv) {
         }
         free_numa_trace(&trace);
     }
-    for (int i = 1; i < argc; i++)
-        if (strcmp(argv[i], "scalar") != 0)
-            compare_models_with_scalar(argv[i]);
+    for (int i = 1; i < argc; i++) {
+        if (strcmp(argv[i], "scalar") == 0)
+            continue;
+        compare_models_with_scalar(argv[i]);
+        compare_scans_with_scalar(argv[i]);
+    }
     printf("%d passed, %d failed\n", passed, failed);
     return failed > 0 || passed == 0;
 }

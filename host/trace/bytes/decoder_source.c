@@ -124,6 +124,7 @@ stackdist_status sd_add_decoder(sd_input *input, const sd_codec *codec, stackdis
     decoder->base = (sd_source){.read = read_decoded,
                                 .close = close_decoder,
                                 .pool = input->source->pool,
+                                .ahead_bytes = input->source->ahead_bytes,
                                 .may_stall = input->source->may_stall};
     decoder->coded.input = *input;
     decoder->codec = codec;

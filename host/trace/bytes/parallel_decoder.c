@@ -167,7 +167,10 @@ stackdist_status sd_parallel_decoder_start(sd_coded_input *coded, const sd_codec
         sd_coded_returned(coded) > 0 || !next_end_can_be_found(coded, codec, decoder))
         return STACKDIST_OK;
     size_t limit = SD_MIN(SD_MAX(3 * last.decoded, LEAST_UNIT_LIMIT), MOST_UNIT_LIMIT);
-    size_t count = SD_MIN(threads + SPARE_UNITS, ALL_UNITS_BYTES / limit);
+    size_t all_limits = source->ahead_bytes ? source->ahead_bytes : ALL_UNITS_BYTES;
+    size_t count = SD_MIN(threads + SPARE_UNITS, all_limits / limit);
+    if (count < 2)
+        return STACKDIST_OK;
     sd_parallel_decoder *made = sd_allocate(1, sizeof *made + count * sizeof(unit), error);
     if (!made)
         return STACKDIST_ERROR_MEMORY;

@@ -15,8 +15,9 @@ struct sd_source {
     void (*close)(sd_source *source);
     /* How many bytes of the file went into what has been read. */
     double file_bytes;
-    sd_pool *pool;  /* optional: threads on which this and the layers above it may work ahead */
-    bool may_stall; /* a read may wait for any length of time, as on a pipe */
+    sd_pool *pool;      /* optional: threads on which this and the layers above it may work ahead */
+    size_t ahead_bytes; /* about how much they may buffer in doing so; 0 for the default */
+    bool may_stall;     /* a read may wait for any length of time, as on a pipe */
 };
 
 typedef struct sd_file_source {

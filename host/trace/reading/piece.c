@@ -8,6 +8,9 @@
 #include "trace/reading/detect.h"
 #include "trace/reading/part.h"
 
+/* Whoever asks for a sample of fixed size wants little memory more than parallel decompression. */
+enum { AHEAD_OF_A_FIXED_SAMPLE = 16 << 20 };
+
 /* A file of bare 64-bit keys is its own batches. */
 static bool can_be_mapped(const sd_piece *piece) {
     const stackdist_trace_options *options = piece->reader.options;
@@ -33,6 +36,7 @@ stackdist_status sd_piece_open(sd_piece *piece, const char *path, sd_pool *pool,
     sd_file_source *file = NULL;
     SD_TRY(sd_open_file(path, &file, error));
     file->base.pool = pool;
+    file->base.ahead_bytes = options->sample_keys ? AHEAD_OF_A_FIXED_SAMPLE : 0;
     piece->file = file;
     SD_TRY(sd_input_open(&reader->input, &file->base, error));
     SD_TRY(sd_unwrap_compression(&reader->input, options->codec, &piece->codec, error));
@@ -40,12 +44,14 @@ stackdist_status sd_piece_open(sd_piece *piece, const char *path, sd_pool *pool,
     if (piece->may_be_empty && sd_input_ended(&reader->input))
         return STACKDIST_OK;
     SD_TRY(sd_choose_format(reader, path, error));
-    stackdist_status status = sd_reader_start(reader, error);
+    stackdist_error trouble = {0};
+    stackdist_status status = sd_reader_start(reader, &trouble);
     if (status != STACKDIST_ERROR_MEMORY && piece->may_be_empty && has_only_a_header(reader)) {
         reader->dialect.format = NULL;
         return STACKDIST_OK;
     }
-    SD_TRY(status);
+    if (status != STACKDIST_OK)
+        return sd_pass_error(&trouble, error);
     if (options->part_count > 1)
         SD_TRY(sd_seek_part(reader, file, options->part, options->part_count, error));
     piece->counts = (sd_counts){.lines = reader->line_number, .title_lines = reader->title_lines};

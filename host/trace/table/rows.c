@@ -68,8 +68,8 @@ static stackdist_status split_row(sd_parser *parser, sd_span line, stackdist_err
     if (separator == '\t') {
         while (line.at > parser->line_start && sd_is_blank(line.at[-1]))
             line.at--;
-        while (line.end < parser->at && (*line.end == '\t' || *line.end == ' '))
-            line.end++;
+        const char *last_tab = memrchr(line.end, '\t', (size_t)(parser->at - line.end));
+        line.end = last_tab ? last_tab + 1 : line.end;
     }
     sd_split_result result = sd_split_line(dialect->scanner, line, separator,
                                            dialect->syntax.line_end, fields_of(parser));
