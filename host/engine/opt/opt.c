@@ -1,5 +1,6 @@
-/* The cpu engine for Belady's MIN. It keeps each reuse as an interval (packing.h), and packs them
- * when the curve is read. A reuse's distance does not depend on what comes after it. */
+/* The cpu engine for Belady's MIN. It keeps the previous time of each reference, and packs the
+ * reuses (packing.h) when the curve is read. A reuse's distance does not depend on what comes after
+ * it, so the histogram gains the difference from the packing before. */
 #include "engine/engine.h"
 #include "engine/opt/packing.h"
 #include "vector/key_index.h"
@@ -11,30 +12,26 @@ typedef struct opt_engine {
     sd_key_index index;
     sd_pool *pool;
     uint64_t latest_key;
-    sd_pages intervals;
-    size_t interval_count;
-    size_t counted; /* intervals already in the histogram */
+    sd_pages previous;
+    size_t uncounted; /* reuses that are not yet in the histogram */
+    sd_pages counted; /* the bins of the latest packing */
 } opt_engine;
 
 /* An immediate repeat hits any cache, and changes nothing for the other references. */
 static stackdist_status push_batch(opt_engine *engine, const uint64_t *keys, size_t count,
                                    stackdist_error *error) {
     uint64_t fresh[SD_STEP_BATCH];
-    uint32_t previous[SD_STEP_BATCH];
     uint32_t before = engine->index.now;
     bool continues = before > 0 && keys[0] == engine->latest_key;
     size_t kept = engine->index.steps->drop_repeats(keys, count, fresh) - continues;
     engine->latest_key = keys[count - 1];
+    SD_TRY(sd_pages_grow(&engine->previous, (before + kept) * sizeof(uint32_t), error));
+    uint32_t *previous = (uint32_t *)engine->previous.data + before;
     SD_TRY(sd_key_index_exchange(&engine->index, fresh + continues, kept, previous, "opt", error));
-    SD_TRY(sd_pages_grow(&engine->intervals, (engine->interval_count + kept) * sizeof(sd_interval),
-                         error));
-    sd_interval *intervals = (sd_interval *)engine->intervals.data + engine->interval_count;
-    size_t reuses = 0;
-    for (uint32_t i = 0; i < kept; i++) {
-        intervals[reuses] = (sd_interval){previous[i], before + i + 1};
+    uint32_t reuses = 0;
+    for (size_t i = 0; i < kept; i++)
         reuses += previous[i] != 0;
-    }
-    engine->interval_count += reuses;
+    engine->uncounted += reuses;
 
     sd_histogram *histogram = &engine->base.histogram;
     SD_TRY(sd_histogram_open(histogram, count - reuses, 1, error));
@@ -58,13 +55,23 @@ static stackdist_status push(sd_engine *base, const uint64_t *keys, size_t count
 
 static stackdist_status flush(sd_engine *base, stackdist_error *error) {
     opt_engine *engine = (opt_engine *)base;
-    size_t counted = engine->counted;
-    uint32_t deepest = (uint32_t)engine->index.table.key_count;
-    engine->counted = engine->interval_count;
-    SD_TRY(
-        sd_histogram_open(&base->histogram, engine->interval_count - counted, deepest + 1, error));
-    return sd_count_packing_sizes(engine->intervals.data, engine->interval_count, counted, deepest,
-                                  sd_histogram_bins(&base->histogram), engine->pool, error);
+    if (engine->uncounted == 0)
+        return STACKDIST_OK;
+    sd_reuses trace = {engine->previous.data, engine->index.now,
+                       (uint32_t)engine->index.table.key_count};
+    size_t bin_count = (size_t)trace.key_count + 1;
+    SD_TRY(sd_histogram_open(&base->histogram, engine->uncounted, bin_count, error));
+    SD_TRY(sd_pages_reserve(&engine->counted, bin_count * sizeof(uint32_t), error));
+    uint32_t *bins = sd_histogram_bins(&base->histogram);
+    uint32_t *counted = engine->counted.data;
+    /* The nonzero bins come first, and only become more. */
+    for (size_t size = 2; size < bin_count && counted[size]; size++)
+        bins[size] -= counted[size];
+    stackdist_status status = sd_count_packing_sizes(&trace, counted, engine->pool, error);
+    for (size_t size = 2; size < bin_count && counted[size]; size++)
+        bins[size] += counted[size];
+    engine->uncounted = 0;
+    return status;
 }
 
 static stackdist_status start(sd_engine *base, const stackdist_profiler_options *options,
@@ -78,7 +85,8 @@ static stackdist_status start(sd_engine *base, const stackdist_profiler_options 
 static void stop(sd_engine *base) {
     opt_engine *engine = (opt_engine *)base;
     sd_key_index_release(&engine->index);
-    sd_pages_release(&engine->intervals);
+    sd_pages_release(&engine->previous);
+    sd_pages_release(&engine->counted);
     stackdist_pool_destroy(engine->pool);
 }
 

@@ -1,130 +1,177 @@
-/* Splits the intervals (split.h) until each part has one size, in O(intervals * log sizes). */
+/* Simulations of the whole trace (simulation.h), one to a thread, divide the sizes into ranges,
+ * until each range is solved (range.h) or has a small share of the reuses. Each thread then takes
+ * one range at a time, lists its intervals, and bisects it (split.h). So only the ranges in
+ * progress take memory for each interval. */
 #include "engine/opt/packing.h"
 
 #include <stdlib.h>
-#include <string.h>
 
 #include "base/memory.h"
-#include "base/pages.h"
-#include "base/util.h"
-#include "engine/opt/split.h"
+#include "engine/opt/simulation.h"
 
-enum { LOOK_AHEAD = 32, TASKS_PER_THREAD = 8, LEAST_SHARED = 1 << 12 };
+/* More shares mean less memory and better balance, but each costs two passes over the trace. */
+enum { SHARES_PER_THREAD = 3, MIN_SHARES = 6, MAX_SHARES = 24, SMALL_RANGE = 1 << 8 };
 
-/* At each moment, one interval may end and then one start. Between the two, the reference itself
- * holds a place. */
-static stackdist_status list_endpoints(const sd_interval *intervals, size_t count,
-                                       sd_endpoint *endpoints, sd_pages *scratch,
-                                       stackdist_error *error) {
-    uint32_t last = intervals[count - 1].end;
-    SD_TRY(sd_pages_reserve(scratch, ((size_t)last + 1) * sizeof(uint32_t), error));
-    uint32_t *starting = scratch->data;
-    for (size_t i = 0; i < count; i++) {
-        __builtin_prefetch(&starting[intervals[SD_MIN(i + LOOK_AHEAD, count - 1)].first], 1);
-        starting[intervals[i].first] = 2 * (uint32_t)i + 1;
-    }
+/* A simulated size, and the range from the boundary before up to it. */
+typedef struct boundary {
+    sd_simulation simulation;
+    const sd_hit_word *larger; /* the hits of some larger size, or NULL */
+    sd_size_range range;
+} boundary;
 
-    uint32_t load = 0;
-    for (uint32_t time = 1, ended = 0; time <= last; time++) {
-        uint32_t ends = intervals[ended].end == time;
-        *endpoints = (sd_endpoint){2 * ended, load};
-        endpoints += ends;
-        ended += ends;
-        *endpoints = (sd_endpoint){starting[time], 1};
-        endpoints += starting[time] % 2;
-        load = 1 - starting[time] % 2;
-    }
-    return STACKDIST_OK;
-}
+typedef struct range_task {
+    uint64_t count; /* first, for sd_compare_numbers */
+    const boundary *upper;
+} range_task;
 
-static bool is_open(const sd_problem *problem) {
-    return problem->count > problem->uncounted && problem->low < problem->high;
-}
-
-static void solve(const sd_problem *whole, void *scratch, uint32_t *bins) {
-    if (is_open(whole)) {
-        sd_problem halves[2];
-        sd_split_problem(whole, scratch, halves);
-        solve(&halves[0], scratch, bins);
-        solve(&halves[1], scratch, bins);
-    } else if (whole->count > 0) {
-        bins[whole->low] += (uint32_t)(whole->count - whole->uncounted);
-    }
-}
-
-/* Threads split the large problems until all are small, and then solve those. Problems have
- * different bins. */
-typedef struct generation {
-    sd_problem *problems; /* those with the most work first */
+typedef struct size_search {
+    const sd_reuses *trace;
+    uint32_t *bins;
+    sd_pool *pool;
+    boundary *boundaries; /* the simulated ones in order of size, from size 1; then the new ones */
+    size_t simulated;
     size_t count;
     size_t capacity;
-    size_t largest_small;
-    sd_pages scratch;
-    uint32_t *bins;
-} generation;
+    range_task *tasks; /* the smallest first */
+    size_t task_count;
+    sd_pages scratch; /* a part for each thread, which takes no memory until it is used */
+    size_t scratch_each;
+} size_search;
 
-static void split_large(void *context, size_t task, size_t worker) {
-    (void)worker;
-    generation *job = context;
-    char *scratch = job->scratch.data;
-    for (size_t i = 0; i < task; i++)
-        scratch += sd_split_scratch_bytes(job->problems[i].count);
-    sd_split_problem(&job->problems[task], scratch, &job->problems[job->count + 2 * task]);
+static stackdist_status reserve_scratch(size_search *search, size_t bytes, stackdist_error *error) {
+    search->scratch_each = sd_round_up(bytes, 64);
+    return sd_pages_reserve(&search->scratch, sd_pool_size(search->pool) * search->scratch_each,
+                            error);
 }
 
-static void solve_small(void *context, size_t task, size_t worker) {
-    const generation *job = context;
-    solve(&job->problems[task],
-          (char *)job->scratch.data + worker * sd_split_scratch_bytes(job->largest_small),
-          job->bins);
+static void *scratch_of(const size_search *search, size_t worker) {
+    return (char *)search->scratch.data + worker * search->scratch_each;
 }
 
-static uint64_t work_of(const sd_problem *problem) {
-    return is_open(problem) ? problem->count : 0;
+static stackdist_status add_boundary(size_search *search, uint32_t size, const sd_hit_word *larger,
+                                     stackdist_error *error) {
+    SD_TRY(SD_RESERVE(search->boundaries, search->capacity, search->count + 1, error));
+    boundary *added = &search->boundaries[search->count++];
+    *added = (boundary){.simulation.size = size, .larger = larger};
+    return sd_pages_reserve(&added->simulation.hits,
+                            sd_hit_word_count(search->trace) * sizeof(sd_hit_word), error);
 }
 
-static int most_work_first(const void *a, const void *b) {
-    return sd_compare_numbers(&(uint64_t){work_of(b)}, &(uint64_t){work_of(a)});
-}
-
-static stackdist_status share_out(generation *job, sd_problem whole, sd_pool *pool,
-                                  stackdist_error *error) {
-    SD_TRY(SD_RESERVE(job->problems, job->capacity, 1, error));
-    job->problems[job->count++] = whole;
-    while (work_of(job->problems) > job->largest_small) {
-        size_t large = 0;
-        size_t bytes = 0;
-        for (; large < job->count && work_of(&job->problems[large]) > job->largest_small; large++)
-            bytes += sd_split_scratch_bytes(job->problems[large].count);
-        SD_TRY(sd_pages_reserve(&job->scratch, bytes, error));
-        SD_TRY(SD_RESERVE(job->problems, job->capacity, job->count + 2 * large, error));
-        sd_pool_run(pool, split_large, job, large);
-        job->count += large;
-        memmove(job->problems, job->problems + large, job->count * sizeof *job->problems);
-        qsort(job->problems, job->count, sizeof *job->problems, most_work_first);
+/* Adds up to `count` boundaries, which should divide the range's reuses evenly. */
+static stackdist_status divide_range(size_search *search, sd_size_range range, size_t count,
+                                     const sd_hit_word *larger, stackdist_error *error) {
+    for (size_t i = 1, latest = 0; i <= count; i++) {
+        uint32_t size = sd_range_quantile(&range, (double)i / (double)(count + 1));
+        if (size != latest)
+            SD_TRY(add_boundary(search, size, larger, error));
+        latest = size;
     }
-    SD_TRY(sd_pages_reserve(
-        &job->scratch, sd_pool_size(pool) * sd_split_scratch_bytes(job->largest_small), error));
-    sd_pool_run(pool, solve_small, job, job->count);
     return STACKDIST_OK;
 }
 
-stackdist_status sd_count_packing_sizes(const sd_interval *intervals, size_t count,
-                                        size_t uncounted, uint32_t deepest, uint32_t *bins,
-                                        sd_pool *pool, stackdist_error *error) {
-    if (count == uncounted)
+/* Larger sizes have more hits and take longer, so they go first. */
+static void simulate_boundary(void *context, size_t task, size_t worker) {
+    const size_search *search = context;
+    boundary *added = &search->boundaries[search->count - 1 - task];
+    sd_simulate_min(search->trace, added->larger, scratch_of(search, worker), &added->simulation);
+}
+
+static int smaller_size_first(const void *a, const void *b) {
+    return sd_compare_numbers(&(uint64_t){((const boundary *)a)->simulation.size},
+                              &(uint64_t){((const boundary *)b)->simulation.size});
+}
+
+/* Sizes beyond the greatest distance have all been lowered to it, and one of them is enough. */
+static void simulate_new_boundaries(size_search *search) {
+    sd_pool_run(search->pool, simulate_boundary, search, search->count - search->simulated);
+    boundary *all = search->boundaries;
+    qsort(all, search->count, sizeof *all, smaller_size_first);
+    while (all[search->count - 1].simulation.size == all[search->count - 2].simulation.size)
+        sd_pages_release(&all[--search->count].simulation.hits);
+    search->simulated = search->count;
+    for (size_t i = 1; i < search->count; i++) {
+        const sd_simulation *lower = &all[i - 1].simulation;
+        all[i].range = (sd_size_range){.low = lower->size + 1,
+                                       .high = all[i].simulation.size,
+                                       .count = all[i].simulation.hit_count - lower->hit_count,
+                                       .below = lower->hit_count,
+                                       .min_bin = 1,
+                                       .max_bin = UINT32_MAX};
+        if (i > 1)
+            sd_range_bound_neighbours(&all[i - 1].range, &all[i].range);
+    }
+}
+
+static stackdist_status find_ranges(size_search *search, stackdist_error *error) {
+    const sd_reuses *trace = search->trace;
+    size_t threads = SD_MIN(sd_pool_size(search->pool), MAX_SHARES);
+    size_t shares = SD_MIN(SD_MAX(SHARES_PER_THREAD * threads, MIN_SHARES), MAX_SHARES);
+    size_t share = SD_MAX((trace->length - trace->key_count) / shares, SMALL_RANGE);
+    SD_TRY(reserve_scratch(search, sd_simulation_scratch_bytes(trace), error));
+    SD_TRY(add_boundary(search, 1, NULL, error));
+    search->simulated = 1;
+    if (trace->key_count > 2)
+        SD_TRY(divide_range(search, (sd_size_range){.low = 2, .high = trace->key_count},
+                            SD_MIN(threads - 1, 3U), NULL, error));
+    SD_TRY(add_boundary(search, trace->key_count, NULL, error));
+    while (search->count > search->simulated) {
+        simulate_new_boundaries(search);
+        for (size_t i = 1; i < search->simulated; i++) {
+            boundary upper = search->boundaries[i];
+            if (!sd_range_is_solved(&upper.range))
+                SD_TRY(divide_range(search, upper.range, SD_MIN(upper.range.count / share, threads),
+                                    upper.simulation.hits.data, error));
+        }
+    }
+    return STACKDIST_OK;
+}
+
+static size_t endpoint_bytes(size_t count) {
+    return (2 * count + 1) * sizeof(sd_endpoint);
+}
+
+/* Ranges have different bins. */
+static void solve_range(void *context, size_t task, size_t worker) {
+    const size_search *search = context;
+    const boundary *upper = search->tasks[search->task_count - 1 - task].upper;
+    sd_endpoint *endpoints = scratch_of(search, worker);
+    void *scratch = (char *)endpoints + endpoint_bytes(upper->range.count);
+    sd_list_endpoints(search->trace, upper[-1].simulation.hits.data, upper->simulation.hits.data,
+                      scratch, endpoints);
+    sd_bisect_range(&upper->range, endpoints, scratch, search->bins);
+}
+
+static stackdist_status solve_ranges(size_search *search, stackdist_error *error) {
+    SD_TRY(SD_ALLOCATE(search->tasks, search->count, error));
+    for (size_t i = 1; i < search->count; i++) {
+        const boundary *upper = &search->boundaries[i];
+        if (sd_range_is_solved(&upper->range))
+            sd_range_fill(&upper->range, search->bins);
+        else
+            search->tasks[search->task_count++] = (range_task){upper->range.count, upper};
+    }
+    if (search->task_count == 0)
         return STACKDIST_OK;
-    generation job = {.largest_small =
-                          SD_MAX(count / (TASKS_PER_THREAD * sd_pool_size(pool)), LEAST_SHARED)};
-    job.bins = bins;
-    sd_pages endpoints = {0};
-    SD_TRY(sd_pages_reserve(&endpoints, (2 * count + 1) * sizeof(sd_endpoint), error));
-    stackdist_status status = list_endpoints(intervals, count, endpoints.data, &job.scratch, error);
+    qsort(search->tasks, search->task_count, sizeof *search->tasks, sd_compare_numbers);
+    size_t largest = search->tasks[search->task_count - 1].count;
+    size_t working =
+        SD_MAX(sd_bisect_scratch_bytes(largest), sd_simulation_scratch_bytes(search->trace));
+    SD_TRY(reserve_scratch(search, endpoint_bytes(largest) + working, error));
+    sd_pool_run(search->pool, solve_range, search, search->task_count);
+    return STACKDIST_OK;
+}
+
+stackdist_status sd_count_packing_sizes(const sd_reuses *trace, uint32_t *bins, sd_pool *pool,
+                                        stackdist_error *error) {
+    size_search search = {.trace = trace, .pool = pool};
+    search.bins = bins;
+    stackdist_status status = find_ranges(&search, error);
     if (status == STACKDIST_OK)
-        status = share_out(&job, (sd_problem){endpoints.data, count, uncounted, 2, deepest}, pool,
-                           error);
-    free(job.problems);
-    sd_pages_release(&job.scratch);
-    sd_pages_release(&endpoints);
+        status = solve_ranges(&search, error);
+    for (size_t i = 0; i < search.count; i++)
+        sd_pages_release(&search.boundaries[i].simulation.hits);
+    free(search.boundaries);
+    free(search.tasks);
+    sd_pages_release(&search.scratch);
     return status;
 }

@@ -9,16 +9,16 @@
 
 #include "base/pool.h"
 
-/* The times, from 1, of a key's two references. At least one other lies between them. */
-typedef struct sd_interval {
-    uint32_t first;
-    uint32_t end;
-} sd_interval;
+/* A trace with no immediate repeats, and at least one reuse. */
+typedef struct sd_reuses {
+    const uint32_t *previous; /* the time, from 1, of the key's previous reference; or 0 */
+    size_t length;
+    uint32_t key_count;
+} sd_reuses;
 
-/* Adds one to bins[distance] for each interval but the first `uncounted`. Their ends increase,
- * and no distance is above `deepest`. */
-stackdist_status sd_count_packing_sizes(const sd_interval *intervals, size_t count,
-                                        size_t uncounted, uint32_t deepest, uint32_t *bins,
-                                        sd_pool *pool, stackdist_error *error);
+/* Writes how many reuses have each distance, from 2 to the greatest, which is at most `key_count`.
+ * None of these bins is zero. */
+stackdist_status sd_count_packing_sizes(const sd_reuses *trace, uint32_t *bins, sd_pool *pool,
+                                        stackdist_error *error);
 
 #endif

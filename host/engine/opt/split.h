@@ -1,4 +1,4 @@
-/* One step of a binary search for many intervals' sizes at once.
+/* A binary search for many intervals' sizes at once.
  *
  * What one size accepts, every larger size does. So a run of MIN at the middle size splits a
  * problem in two. Smaller sizes never accept the rejected intervals, and can forget them. Larger
@@ -7,7 +7,7 @@
 #ifndef SD_ENGINE_OPT_SPLIT_H
 #define SD_ENGINE_OPT_SPLIT_H
 
-#include "base/error.h"
+#include "engine/opt/range.h"
 
 /* An interval's start or end. Intervals are numbered in order of their ends. */
 typedef struct sd_endpoint {
@@ -15,18 +15,11 @@ typedef struct sd_endpoint {
     uint32_t load; /* the most places that others have held since the endpoint before */
 } sd_endpoint;
 
-/* Intervals whose sizes are all from `low` to `high`. */
-typedef struct sd_problem {
-    sd_endpoint *endpoints; /* two for each, in order of time */
-    size_t count;
-    size_t uncounted; /* the first so many */
-    uint32_t low;
-    uint32_t high;
-} sd_problem;
+size_t sd_bisect_scratch_bytes(size_t count);
 
-size_t sd_split_scratch_bytes(size_t count);
-
-/* The halves take over the whole's endpoints. */
-void sd_split_problem(const sd_problem *whole, void *scratch, sd_problem halves[static 2]);
+/* Writes the bins of a range that is not solved. It has two endpoints for each interval, in order
+ * of time, and they are overwritten. */
+void sd_bisect_range(const sd_size_range *range, sd_endpoint *endpoints, void *scratch,
+                     uint32_t *bins);
 
 #endif
