@@ -1,6 +1,5 @@
-/* A set of numbers that gives up its greatest: a bitmap, under bitmaps of which of its words are
- * not zero, under one word. `height` counts the bitmaps, and is a constant wherever speed matters.
- */
+/* A set of numbers that gives up its greatest, or its greatest up to a limit: a bitmap, under
+ * bitmaps of which of its words are not zero, under one word. `height` counts the bitmaps. */
 #ifndef SD_ENGINE_OPT_BIT_TREE_H
 #define SD_ENGINE_OPT_BIT_TREE_H
 
@@ -15,7 +14,7 @@ typedef struct sd_bit_tree {
 
 /* The word is not zero. */
 SD_INLINE size_t sd_highest_bit(uint64_t word) {
-    return 63 ^ (size_t)__builtin_clzll(word);
+    return 63U ^ (unsigned)__builtin_clzll(word);
 }
 
 /* The builtin is a library call where the baseline instruction set cannot count bits. */
@@ -44,23 +43,23 @@ SD_INLINE sd_bit_tree sd_bit_tree_in(uint64_t *words, size_t count, const unsign
     return tree;
 }
 
-/* `wanted` is 0 or 1. */
-SD_INLINE void sd_bit_tree_add_if(sd_bit_tree *tree, size_t number, uint64_t wanted,
-                                  const unsigned height) {
-    for (unsigned level = 0; level < height; level++, number /= 64)
-        tree->levels[level][number / 64] |= wanted << number % 64;
-    tree->root |= wanted << number;
+/* Records that the caller has added numbers to this word of the lowest bitmap. */
+SD_INLINE void sd_bit_tree_mark_word(sd_bit_tree *tree, size_t index, const unsigned height) {
+    for (unsigned level = 1; level < height; level++, index /= 64)
+        tree->levels[level][index / 64] |= (uint64_t)1 << index % 64;
+    tree->root |= (uint64_t)1 << index;
 }
 
 /* The set is not empty. */
 SD_INLINE void sd_bit_tree_remove_greatest(sd_bit_tree *tree, const unsigned height) {
-    size_t number = sd_highest_bit(tree->root);
-    for (unsigned level = height; level-- > 0;)
-        number = 64 * number + sd_highest_bit(tree->levels[level][number]);
-    uint64_t emptied = 1;
-    for (unsigned level = 0; level < height; level++, number /= 64)
-        emptied = (tree->levels[level][number / 64] ^= emptied << number % 64) == 0;
-    tree->root ^= emptied << number;
+    size_t index = sd_highest_bit(tree->root);
+    for (unsigned level = height; level-- > 1;)
+        index = 64 * index + sd_highest_bit(tree->levels[level][index]);
+    uint64_t bit = (uint64_t)1 << sd_highest_bit(tree->levels[0][index]);
+    uint64_t emptied = (tree->levels[0][index] ^= bit) == 0;
+    for (unsigned level = 1; level < height; level++, index /= 64)
+        emptied = (tree->levels[level][index / 64] ^= emptied << index % 64) == 0;
+    tree->root ^= emptied << index;
 }
 
 /* Removes the greatest number that is at most `limit`, and returns whether there was one. It climbs

@@ -9,8 +9,9 @@
 #include "base/memory.h"
 #include "engine/opt/simulation.h"
 
-/* More shares mean less memory and better balance, but each costs two passes over the trace. */
-enum { SHARES_PER_THREAD = 3, MIN_SHARES = 6, MAX_SHARES = 24, SMALL_RANGE = 1 << 8 };
+/* More shares mean less memory and better balance, but each costs two passes over the trace. Four
+ * or more keep a range within the limit of split.h. */
+enum { SHARES_PER_THREAD = 2, MIN_SHARES = 6, MAX_SHARES = 24, SMALL_RANGE = 1 << 8 };
 
 /* A simulated size, and the range from the boundary before up to it. */
 typedef struct boundary {
@@ -34,18 +35,24 @@ typedef struct size_search {
     size_t capacity;
     range_task *tasks; /* the smallest first */
     size_t task_count;
-    sd_pages scratch; /* a part for each thread, which takes no memory until it is used */
+    sd_pages scratch; /* a part for each task or for each thread, whichever are fewer */
     size_t scratch_each;
+    bool scratch_by_task;
 } size_search;
 
-static stackdist_status reserve_scratch(size_search *search, size_t bytes, stackdist_error *error) {
-    search->scratch_each = sd_round_up(bytes, 64);
-    return sd_pages_reserve(&search->scratch, sd_pool_size(search->pool) * search->scratch_each,
-                            error);
+static stackdist_status run_tasks(size_search *search, sd_task *task, size_t count,
+                                  size_t scratch_bytes, stackdist_error *error) {
+    size_t parts = SD_MIN(count, sd_pool_size(search->pool));
+    search->scratch_by_task = parts == count;
+    search->scratch_each = sd_round_up(scratch_bytes, 64);
+    SD_TRY(sd_pages_reserve(&search->scratch, parts * search->scratch_each, error));
+    sd_pool_run(search->pool, task, search, count);
+    return STACKDIST_OK;
 }
 
-static void *scratch_of(const size_search *search, size_t worker) {
-    return (char *)search->scratch.data + worker * search->scratch_each;
+static void *scratch_of(const size_search *search, size_t task, size_t worker) {
+    return (char *)search->scratch.data +
+           (search->scratch_by_task ? task : worker) * search->scratch_each;
 }
 
 static stackdist_status add_boundary(size_search *search, uint32_t size, const sd_hit_word *larger,
@@ -73,7 +80,8 @@ static stackdist_status divide_range(size_search *search, sd_size_range range, s
 static void simulate_boundary(void *context, size_t task, size_t worker) {
     const size_search *search = context;
     boundary *added = &search->boundaries[search->count - 1 - task];
-    sd_simulate_min(search->trace, added->larger, scratch_of(search, worker), &added->simulation);
+    sd_simulate_min(search->trace, added->larger, scratch_of(search, task, worker),
+                    &added->simulation);
 }
 
 static int smaller_size_first(const void *a, const void *b) {
@@ -82,8 +90,7 @@ static int smaller_size_first(const void *a, const void *b) {
 }
 
 /* Sizes beyond the greatest distance have all been lowered to it, and one of them is enough. */
-static void simulate_new_boundaries(size_search *search) {
-    sd_pool_run(search->pool, simulate_boundary, search, search->count - search->simulated);
+static void sort_into_ranges(size_search *search) {
     boundary *all = search->boundaries;
     qsort(all, search->count, sizeof *all, smaller_size_first);
     while (all[search->count - 1].simulation.size == all[search->count - 2].simulation.size)
@@ -107,7 +114,6 @@ static stackdist_status find_ranges(size_search *search, stackdist_error *error)
     size_t threads = SD_MIN(sd_pool_size(search->pool), MAX_SHARES);
     size_t shares = SD_MIN(SD_MAX(SHARES_PER_THREAD * threads, MIN_SHARES), MAX_SHARES);
     size_t share = SD_MAX((trace->length - trace->key_count) / shares, SMALL_RANGE);
-    SD_TRY(reserve_scratch(search, sd_simulation_scratch_bytes(trace), error));
     SD_TRY(add_boundary(search, 1, NULL, error));
     search->simulated = 1;
     if (trace->key_count > 2)
@@ -115,7 +121,9 @@ static stackdist_status find_ranges(size_search *search, stackdist_error *error)
                             SD_MIN(threads - 1, 3U), NULL, error));
     SD_TRY(add_boundary(search, trace->key_count, NULL, error));
     while (search->count > search->simulated) {
-        simulate_new_boundaries(search);
+        SD_TRY(run_tasks(search, simulate_boundary, search->count - search->simulated,
+                         sd_simulation_scratch_bytes(trace), error));
+        sort_into_ranges(search);
         for (size_t i = 1; i < search->simulated; i++) {
             boundary upper = search->boundaries[i];
             if (!sd_range_is_solved(&upper.range))
@@ -134,7 +142,7 @@ static size_t endpoint_bytes(size_t count) {
 static void solve_range(void *context, size_t task, size_t worker) {
     const size_search *search = context;
     const boundary *upper = search->tasks[search->task_count - 1 - task].upper;
-    sd_endpoint *endpoints = scratch_of(search, worker);
+    sd_endpoint *endpoints = scratch_of(search, task, worker);
     void *scratch = (char *)endpoints + endpoint_bytes(upper->range.count);
     sd_list_endpoints(search->trace, upper[-1].simulation.hits.data, upper->simulation.hits.data,
                       scratch, endpoints);
@@ -155,10 +163,9 @@ static stackdist_status solve_ranges(size_search *search, stackdist_error *error
     qsort(search->tasks, search->task_count, sizeof *search->tasks, sd_compare_numbers);
     size_t largest = search->tasks[search->task_count - 1].count;
     size_t working =
-        SD_MAX(sd_bisect_scratch_bytes(largest), sd_simulation_scratch_bytes(search->trace));
-    SD_TRY(reserve_scratch(search, endpoint_bytes(largest) + working, error));
-    sd_pool_run(search->pool, solve_range, search, search->task_count);
-    return STACKDIST_OK;
+        SD_MAX(sd_bisect_scratch_bytes(largest), sd_list_scratch_bytes(search->trace, largest));
+    return run_tasks(search, solve_range, search->task_count, endpoint_bytes(largest) + working,
+                     error);
 }
 
 stackdist_status sd_count_packing_sizes(const sd_reuses *trace, uint32_t *bins, sd_pool *pool,

@@ -8,13 +8,7 @@
 #define SD_ENGINE_OPT_PACKING_H
 
 #include "base/pool.h"
-
-/* A trace with no immediate repeats, and at least one reuse. */
-typedef struct sd_reuses {
-    const uint32_t *previous; /* the time, from 1, of the key's previous reference; or 0 */
-    size_t length;
-    uint32_t key_count;
-} sd_reuses;
+#include "engine/opt/reuses.h"
 
 /* Writes how many reuses have each distance, from 2 to the greatest, which is at most `key_count`.
  * None of these bins is zero. */

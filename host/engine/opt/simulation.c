@@ -4,11 +4,14 @@
 
 #include "engine/opt/bit_tree.h"
 
+enum { LOOK_AHEAD = 16 };
+
 size_t sd_simulation_scratch_bytes(const sd_reuses *trace) {
     return sd_bit_tree_words(trace->length) * sizeof(uint64_t);
 }
 
-/* A bit for each of `count` references whose previous time is `earliest` or later. */
+/* A bit for each of `count` references whose previous time is `earliest` or later. The comparisons
+ * vectorize, and a multiplication gathers eight of their results. */
 SD_INLINE uint64_t reused_since(const uint32_t *previous, size_t count, uint32_t earliest) {
     uint8_t flags[64] = {0};
     for (size_t i = 0; i < count; i++)
@@ -55,12 +58,12 @@ void sd_simulate_min(const sd_reuses *trace, const sd_hit_word *larger, void *sc
             free_words[word] |= end;
             ends |= end;
             hits[start / 64].starts |= (uint64_t)1 << start % 64;
-            hit_count++;
         }
         hits[word].ends = ends;
+        hit_count += sd_count_bits(ends);
         /* Searches within this word needed only the lowest bitmap. */
         if (ends)
-            sd_bit_tree_add_if(&free_from, 64 * word + sd_highest_bit(ends), 1, height);
+            sd_bit_tree_mark_word(&free_from, word, height);
     }
     simulation->size -= unused;
     simulation->hit_count = hit_count;
@@ -95,23 +98,44 @@ static void list_loads(size_t words, const sd_hit_word *smaller, const sd_hit_wo
     }
 }
 
+/* Gives each end its code, and writes where its interval starts. */
+static size_t number_ends(const sd_reuses *trace, const sd_hit_word *smaller,
+                          const sd_hit_word *larger, const uint32_t *listed_before,
+                          sd_endpoint *endpoints, uint32_t *starts) {
+    uint32_t count = 0;
+    for (size_t word = 0, words = sd_hit_word_count(trace); word < words; word++) {
+        size_t ahead = SD_MIN(word + LOOK_AHEAD, words - 1);
+        for (size_t line = 0; line < 4 && larger[ahead].ends != smaller[ahead].ends; line++)
+            __builtin_prefetch(&trace->previous[64 * ahead + 16 * line]);
+        sd_hit_word own = difference(larger[word], smaller[word]);
+        sd_endpoint *next_end = endpoints + listed_before[word];
+        for (; own.ends; own.ends &= own.ends - 1, next_end++, count++) {
+            next_end[sd_count_bits(own.starts & ~own.ends & (own.ends - 1))].code = 2 * count;
+            starts[count] = trace->previous[64 * word + (size_t)__builtin_ctzll(own.ends)];
+        }
+    }
+    return count;
+}
+
+size_t sd_list_scratch_bytes(const sd_reuses *trace, size_t count) {
+    return (sd_hit_word_count(trace) + count) * sizeof(uint32_t);
+}
+
 void sd_list_endpoints(const sd_reuses *trace, const sd_hit_word *smaller,
                        const sd_hit_word *larger, void *scratch, sd_endpoint *endpoints) {
     uint32_t *listed_before = scratch;
-    size_t words = sd_hit_word_count(trace);
-    list_loads(words, smaller, larger, listed_before, endpoints);
-    uint32_t code = 0;
-    for (size_t word = 0; word < words; word++) {
+    uint32_t *starts = listed_before + sd_hit_word_count(trace);
+    list_loads(sd_hit_word_count(trace), smaller, larger, listed_before, endpoints);
+    size_t count = number_ends(trace, smaller, larger, listed_before, endpoints, starts);
+    for (size_t i = 0; i < count; i++) {
+        size_t ahead = starts[SD_MIN(i + LOOK_AHEAD, count - 1)] / 64;
+        __builtin_prefetch(&smaller[ahead]);
+        __builtin_prefetch(&larger[ahead]);
+        __builtin_prefetch(&listed_before[ahead]);
+        size_t word = starts[i] / 64;
+        unsigned later = 63 - starts[i] % 64;
         sd_hit_word own = difference(larger[word], smaller[word]);
-        sd_endpoint *next_end = endpoints + listed_before[word];
-        for (; own.ends; own.ends &= own.ends - 1, next_end++, code += 2) {
-            next_end[sd_count_bits(own.starts & ~own.ends & (own.ends - 1))].code = code;
-            uint32_t start = trace->previous[64 * word + (size_t)__builtin_ctzll(own.ends)];
-            sd_hit_word there = difference(larger[start / 64], smaller[start / 64]);
-            unsigned later = 63 - start % 64;
-            endpoints[listed_before[start / 64] + sd_count_bits(there.starts << later) +
-                      sd_count_bits(there.ends << later) - 1]
-                .code = code + 1;
-        }
+        size_t up_to_start = sd_count_bits(own.starts << later) + sd_count_bits(own.ends << later);
+        endpoints[listed_before[word] + up_to_start - 1].code = 2 * (uint32_t)i + 1;
     }
 }

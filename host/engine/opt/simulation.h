@@ -8,7 +8,7 @@
 #define SD_ENGINE_OPT_SIMULATION_H
 
 #include "base/pages.h"
-#include "engine/opt/packing.h"
+#include "engine/opt/reuses.h"
 #include "engine/opt/split.h"
 
 /* The hits among 64 references. An interval starts at the reference after its key's previous one,
@@ -28,13 +28,14 @@ static inline size_t sd_hit_word_count(const sd_reuses *trace) {
     return sd_divide_up(trace->length, 64);
 }
 
-/* For either function below. */
 size_t sd_simulation_scratch_bytes(const sd_reuses *trace);
 
 /* Fills in the hits, which are zero, and lowers the size to what the cache used. `larger` is NULL,
  * or the hits of a larger cache, which save time. */
 void sd_simulate_min(const sd_reuses *trace, const sd_hit_word *larger, void *scratch,
                      sd_simulation *simulation);
+
+size_t sd_list_scratch_bytes(const sd_reuses *trace, size_t count);
 
 /* Lists the intervals that only the larger cache hits, with the smaller one's as their load. It may
  * write one endpoint more. */

@@ -4,7 +4,8 @@
 
 #include "engine/opt/bit_tree.h"
 
-enum { LOOK_AHEAD = 48 };
+/* Marks a code of the smaller half. */
+#define SMALLER 0x80000000U
 
 typedef struct problem {
     sd_endpoint *endpoints;
@@ -23,7 +24,9 @@ SD_INLINE void run_min_with(const problem *whole, uint32_t size, uint64_t *words
         size_t number = at->code / 2;
         uint64_t starts = at->code % 2;
         room += (int64_t)(words[number / 64] >> number % 64 & 1) - (int64_t)starts;
-        sd_bit_tree_add_if(&kept, number, starts, height);
+        words[number / 64] |= starts << number % 64;
+        /* At an end this may mark an empty word, but the intervals to evict all end later. */
+        sd_bit_tree_mark_word(&kept, number / 64, height);
     }
 }
 
@@ -45,43 +48,46 @@ static uint32_t run_min(const problem *whole, uint32_t size, uint64_t *words) {
     return accepted;
 }
 
-/* Gives each interval twice its number in its half, plus one if that is the smaller. */
-static void renumber(const problem *whole, const uint64_t *accepted, uint32_t *restrict places) {
-    uint32_t smaller = 0;
-    for (uint32_t i = 0, count = (uint32_t)whole->count; i < count; i++) {
-        uint32_t is_smaller = accepted[i / 64] >> i % 64 & 1;
-        places[i] = 2 * (i - smaller + ((2 * smaller - i) & -is_smaller)) + is_smaller;
-        smaller += is_smaller;
+/* Gives each interval the code of its end in its half. */
+static void renumber(const problem *whole, const uint64_t *accepted, uint32_t *restrict codes) {
+    uint32_t smaller = SMALLER;
+    uint32_t larger = 0;
+    for (size_t first = 0; first < whole->count; first += 64) {
+        uint64_t bits = accepted[first / 64];
+        for (size_t i = 0; i < 64; i++, bits /= 2) {
+            uint32_t mask = -(uint32_t)(bits % 2);
+            codes[first + i] = larger ^ ((larger ^ smaller) & mask);
+            smaller += 2 & mask;
+            larger += 2 & ~mask;
+        }
     }
 }
 
 /* With no branch on the half: each endpoint is written to both, and only its own moves on. */
-static void deal_endpoints(const problem *whole, const uint32_t *places,
-                               sd_endpoint *larger) {
+static void deal_endpoints(const problem *whole, const uint32_t *codes, sd_endpoint *larger) {
     sd_endpoint *smaller = whole->endpoints;
     uint32_t accepted = 0;
     uint32_t smaller_load = 0;
     uint32_t larger_load = 0;
-    for (size_t i = 0, end = 2 * whole->count; i < end; i++) {
-        __builtin_prefetch(&places[whole->endpoints[SD_MIN(i + LOOK_AHEAD, end - 1)].code / 2]);
-        sd_endpoint own = whole->endpoints[i];
-        uint32_t place = places[own.code / 2];
-        uint32_t is_smaller = place % 2;
-        uint32_t code = place - is_smaller + own.code % 2;
+    for (const sd_endpoint *at = smaller, *end = at + 2 * whole->count; at < end; at++) {
+        sd_endpoint own = *at;
+        uint32_t starts = own.code % 2;
+        uint32_t code = codes[own.code / 2] + starts;
+        size_t is_smaller = code / SMALLER;
         smaller_load = SD_MAX(smaller_load, own.load);
         larger_load = SD_MAX(larger_load, own.load + accepted);
-        *smaller = (sd_endpoint){code, smaller_load};
         *larger = (sd_endpoint){code, larger_load};
+        *smaller = (sd_endpoint){code - SMALLER, smaller_load};
         smaller += is_smaller;
         larger += 1 - is_smaller;
-        smaller_load &= is_smaller - 1;
-        larger_load &= -is_smaller;
-        accepted += (2 * (own.code % 2) - 1) & -is_smaller;
+        smaller_load &= (uint32_t)is_smaller - 1;
+        larger_load &= -(uint32_t)is_smaller;
+        accepted += (2 * starts - 1) & -(uint32_t)is_smaller;
     }
 }
 
 size_t sd_bisect_scratch_bytes(size_t count) {
-    return sd_bit_tree_words(count) * sizeof(uint64_t) + count * sizeof(uint32_t) +
+    return sd_bit_tree_words(count) * sizeof(uint64_t) + sd_round_up(count, 64) * sizeof(uint32_t) +
            (2 * count + 1) * sizeof(sd_endpoint);
 }
 
@@ -108,10 +114,10 @@ void sd_bisect_range(const sd_size_range *range, sd_endpoint *endpoints, void *s
 
     sd_endpoint *larger_endpoints = endpoints + 2 * (size_t)smaller.count;
     if (!sd_range_is_solved(&smaller) || !sd_range_is_solved(&larger)) {
-        uint32_t *places = (uint32_t *)(words + sd_bit_tree_words(whole.count));
-        sd_endpoint *rejected = (sd_endpoint *)(places + whole.count);
-        renumber(&whole, words, places);
-        deal_endpoints(&whole, places, rejected);
+        uint32_t *codes = (uint32_t *)(words + sd_bit_tree_words(whole.count));
+        sd_endpoint *rejected = (sd_endpoint *)(codes + sd_round_up(whole.count, 64));
+        renumber(&whole, words, codes);
+        deal_endpoints(&whole, codes, rejected);
         memcpy(larger_endpoints, rejected, 2 * (size_t)larger.count * sizeof *rejected);
     }
     finish_range(&smaller, endpoints, scratch, bins);

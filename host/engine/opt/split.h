@@ -17,8 +17,8 @@ typedef struct sd_endpoint {
 
 size_t sd_bisect_scratch_bytes(size_t count);
 
-/* Writes the bins of a range that is not solved. It has two endpoints for each interval, in order
- * of time, and they are overwritten. */
+/* Writes the bins of a range that is not solved. It has fewer than 2^30 intervals. Their
+ * endpoints are in order of time, and are overwritten. */
 void sd_bisect_range(const sd_size_range *range, sd_endpoint *endpoints, void *scratch,
                      uint32_t *bins);
 
