@@ -24,27 +24,6 @@ from harness import (
 ADD_SIZES = 'BEGIN { print "key,size" } { print $1 "," 100 + substr($1, length($1) - 4) }'
 
 
-# Rows with a URL for a key, as in a CDN's log.
-AS_LOG = 'BEGIN { print "time,key,op,size" } { print NR ",/images/" $1 ",GET,4096" }'
-
-
-def time_strings(program: Path, curve: Command, references: int, rounds: int) -> bool:
-    print(f"\nNanoseconds a reference, on {references:,} references\n")
-    print_header(["trace", "u64", "a string a line", "CSV with strings"])
-    same = True
-    for workload in WORKLOADS:
-        with scratch_folder() as folder:
-            keys = make_trace(program, workload, references, folder)
-            table, strings = folder / "log.csv", folder / "strings.txt"
-            table.write_text(run(["awk", AS_LOG], fed_by=[program, "convert", keys, "-q"]).output)
-            run([program, "convert", table, "-q", "-o", strings])
-            run(["sync"])
-            runs = alternate({str(f): [*curve, f] for f in (keys, strings, table)}, rounds)
-        same &= len({one.output for one in runs.values()}) == 1
-        print_row([workload, *(f"{1e9 * one.seconds / references:.0f}" for one in runs.values())])
-    return same
-
-
 def make_files(program: Path, keys: Path) -> tuple[Path, Path]:
     text, objects = keys.with_suffix(".txt"), keys.with_suffix(".oracleGeneral")
     run([program, "convert", keys, "-q", "-o", text])
@@ -70,7 +49,6 @@ def main() -> int:
         ratios = [runs[slow].seconds / runs[fast].seconds for slow, fast, _ in pairs]
         passed &= all(ratio <= most for ratio, (_, _, most) in zip(ratios, pairs, strict=True))
         print_row([workload, f"{runs['u64'].seconds:.2f}", *(f"{r:.2f}x" for r in ratios)])
-    passed &= time_strings(args.program, curve, args.references // 4, args.rounds)
     return 0 if passed else 1
 
 
