@@ -72,8 +72,8 @@ typedef struct stackdist_profiler_options {
     bool every_byte_size; /* takes memory for each different distance */
 
     /* "lru" (the default), or "opt" for Belady's MIN with demand fetch. opt runs on the cpu engine,
-     * by keys, without a max_size. It gives no distances, needs memory for each reference, and does
-     * its work when the curve is read. */
+     * by keys, without a max_size. It gives no distances, and keeps 4 bytes for each reference. It
+     * does its work, over the whole trace and in more memory, each time the curve is read. */
     const char *policy;
 
     /* Estimates the curve from a share of the keys (SHARDS), and gives no distances. With

@@ -25,7 +25,7 @@ static bool keeps_all(const sd_dialect *dialect, const sd_columns *in, size_t co
 static void choose(const sd_dialect *dialect, const sd_columns *in, size_t count, uint8_t *wanted,
                    sd_counts *counts) {
     memset(wanted, 1, count);
-    for (size_t i = 0; dialect->one_processor && i < count; i++)
+    for (size_t i = 0; dialect->one_processor && in->processors && i < count; i++)
         wanted[i] = in->processors[i] == dialect->wanted_processor;
     const uint32_t *repeats = dialect->traits & SD_HAS_REPEATS ? in->run_lengths : NULL;
     const uint32_t wanted_operations = dialect->wanted_operations;
