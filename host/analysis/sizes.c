@@ -1,9 +1,9 @@
 #include "stackdist/sizes.h"
+#include "base/ascii.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
-#include <strings.h>
 
 #include "base/memory.h"
 #include "base/quantity.h"
@@ -54,7 +54,7 @@ static stackdist_status parse_list(stackdist_sizes *sizes, const char *text,
 stackdist_status stackdist_sizes_parse(const char *text, stackdist_sizes **sizes,
                                        stackdist_error *error) {
     SD_TRY(SD_ALLOCATE(*sizes, 1, error));
-    if (!text || strcasecmp(text, "all") == 0) {
+    if (!text || sd_same_word(text, "all")) {
         (*sizes)->kind = text ? SIZES_ALL : SIZES_GRID;
         return STACKDIST_OK;
     }

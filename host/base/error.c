@@ -3,7 +3,8 @@
 #include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
-#include <strings.h>
+
+#include "base/ascii.h"
 
 void sd_set_error(stackdist_error *error, stackdist_status status, const char *format, ...) {
     if (!error)
@@ -39,7 +40,7 @@ static bool spells(const char *typed, const char *name) {
     for (; *name; name++) {
         if (*name == '-')
             typed += *typed == '-' || *typed == '_';
-        else if (strncasecmp(typed++, name, 1) != 0)
+        else if (!sd_same_letters(typed++, name, 1))
             return false;
     }
     return *typed == '\0';

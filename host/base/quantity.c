@@ -1,8 +1,8 @@
 #include "base/quantity.h"
 
 #include <string.h>
-#include <strings.h>
 
+#include "base/ascii.h"
 #include "base/util.h"
 #include "stackdist/sizes.h"
 
@@ -57,10 +57,10 @@ static bool parse_unit(const char *unit, sd_quantity *quantity) {
     quantity->unit = SD_UNIT_BYTES;
     const char *prefix = strchr(prefixes, *unit | ' ');
     if (!prefix)
-        return strcasecmp(unit, "b") == 0;
+        return sd_same_word(unit, "b");
     unit++;
-    return (*unit == '\0' || strcasecmp(unit, "b") == 0 || strcasecmp(unit, "ib") == 0 ||
-            strcasecmp(unit, "i") == 0) &&
+    return (*unit == '\0' || sd_same_word(unit, "b") || sd_same_word(unit, "ib") ||
+            sd_same_word(unit, "i")) &&
            multiply(quantity, (uint64_t)1 << 10 * (prefix - prefixes + 1));
 }
 

@@ -2,8 +2,8 @@
 
 #include <stdlib.h>
 #include <string.h>
-#include <strings.h>
 
+#include "base/ascii.h"
 #include "base/memory.h"
 #include "base/util.h"
 #include "numa/step.h"
@@ -26,7 +26,7 @@ const char *stackdist_numa_engine_name(size_t index) {
 stackdist_status sd_optimum_start(sd_optimum *optimum, const sd_model *model,
                                   const stackdist_profiler_options *options,
                                   stackdist_error *error) {
-    bool named = options->engine && strcasecmp(options->engine, "auto") != 0;
+    bool named = options->engine && !sd_same_word(options->engine, "auto");
     size_t index = 0;
     SD_TRY(sd_find_name("engine", named ? options->engine : "cpu", stackdist_numa_engine_name,
                         &index, error));

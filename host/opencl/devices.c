@@ -1,10 +1,10 @@
 /* Finding and choosing devices. */
 #include "stackdist/devices.h"
+#include "base/ascii.h"
 
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <strings.h>
 
 #include "base/memory.h"
 #include "opencl/api.h"
@@ -103,7 +103,7 @@ const stackdist_device *stackdist_devices_at(const stackdist_devices *devices, s
 static bool is_type(const char *selector) {
     static const char *const types[] = {"gpu", "cpu", "accelerator", "simulator"};
     for (size_t i = 0; i < SD_COUNT_OF(types); i++)
-        if (strcasecmp(selector, types[i]) == 0)
+        if (sd_same_word(selector, types[i]))
             return true;
     return false;
 }
@@ -114,8 +114,8 @@ static bool matches(const stackdist_device *device, size_t index, const char *se
     if (length < 3 && length > 0 && strspn(selector, "0123456789") == length)
         return strtoul(selector, NULL, 10) == index;
     if (is_type(selector))
-        return strcasecmp(selector, device->type) == 0;
-    return strcasestr(device->name, selector) || strcasestr(device->platform, selector);
+        return sd_same_word(selector, device->type);
+    return sd_find_letters(device->name, selector) || sd_find_letters(device->platform, selector);
 }
 
 stackdist_status stackdist_devices_select(const stackdist_devices *devices, const char *selector,

@@ -1,7 +1,6 @@
 #include "vector/isa.h"
 
-#include <strings.h>
-
+#include "base/ascii.h"
 #include "stackdist/machine.h"
 
 const char *sd_isa_name(size_t isa) {
@@ -36,7 +35,7 @@ const char *stackdist_isa_name(size_t index) {
 }
 
 stackdist_status sd_choose_isa(const char *name, sd_isa *isa, stackdist_error *error) {
-    if (!name || strcasecmp(name, "auto") == 0)
+    if (!name || sd_same_word(name, "auto"))
         name = stackdist_isa_name(0);
     size_t index = 0;
     SD_TRY(sd_find_name("instruction set", name, sd_isa_name, &index, error));

@@ -1,6 +1,6 @@
 #include <string.h>
-#include <strings.h>
 
+#include "base/ascii.h"
 #include "base/util.h"
 #include "trace/bytes/layers.h"
 
@@ -41,7 +41,7 @@ stackdist_status sd_unwrap_compression(sd_input *input, const char *name, const 
                                        stackdist_error *error) {
     const sd_codec *codec = NULL;
     *found = "none";
-    if (name && strcasecmp(name, "auto") != 0) {
+    if (name && !sd_same_word(name, "auto")) {
         SD_TRY(sd_find_codec(name, &codec, error));
         *found = codec ? codec->name : *found;
         return codec ? sd_add_decoder(input, codec, error) : STACKDIST_OK;

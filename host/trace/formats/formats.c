@@ -1,5 +1,7 @@
 #include "trace/formats/formats.h"
 
+#include "base/ascii.h"
+
 static const sd_format *const formats[] = {
     &sd_text_format,     &sd_csv_format,      &sd_u64_format,
     &sd_u32_format,      &sd_u32be_format,    &sd_oracle_general_format,
@@ -39,8 +41,8 @@ const sd_format *sd_format_by_file_name(const char *path) {
     /* In trace.vscsi.oracleGeneral, the later part is the newer format. */
     for (size_t i = 0; i < SD_COUNT_OF(formats); i++) {
         const char *part = formats[i]->file_name_part;
-        for (const char *at = part ? strcasestr(name, part) : NULL; at;
-             at = strcasestr(at + 1, part)) {
+        for (const char *at = part ? sd_find_letters(name, part) : NULL; at;
+             at = sd_find_letters(at + 1, part)) {
             sd_span after = sd_span_of(at + strlen(part));
             int next = *after.at | ' ';
             bool whole = next < 'a' || next > 'z' || sd_starts_with(after, "trace") ||

@@ -3,6 +3,7 @@
  * without a magic number go by name. Whatever could be read in two ways is left to the user. */
 #include "trace/reading/detect.h"
 
+#include "base/ascii.h"
 #include "trace/formats/formats.h"
 #include "trace/table/fields.h"
 
@@ -24,7 +25,7 @@ static bool mentions(sd_span name, sd_span parts) {
     while (parts.at < parts.end) {
         sd_span part = sd_take_until(&parts, '|');
         for (const char *at = name.at; at + sd_length(part) <= name.end; at++)
-            if (strncasecmp(at, part.at, sd_length(part)) == 0)
+            if (sd_same_letters(at, part.at, sd_length(part)))
                 return true;
     }
     return false;

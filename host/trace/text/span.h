@@ -3,8 +3,8 @@
 #define SD_TRACE_TEXT_SPAN_H
 
 #include <string.h>
-#include <strings.h>
 
+#include "base/ascii.h"
 #include "base/digits.h"
 #include "base/error.h"
 
@@ -32,11 +32,11 @@ static inline int sd_letter(sd_span span) {
 
 /* These three ignore case. */
 static inline bool sd_same_text(sd_span a, sd_span b) {
-    return sd_length(a) == sd_length(b) && strncasecmp(a.at, b.at, sd_length(a)) == 0;
+    return sd_length(a) == sd_length(b) && sd_same_letters(a.at, b.at, sd_length(a));
 }
 
 static inline bool sd_starts_with(sd_span span, const char *text) {
-    return sd_length(span) >= strlen(text) && strncasecmp(span.at, text, strlen(text)) == 0;
+    return sd_length(span) >= strlen(text) && sd_same_letters(span.at, text, strlen(text));
 }
 
 static inline bool sd_equals(sd_span span, const char *text) {

@@ -3,6 +3,7 @@
 #include <errno.h>
 #include <stdlib.h>
 
+#include "base/ascii.h"
 #include "base/memory.h"
 #include "trace/formats/formats.h"
 
@@ -58,7 +59,7 @@ static const sd_codec *codec_by_file_name(const char *name) {
     const char *ending = strrchr(name, '.');
     const sd_codec *codec = NULL;
     for (size_t i = 0;
-         ending && (codec = sd_codec_at(i)) != NULL && strcasecmp(ending, codec->suffix) != 0;)
+         ending && (codec = sd_codec_at(i)) != NULL && !sd_same_word(ending, codec->suffix);)
         i++;
     return codec;
 }

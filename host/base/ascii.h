@@ -1,0 +1,33 @@
+/* Comparing text without regard to the case of ASCII letters. The C library's functions follow the
+ * caller's locale, and in a Turkish one I is not the capital of i. */
+#ifndef SD_BASE_ASCII_H
+#define SD_BASE_ASCII_H
+
+#include <stdbool.h>
+#include <string.h>
+
+static inline int sd_lower_case(char c) {
+    return c >= 'A' && c <= 'Z' ? c | ' ' : c;
+}
+
+/* It stops at the first difference, so one of the two may be a shorter string. */
+static inline bool sd_same_letters(const char *a, const char *b, size_t length) {
+    for (size_t i = 0; i < length; i++)
+        if (sd_lower_case(a[i]) != sd_lower_case(b[i]))
+            return false;
+    return true;
+}
+
+static inline bool sd_same_word(const char *a, const char *b) {
+    return sd_same_letters(a, b, strlen(b) + 1);
+}
+
+/* Where `part` first occurs in `text`, or NULL. */
+static inline const char *sd_find_letters(const char *text, const char *part) {
+    for (size_t length = strlen(part); !sd_same_letters(text, part, length); text++)
+        if (*text == '\0')
+            return NULL;
+    return text;
+}
+
+#endif

@@ -1,0 +1,42 @@
+/* The library under a locale in which I is not the capital of i, and the decimal point is a comma.
+ */
+#include <locale.h>
+
+#include "support/shell.h"
+
+static int enter_turkey(void **state) {
+    if (enter_scratch(state) != 0)
+        return -1;
+    output_of("localedef -i tr_TR -f ISO-8859-9 ./tr_TEST");
+    setenv("LOCPATH", ".", 1);
+    /* A sanitizer's strncasecmp knows no locale, but the decimal point still shows this one. */
+    return setlocale(LC_ALL, "tr_TEST") && *localeconv()->decimal_point == ',' ? 0 : -1;
+}
+
+TEST(names_in_capitals_are_found) {
+    write_text("t", "OBJ_ID,SIZE,OPERATION\n1,10,WRITE\n1,10,DISCARD\n");
+    stackdist_trace_options options = {.struct_size = sizeof options,
+                                       .fields = STACKDIST_FIELD_OPERATIONS};
+    stackdist_trace *trace = NULL;
+    const stackdist_batch *batch = NULL;
+    assert_ok(stackdist_trace_open("t", &options, &trace, &why));
+    assert_true(stackdist_trace_describe(trace)->has_object_sizes);
+    assert_ok(stackdist_trace_read(trace, &batch, &why));
+    assert_true(batch->count == 1 && batch->operations[0] == STACKDIST_WRITE);
+    stackdist_trace_close(trace);
+
+    write_text("T.LIS", "0 2 0 0\n");
+    assert_ok(stackdist_trace_open("T.LIS", NULL, &trace, &why));
+    assert_string_equal(stackdist_trace_describe(trace)->format, "arc");
+    stackdist_trace_close(trace);
+
+    uint64_t bytes = 0;
+    assert_ok(stackdist_parse_bytes("1.5KIB", &bytes, &why));
+    assert_int_equal(bytes, 1536);
+    assert_true(stackdist_engine_uses_opencl("RADIX"));
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {cmocka_unit_test(names_in_capitals_are_found)};
+    return cmocka_run_group_tests(tests, enter_turkey, leave_scratch);
+}
