@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.16)
-project(stackdist VERSION 0.2.0 LANGUAGES C
+project(stackdist VERSION 0.3.0 LANGUAGES C
         DESCRIPTION "Exact LRU hit ratios for every cache size from one pass over a trace")
 
 option(STACKDIST_MPI "Build stackdist-mpi if MPI is installed" ON)

@@ -3,6 +3,10 @@
 set -euo pipefail
 cd "$(dirname "${BASH_SOURCE[0]}")/.."
 
+# The last release, 0.2.0. What was written for it must keep working.
+# shellcheck disable=SC2034 # The scripts that source this use it.
+released_commit=83504d5
+
 # Installs those of the named Debian or Ubuntu packages that are missing.
 need_packages() {
     if ! command -v apt-get >/dev/null; then
@@ -39,7 +43,7 @@ build() {
 
 # test_in FOLDER [CMAKE OPTION...]
 test_in() {
-    need_build_packages libcmocka-dev bsdutils libopenmpi-dev openmpi-bin libxml2-utils zstd xz-utils bzip2
+    need_build_packages libcmocka-dev bsdutils libopenmpi-dev openmpi-bin libxml2-utils zstd xz-utils bzip2 locales
     build "$@" -DSTACKDIST_TESTS=ON
     (cd "$1" && ctest --output-on-failure --no-tests=error --parallel "$(nproc)")
 }

@@ -2,6 +2,14 @@
 #include "base/cores.h"
 #include "support/shell.h"
 
+TEST(the_headers_and_the_library_have_one_version) {
+    char version[64];
+    snprintf(version, sizeof version, "%d.%d.%d", STACKDIST_VERSION_NUMBER / 10000,
+             STACKDIST_VERSION_NUMBER / 100 % 100, STACKDIST_VERSION_NUMBER % 100);
+    assert_string_equal(stackdist_version(), version);
+    assert_contains(output_of("stackdist --version"), version);
+}
+
 TEST(the_worked_example_in_every_style) {
     assert_string_equal(output_of("stackdist distances example | xargs"),
                         "inf 1 inf inf 1 3 1 2 2 3\n");
@@ -213,6 +221,7 @@ TEST(cgroup_quotas_limit_the_cores) {
 
 int main(void) {
     const struct CMUnitTest tests[] = {
+        cmocka_unit_test(the_headers_and_the_library_have_one_version),
         cmocka_unit_test(the_worked_example_in_every_style),
         cmocka_unit_test(several_traces_have_a_curve_each),
         cmocka_unit_test(a_terminal_gets_the_summary),

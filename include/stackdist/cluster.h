@@ -56,6 +56,7 @@ typedef struct stackdist_cluster_options {
     stackdist_cluster_costs costs;
     /* Checks every frame after every event, slowly. A fault is STACKDIST_ERROR_MISMATCH. */
     bool self_check;
+    uint64_t : 0; /* a field added later starts past the present size */
 } stackdist_cluster_options;
 
 typedef struct stackdist_node_result {

@@ -20,6 +20,7 @@ typedef struct stackdist_generator_options {
     uint64_t seed;
     /* Spreads the keys over all 64 bits, one to one. No distance changes. */
     bool scatter;
+    uint64_t : 0; /* a field added later starts past the present size */
 } stackdist_generator_options;
 
 #define STACKDIST_GENERATOR_OPTIONS_INIT STACKDIST_OPTIONS_INIT(stackdist_generator_options)

@@ -55,6 +55,7 @@ typedef struct stackdist_numa_options {
     uint64_t defrost_period; /* platinum's t2, in references; the default is 1,000,000 */
     bool track_pages;        /* for stackdist_numa_top_pages */
     bool keep_trace; /* for stackdist_numa_placement; memory then follows the trace's length */
+    uint64_t : 0;    /* a field added later starts past the present size */
 } stackdist_numa_options;
 
 #define STACKDIST_NUMA_OPTIONS_INIT STACKDIST_OPTIONS_INIT(stackdist_numa_options)

@@ -15,17 +15,19 @@
 #include "stackdist/numa.h"
 #include "stackdist/page_trace.h"
 #include "stackdist/perturber.h"
-#include "stackdist/plot.h"
 #include "stackdist/pool.h"
 #include "stackdist/profiler.h"
 #include "stackdist/sets.h"
 #include "stackdist/sizes.h"
 #include "stackdist/status.h"
 #include "stackdist/swap.h"
-#include "stackdist/table.h"
 #include "stackdist/trace.h"
 #include "stackdist/verifier.h"
 #include "stackdist/writebacks.h"
 #include "stackdist/writer.h"
+
+/* Outside the main tier: the builders of the program's own tables and plots. */
+#include "stackdist/plot.h"
+#include "stackdist/table.h"
 
 #endif

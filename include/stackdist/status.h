@@ -8,7 +8,7 @@
  *   macro; every zero field means the default, and a NULL pointer means all the defaults.
  *   (The paging models, for which zero is a setting, have a function for their defaults.)
  *   Strings in it need not outlive the call.
- * - The library never prints and never exits.
+ * - The library never prints and never exits, and no result depends on the locale.
  */
 #ifndef STACKDIST_STATUS_H
 #define STACKDIST_STATUS_H
@@ -16,6 +16,14 @@
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
+
+/* The version of these headers; stackdist_version gives that of the library. The number is for
+ * comparisons, and is 300 for 0.3.0. */
+#define STACKDIST_VERSION_MAJOR 0
+#define STACKDIST_VERSION_MINOR 3
+#define STACKDIST_VERSION_PATCH 0
+#define STACKDIST_VERSION_NUMBER                                                                   \
+    (STACKDIST_VERSION_MAJOR * 10000 + STACKDIST_VERSION_MINOR * 100 + STACKDIST_VERSION_PATCH)
 
 #define STACKDIST_API __attribute__((visibility("default")))
 

@@ -50,6 +50,7 @@ typedef struct stackdist_swap_options {
     stackdist_swap_rates rates;
     /* Checks every frame after every event, slowly. A fault is STACKDIST_ERROR_MISMATCH. */
     bool self_check;
+    uint64_t : 0; /* a field added later starts past the present size */
 } stackdist_swap_options;
 
 typedef struct stackdist_swap_result {
