@@ -77,6 +77,8 @@ TEST(compressed_pieces_are_one_trace) {
         output_of("stackdist curve strings --limit 8000 --sizes all > wanted && " MPIRUN
                   "%d stackdist-mpi curve piece-* --pieces --limit 8000 --sizes all | cmp - wanted",
                   ranks);
+    output_of("printf 'key,op\\na,get\\na,get\\n' > full; echo key,op | gzip > header.gz; " MPIRUN
+              "2 stackdist-mpi curve full header.gz --pieces | cmp - <(stackdist curve full)");
     assert_refused(MPIRUN "2 stackdist-mpi curve piece-aa.gz", 2, "--pieces");
     assert_refused(MPIRUN "2 stackdist-mpi curve z.u64 --policy lru,opt", 2, "across ranks");
     assert_refused(MPIRUN "2 stackdist-mpi curve piece-aa.gz msr --pieces", 1,

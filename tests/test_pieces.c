@@ -41,7 +41,14 @@ TEST(a_fault_names_its_piece_and_its_own_line) {
     assert_refused("stackdist curve --pieces a example", 1,
                    "example: this is not in the same format");
     write_text("c", "key,n\n1,1\n");
-    assert_refused("stackdist convert --pieces a c -o out.csv", 1, "csv with other columns");
+    assert_refused("stackdist convert --pieces a c -o out.csv", 1, "it has other columns");
+    write_text("c", "1,delete\n");
+    assert_refused("stackdist curve --pieces a c --key-column 1", 1,
+                   "only the first has the header");
+    write_text("c", "url\n");
+    assert_refused("stackdist curve --pieces example c", 1, "c: line 1, 'url', could be a header");
+    assert_refused(": > e; stackdist curve --pieces a e --ops write", 1,
+                   "a: the trace has no references: every record");
     assert_refused(": > e; stackdist curve --pieces e e", 1, "no references");
     assert_refused("stackdist curve --pieces - - < a", 2, "given twice");
     assert_refused("stackdist convert --pieces a b -o b", 2, "is an input");

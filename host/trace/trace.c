@@ -26,6 +26,8 @@ struct stackdist_trace {
     size_t batch_size;
     uint64_t references;
     double bytes_of_earlier_pieces;
+    sd_counts counts; /* of those */
+    char first_bad[SD_FIRST_BAD_BYTES];
     bool ended;
     stackdist_error failure;
 };
@@ -53,19 +55,29 @@ static stackdist_status open_next_piece(stackdist_trace *trace, stackdist_error 
             (sd_piece){.name = name_of(path),
                        .keys = &trace->keys,
                        .is_followed = is_followed,
-                       .may_be_empty = is_followed || trace->first_dialect.format,
+                       .may_be_passed_over = is_followed || trace->first_dialect.format,
                        .reader = {.options = &trace->options, .dialect.scanner = trace->scanner}};
         SD_TRY(sd_piece_open(piece, path, trace->pool, error));
-    } while (!piece->reader.dialect.format && piece->is_followed);
+        if (piece->is_empty && piece->reader.input.end_offset > 0)
+            sd_note(&trace->options.notes, "%s: passed over, because it has no records",
+                    piece->name);
+    } while (piece->is_empty && piece->is_followed);
     return STACKDIST_OK;
 }
 
-uint64_t sd_kind_of_keys(const sd_dialect *dialect) {
-    const sd_column_set *columns = &dialect->columns;
-    uint64_t kind = dialect->traits & (SD_HAS_OBJECT_SIZES | SD_HAS_VOLUMES | SD_HAS_STRINGS);
+uint64_t sd_kind_of_keys(const sd_dialect *dialect, uint32_t fields) {
+    /* A table that lacks a column of the others has probably lost its header, and would be misread.
+     */
+    bool is_table = dialect->format->has_chosen_columns;
+    unsigned matters =
+        SD_HAS_OBJECT_SIZES | SD_HAS_VOLUMES | SD_HAS_STRINGS |
+        (is_table ? SD_HAS_REPEATS | SD_HAS_LENGTHS : 0U) |
+        (is_table || (fields & STACKDIST_FIELD_OPERATIONS) ? SD_HAS_OPERATIONS : 0U) |
+        (dialect->columns.processors ? SD_HAS_PROCESSORS : 0U);
+    uint64_t kind = dialect->traits & matters;
     for (const char *letter = dialect->format->name; *letter; letter++)
         kind = sd_hash(kind, (unsigned char)*letter);
-    return sd_hash(kind, 2 * dialect->block_size + columns->processors);
+    return sd_hash(kind, dialect->block_size);
 }
 
 static stackdist_status go_to_next_piece(stackdist_trace *trace, stackdist_error *error) {
@@ -75,15 +87,18 @@ static stackdist_status go_to_next_piece(stackdist_trace *trace, stackdist_error
     memcpy(earlier_reading, trace->piece.reader.reading, sizeof earlier_reading);
     trace->bytes_of_earlier_pieces += (double)trace->piece.file->size;
     SD_TRY(open_next_piece(trace, error));
-    if (!own->format)
+    if (trace->piece.is_empty)
         return STACKDIST_OK;
-    bool lacks_operations = (trace->options.fields & STACKDIST_FIELD_OPERATIONS) &&
-                            own->columns.operations != first->columns.operations;
-    if (sd_kind_of_keys(own) != sd_kind_of_keys(first) || lacks_operations)
+    if (own->format != first->format)
+        return SD_FAIL(
+            error, STACKDIST_ERROR_INPUT,
+            "this is not in the same format as the other pieces: it reads as %s, and they as %s",
+            own->format->name, first->format->name);
+    uint32_t fields = trace->options.fields;
+    if (sd_kind_of_keys(own, fields) != sd_kind_of_keys(first, fields))
         return SD_FAIL(error, STACKDIST_ERROR_INPUT,
-                       "this is not in the same format as the other pieces: it reads as %s%s",
-                       own->format->name,
-                       own->format == first->format ? " with other columns" : "");
+                       "this is not in the same format as the other pieces: it has other columns; "
+                       "if only the first has the header, join the files with cat");
     sd_note_start(&trace->piece, earlier_reading);
     return STACKDIST_OK;
 }
@@ -104,13 +119,16 @@ static void describe_start(stackdist_trace *trace) {
     sd_note_start(&trace->piece, NULL);
 }
 
-static void describe_end_of_piece(stackdist_trace *trace) {
-    const sd_counts *counts = &trace->piece.counts;
-    trace->facts.commands += counts->commands;
-    trace->facts.empty_records += counts->empty_records;
-    trace->facts.bad_records += counts->bad_records;
-    trace->facts.comment_lines += counts->comment_lines;
-    sd_note_end(&trace->piece);
+static void count_piece(stackdist_trace *trace) {
+    const sd_piece *piece = &trace->piece;
+    sd_counts *counts = &trace->counts;
+    if (counts->bad_records == 0)
+        memcpy(trace->first_bad, piece->first_bad, sizeof trace->first_bad);
+    sd_add_counts(counts, &piece->counts);
+    trace->facts.commands = counts->commands;
+    trace->facts.empty_records = counts->empty_records;
+    trace->facts.bad_records = counts->bad_records;
+    trace->facts.comment_lines = counts->comment_lines;
 }
 
 /* A piece that is missing is an error now, and not after the others have been read. */
@@ -192,9 +210,12 @@ static stackdist_status read_batch(stackdist_trace *trace, stackdist_error *erro
             return STACKDIST_OK;
         sd_piece_stop(piece);
         trace->ended = count == 0 || !piece->is_followed;
-        if (trace->ended && trace->references == 0 && !trace->options.may_be_empty)
-            return sd_fail_empty(piece, error);
-        describe_end_of_piece(trace);
+        count_piece(trace);
+        if (trace->ended && trace->references == 0 && !trace->options.may_be_empty) {
+            piece->name = trace->facts.name;
+            return sd_fail_empty(&trace->counts, trace->first_bad, trace->facts.format, error);
+        }
+        sd_note_end(piece);
         if (trace->ended)
             return STACKDIST_OK;
         SD_TRY(go_to_next_piece(trace, error));
@@ -228,6 +249,16 @@ const char *stackdist_trace_key_name(const stackdist_trace *trace, uint64_t key,
     if (!(trace->options.fields & STACKDIST_FIELD_NAMES) || trace->first_dialect.columns.volumes)
         return NULL;
     return sd_name_text(&trace->keys.names, key, length);
+}
+
+bool sd_would_pass_over(const char *path, const stackdist_trace_options *options) {
+    sd_key_space keys = {0};
+    sd_piece piece = {.keys = &keys, .may_be_passed_over = true, .reader.options = options};
+    bool is_empty =
+        sd_choose_scanner(options->isa, &piece.reader.dialect.scanner, NULL) == STACKDIST_OK &&
+        sd_piece_open(&piece, path, NULL, NULL) == STACKDIST_OK && piece.is_empty;
+    sd_piece_close(&piece);
+    return is_empty;
 }
 
 sd_key_space *sd_trace_keys(stackdist_trace *trace) {

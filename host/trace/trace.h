@@ -10,8 +10,11 @@ sd_key_space *sd_trace_keys(stackdist_trace *trace);
 /* That of the first piece. Its state may be gone. */
 const sd_dialect *sd_trace_dialect(const stackdist_trace *trace);
 
-/* Equal for dialects whose keys mean the same. */
-uint64_t sd_kind_of_keys(const sd_dialect *dialect);
+/* Equal for dialects whose keys, and these fields, mean the same. */
+uint64_t sd_kind_of_keys(const sd_dialect *dialect, uint32_t fields);
+
+/* Whether a file would be passed over as a piece with no records. This reads the start of it. */
+bool sd_would_pass_over(const char *path, const stackdist_trace_options *options);
 
 /* Before the first read: has the careful parser take every line of the first piece. */
 void sd_trace_avoid_fast_paths(stackdist_trace *trace);

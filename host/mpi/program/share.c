@@ -6,6 +6,9 @@
 #include "mpi/messages.h"
 #include "trace/trace.h"
 
+/* Every rank looks at every file up to this size. */
+enum { LARGEST_EMPTY_FILE = 64 << 10 };
+
 static stackdist_trace_options for_a_share(const stackdist_trace_options *options) {
     stackdist_trace_options own = *options;
     own.may_be_empty = true;
@@ -20,17 +23,18 @@ share open_part(const char *path, const stackdist_trace_options *options) {
     return (share){.in = open_input(path, &own)};
 }
 
-static bool is_empty_file(const char *path) {
+static bool is_empty(const char *path, const stackdist_trace_options *options) {
     struct stat facts;
-    return stat(path, &facts) == 0 && S_ISREG(facts.st_mode) && facts.st_size == 0;
+    return stat(path, &facts) == 0 && S_ISREG(facts.st_mode) &&
+           facts.st_size < LARGEST_EMPTY_FILE && sd_would_pass_over(path, options);
 }
 
-/* An empty file shows no format, so no rank should be left with only such files. */
-static path_list pieces_with_data(void) {
+/* A file without records shows no format, so no rank should be left with only such files. */
+static path_list pieces_with_data(const stackdist_trace_options *options) {
     const char **paths = allocate(pieces.count, sizeof *paths);
     size_t count = 0;
     for (size_t i = 0; i < pieces.count; i++)
-        if (!is_empty_file(pieces.paths[i]) || (count == 0 && i + 1 == pieces.count))
+        if (!is_empty(pieces.paths[i], options) || (count == 0 && i + 1 == pieces.count))
             paths[count++] = pieces.paths[i];
     return (path_list){paths, count};
 }
@@ -38,7 +42,7 @@ static path_list pieces_with_data(void) {
 share open_pieces(const stackdist_trace_options *options) {
     size_t rank = (size_t)sd_own_rank();
     size_t ranks = (size_t)sd_rank_count();
-    path_list all = pieces_with_data();
+    path_list all = pieces_with_data(options);
     size_t first = sd_divide_up(all.count * rank, ranks);
     path_list files = {all.paths + first, sd_divide_up(all.count * (rank + 1), ranks) - first};
     stackdist_trace_options reading = for_a_share(options);
@@ -48,7 +52,7 @@ share open_pieces(const stackdist_trace_options *options) {
         reading.notes = (stackdist_notes){0};
     }
     own.in = open_files(files, &reading);
-    uint64_t kind = sd_kind_of_keys(sd_trace_dialect(own.in.trace));
+    uint64_t kind = sd_kind_of_keys(sd_trace_dialect(own.in.trace), options->fields);
     if (kind != sd_sum_of_all(rank == 0 ? kind : 0))
         fail(EXIT_FAILED, "%s is not in the same format as the other pieces", files.paths[0]);
     free((void *)all.paths);

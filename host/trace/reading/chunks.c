@@ -228,6 +228,7 @@ stackdist_status sd_chunks_create(sd_reader *reader, sd_file_source *file, sd_ke
     pthread_mutex_init(&all->spare_lock, NULL);
     sd_pipeline_plan plan;
     plan_stages(all, keys, options->fields & STACKDIST_FIELD_NAMES, &plan);
+    /* sd_count_part_of_chunk needs a chunk's text, and so do the stages that the consumer runs. */
     all->keeps_slots = options->limit || all->stages_in_pipeline < all->stage_count;
     SD_TRY(allocate(all, keys, sd_pool_size(pool), error));
     plan.width = plan.depth = all->width;
@@ -270,7 +271,9 @@ void sd_chunks_release(sd_chunks *chunks, size_t count, size_t references) {
         return;
     pthread_mutex_lock(&chunks->spare_lock);
     for (; count > 0; count--, chunks->released++) {
-        chunks->references_released += chunk_of(chunks, chunks->released)->references;
+        const sd_chunk *chunk = chunk_of(chunks, chunks->released);
+        /* Records that were not selected took memory too. */
+        chunks->references_released += SD_MAX(chunk->references, chunk->counts.records);
         chunks->spare[chunks->spare_count++] =
             chunks->by_item[chunks->released % chunks->chunk_count];
     }

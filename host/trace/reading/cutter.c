@@ -50,9 +50,9 @@ static stackdist_status read_to_an_end(sd_cutter *cutter, sd_text *text, size_t 
         *end = dialect->format->framing->find_end(dialect, span_of(text, 0),
                                                   cutter->skipping ? 0 : 2 * size);
         bool would_wait = input->source == &cutter->file->base && input->source->may_stall;
-        enough = *end > 0 ? text->length > size - SD_MIN(size, SD_INPUT_READ / 2) || would_wait ||
-                                cutter->skipping
-                          : text->length > SD_MAX_LINE;
+        bool nearly_full = text->length + SD_INPUT_READ / 2 > size;
+        bool too_long = *end == 0 && text->length > SD_MAX_LINE;
+        enough = too_long || (*end > 0 && (nearly_full || would_wait || cutter->skipping));
     }
     return STACKDIST_OK;
 }

@@ -45,16 +45,15 @@ void sd_note_end(const sd_piece *piece) {
                 piece->name);
 }
 
-stackdist_status sd_fail_empty(const sd_piece *piece, stackdist_error *error) {
-    const sd_counts *counts = &piece->counts;
+stackdist_status sd_fail_empty(const sd_counts *counts, const char *first_bad, const char *format,
+                               stackdist_error *error) {
     if (counts->bad_records > 0)
         return SD_FAIL(error, STACKDIST_ERROR_INPUT,
-                       "the trace has no references, only bad records (%s)", piece->first_bad);
+                       "the trace has no references, only bad records (%s)", first_bad);
     if (counts->records > 0)
         return SD_FAIL(error, STACKDIST_ERROR_INPUT,
                        "the trace has no references: every record is a command, is empty, or is "
                        "left out by --ops or --cpu");
     return SD_FAIL(error, STACKDIST_ERROR_INPUT, "the trace has no references%s%s",
-                   counts->title_lines ? " in the format " : "",
-                   counts->title_lines ? piece->reader.dialect.format->name : "");
+                   counts->title_lines ? " in the format " : "", counts->title_lines ? format : "");
 }

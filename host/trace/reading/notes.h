@@ -8,7 +8,8 @@
 void sd_note_start(sd_piece *piece, const char *earlier_reading);
 void sd_note_end(const sd_piece *piece);
 
-/* Says why a trace, whose last piece this is, gave no reference. */
-stackdist_status sd_fail_empty(const sd_piece *piece, stackdist_error *error);
+/* Says why a trace gave no reference. */
+stackdist_status sd_fail_empty(const sd_counts *counts, const char *first_bad, const char *format,
+                               stackdist_error *error);
 
 #endif

@@ -2,18 +2,18 @@
 
 #include "trace/records/sample.h"
 
-enum { PIECE = 1 << 14 };
+enum { BUFFER_BYTES = 1 << 14 };
 
 /* Moves `*offset`, which is above 0, on to where a line starts. */
 static stackdist_status find_line_start(const sd_file_source *file, char line_end, uint64_t *offset,
                                         stackdist_error *error) {
-    char piece[PIECE];
+    char buffer[BUFFER_BYTES];
     const char *end = NULL;
     for (--*offset; !end && *offset < file->size;) {
-        size_t length = SD_MIN(sizeof piece, file->size - *offset);
-        SD_TRY(sd_read_file_at(file, *offset, piece, length, error));
-        end = memchr(piece, line_end, length);
-        *offset += end ? (uint64_t)(end + 1 - piece) : length;
+        size_t length = SD_MIN(sizeof buffer, file->size - *offset);
+        SD_TRY(sd_read_file_at(file, *offset, buffer, length, error));
+        end = memchr(buffer, line_end, length);
+        *offset += end ? (uint64_t)(end + 1 - buffer) : length;
     }
     return STACKDIST_OK;
 }
@@ -70,14 +70,14 @@ stackdist_status sd_seek_part(sd_reader *reader, sd_file_source *file, uint64_t 
 }
 
 uint64_t sd_count_earlier_lines(const sd_reader *reader, const sd_file_source *file) {
-    char piece[PIECE];
+    char buffer[BUFFER_BYTES];
     uint64_t lines = 0;
-    for (uint64_t at = 0; reader->options->part > 0 && at < file->first; at += sizeof piece) {
-        size_t length = SD_MIN(sizeof piece, file->first - at);
-        if (sd_read_file_at(file, at, piece, length, NULL) != STACKDIST_OK)
+    for (uint64_t at = 0; reader->options->part > 0 && at < file->first; at += sizeof buffer) {
+        size_t length = SD_MIN(sizeof buffer, file->first - at);
+        if (sd_read_file_at(file, at, buffer, length, NULL) != STACKDIST_OK)
             break;
         for (size_t i = 0; i < length; i++)
-            lines += piece[i] == reader->dialect.syntax.line_end;
+            lines += buffer[i] == reader->dialect.syntax.line_end;
     }
     return lines;
 }

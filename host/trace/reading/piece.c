@@ -21,8 +21,7 @@ static bool can_be_mapped(const sd_piece *piece) {
            dialect->block_size == 0 && piece->file->size % sizeof(uint64_t) == 0;
 }
 
-/* With no rows to judge by, its columns may not have been recognised. */
-static bool has_only_a_header(const sd_reader *reader) {
+static bool has_no_more_lines(const sd_reader *reader) {
     sd_sample sample = sd_sample_of(reader);
     sd_span line;
     return sd_is_text(reader->dialect.format) && reader->input.exhausted &&
@@ -41,15 +40,17 @@ stackdist_status sd_piece_open(sd_piece *piece, const char *path, sd_pool *pool,
     SD_TRY(sd_input_open(&reader->input, &file->base, error));
     SD_TRY(sd_unwrap_compression(&reader->input, options->codec, &piece->codec, error));
     SD_TRY(sd_input_need(&reader->input, 1, error));
-    if (piece->may_be_empty && sd_input_ended(&reader->input))
+    piece->is_empty = piece->may_be_passed_over && sd_input_ended(&reader->input);
+    if (piece->is_empty)
         return STACKDIST_OK;
     SD_TRY(sd_choose_format(reader, path, error));
     stackdist_error trouble = {0};
     stackdist_status status = sd_reader_start(reader, &trouble);
-    if (status != STACKDIST_ERROR_MEMORY && piece->may_be_empty && has_only_a_header(reader)) {
-        reader->dialect.format = NULL;
+    /* With no rows under its header, a table may seem to lack the columns that the options need. */
+    bool has_started = status == STACKDIST_OK || reader->dialect.header_read;
+    piece->is_empty = piece->may_be_passed_over && has_started && has_no_more_lines(reader);
+    if (piece->is_empty)
         return STACKDIST_OK;
-    }
     if (status != STACKDIST_OK)
         return sd_pass_error(&trouble, error);
     if (options->part_count > 1)

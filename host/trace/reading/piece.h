@@ -5,12 +5,15 @@
 #include "trace/bytes/mapping.h"
 #include "trace/reading/batch.h"
 
+enum { SD_FIRST_BAD_BYTES = 256 };
+
 typedef struct sd_piece {
     const char *name;
     sd_key_space *keys;
-    bool is_followed;  /* by another piece */
-    bool may_be_empty; /* if it has no records, it then gets no format */
+    bool is_followed;        /* by another piece */
+    bool may_be_passed_over; /* if it has no records */
 
+    bool is_empty; /* and so is passed over; it then has no dialect */
     const char *codec;
     sd_file_source *file; /* owned by the reader's input */
     sd_reader reader;
@@ -24,7 +27,7 @@ typedef struct sd_piece {
     double file_bytes;
     double chunks_end; /* the same, in whole chunks */
     sd_counts counts;
-    char first_bad[256];
+    char first_bad[SD_FIRST_BAD_BYTES];
     stackdist_error failure; /* is given after the references before it */
 } sd_piece;
 
