@@ -117,6 +117,32 @@ static uint64_t read_pieces(size_t variant, stackdist_error *error) {
     return references;
 }
 
+/* Long enough for the cpu engine to split in time and then to shard, or to share out objects. */
+static uint64_t push_long_trace(size_t variant, stackdist_error *error) {
+    enum { LOCAL = 50000, LENGTH = 250000 };
+    uint64_t *keys = __real_malloc((LENGTH + LOCAL) * sizeof *keys);
+    if (!keys)
+        abort();
+    for (size_t t = 0; t < LENGTH; t++)
+        keys[t] = t % (t < LOCAL ? 40 : 15000);
+    stackdist_profiler_options engine = {
+        .struct_size = sizeof engine, .threads = 4, .by_bytes = variant == 1};
+    stackdist_profiler *profiler = NULL;
+    stackdist_curve *curve = NULL;
+    uint64_t hits =
+        STEP(stackdist_profiler_create(&engine, &profiler, error)) &&
+                STEP(stackdist_profiler_push_objects(profiler, keys, keys, LOCAL, keys + LENGTH,
+                                                     error)) &&
+                STEP(stackdist_profiler_push_objects(profiler, keys, keys, LENGTH, NULL, error)) &&
+                STEP(stackdist_profiler_curve(profiler, &curve, error))
+            ? stackdist_curve_hits(curve, 1024)
+            : 0;
+    stackdist_curve_destroy(curve);
+    stackdist_profiler_destroy(profiler);
+    free(keys);
+    return hits;
+}
+
 /* The last has too little device memory, and spills to the host. */
 static uint64_t run_on_device(size_t variant, stackdist_error *error) {
     static const stackdist_profiler_options engines[] = {
@@ -327,7 +353,7 @@ static const struct {
 } paths[] = {{read_curve, 8, 8},    {run_on_device, 0, 3}, {run_verifier, 1, 1},
              {count_traffic, 2, 2}, {convert_trace, 4, 4}, {write_report, 4, 4},
              {run_sets, 2, 3},      {run_corun, 2, 2},     {run_numa, 2, 3},
-             {run_paging, 2, 2},    {read_pieces, 3, 3}};
+             {run_paging, 2, 2},    {read_pieces, 3, 3},   {push_long_trace, 2, 2}};
 
 /* A path may do without what it could not have, but then its result must be the same. */
 TEST(a_failed_allocation_is_an_error_or_harmless) {

@@ -31,7 +31,7 @@ static stackdist_curve *profile(stackdist_profiler_options options, objects trac
     assert_ok(stackdist_profiler_create(&options, &profiler, &why));
     uint64_t random = 1;
     for (size_t done = 0, count = 0; done < trace.count; done += count) {
-        count = 1 + draw(&random, 3000);
+        count = 1 + draw(&random, options.threads > 1 && draw(&random, 2) ? 400000 : 3000);
         count = SD_MIN(count, trace.count - done);
         assert_ok(stackdist_profiler_push_objects(profiler, trace.keys + done, trace.sizes + done,
                                                   count, distances ? distances + done : NULL,
@@ -160,6 +160,42 @@ TEST(every_instruction_set_agrees_with_the_reference) {
     }
 }
 
+/* With more than one thread, `profile` makes pushes long enough to be shared, among short ones. */
+TEST(every_thread_count_agrees_with_the_reference) {
+    static const uint64_t threads[] = {2, 3, 4, 20};
+    static const uint64_t ranges[] = {70000, 40, 3000};
+    static const uint64_t capacities[] = {777, 100001};
+    for (size_t round = 0; round < 3; round++) {
+        objects trace = make_objects((workload)round, 1000000, ranges[round], ANY, 1);
+        uint64_t *wanted = checked_calloc(trace.count, 8);
+        uint64_t *got = checked_calloc(trace.count, 8);
+        stackdist_profiler_options options = {.engine = "reference",
+                                              .warmup = round * 150000,
+                                              .max_object_size = round == 1 ? 90 : 0,
+                                              .every_byte_size = round == 2,
+                                              .byte_sizes = capacities,
+                                              .byte_size_count = SD_COUNT_OF(capacities)};
+        stackdist_curve *expected = profile(options, trace, wanted);
+        options.engine = "cpu";
+        for (size_t i = 0; i < SD_COUNT_OF(threads); i++) {
+            options.threads = threads[i];
+            options.isa = stackdist_isa_name((i + round) % 3);
+            stackdist_curve *curve = profile(options, trace, i == round ? NULL : got);
+            assert_true(i == round || memcmp(got, wanted, 8 * trace.count) == 0);
+            assert_ok(stackdist_curve_compare(curve, expected, &why));
+            assert_memory_equal(stackdist_curve_byte_totals(curve),
+                                stackdist_curve_byte_totals(expected),
+                                sizeof(stackdist_byte_totals));
+            stackdist_curve_destroy(curve);
+        }
+        stackdist_curve_destroy(expected);
+        free(wanted);
+        free(got);
+        free(trace.keys);
+        free(trace.sizes);
+    }
+}
+
 TEST(a_size_that_was_not_asked_for_is_unknown_or_right) {
     objects trace = make_objects(UNIFORM, 5000, 200, FIXED, 1);
     stackdist_curve *sparse = profile((stackdist_profiler_options){0}, trace, NULL);
@@ -216,6 +252,7 @@ int main(void) {
         cmocka_unit_test(curves_match_a_simulated_cache),
         cmocka_unit_test(objects_past_the_largest_size_bypass_the_cache),
         cmocka_unit_test(every_instruction_set_agrees_with_the_reference),
+        cmocka_unit_test(every_thread_count_agrees_with_the_reference),
         cmocka_unit_test(a_size_that_was_not_asked_for_is_unknown_or_right),
         cmocka_unit_test(the_program_sizes_caches_in_bytes),
         cmocka_unit_test(what_cannot_be_sized_in_bytes_is_refused),

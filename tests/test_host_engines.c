@@ -97,13 +97,29 @@ TEST(a_bin_counts_past_32_bits) {
         sd_histogram_bins(&histogram)[2] += 2000000000;
         sd_histogram_bins(&histogram)[0] += 1;
     }
-    uint64_t counts[3];
-    sd_histogram_read(&histogram, counts);
-    assert_int_equal(counts[0], 10);
-    assert_int_equal(counts[1], 0);
-    assert_int_equal(counts[2], 20000000000);
+    uint64_t hits[3];
+    sd_histogram_hits(&histogram, hits);
+    assert_int_equal(sd_histogram_infinite(&histogram), 10);
+    assert_int_equal(hits[1], 0);
+    assert_int_equal(hits[2], 20000000000);
     assert_int_equal(histogram.references, 20000000010);
     sd_histogram_release(&histogram);
+}
+
+TEST(threads_add_up_a_long_histogram) {
+    enum { BINS = 3 * (1 << 18) + 1 };
+    sd_histogram histogram = {0};
+    assert_ok(stackdist_pool_create(3, &histogram.pool, &why));
+    assert_ok(sd_histogram_open(&histogram, 3 * (size_t)BINS, BINS - 1, &why));
+    uint64_t *hits = checked_calloc(BINS, sizeof *hits);
+    for (size_t distance = 0; distance < BINS; distance++)
+        sd_histogram_bins(&histogram)[distance] = 3;
+    sd_histogram_hits(&histogram, hits);
+    for (size_t size = 0; size < BINS; size++)
+        assert_int_equal(hits[size], 3 * size);
+    free(hits);
+    sd_histogram_release(&histogram);
+    stackdist_pool_destroy(histogram.pool);
 }
 
 TEST(an_empty_profiler_has_an_empty_curve) {
@@ -145,6 +161,7 @@ int main(int argc, char **argv) {
         cmocka_unit_test(a_memory_sized_key_set_agrees),
         cmocka_unit_test(the_tallest_trees_rank_correctly),
         cmocka_unit_test(a_bin_counts_past_32_bits),
+        cmocka_unit_test(threads_add_up_a_long_histogram),
         cmocka_unit_test(an_empty_profiler_has_an_empty_curve),
         cmocka_unit_test(options_may_be_older_but_not_newer),
     };

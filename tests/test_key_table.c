@@ -1,5 +1,7 @@
 #include "base/key_table.h"
 #include "support/check.h"
+#include "support/workloads.h"
+#include "vector/isa.h"
 
 static void fill(sd_key_table *table, uint64_t stride, uint32_t count, sd_pool *pool) {
     sd_key_table_init(table);
@@ -81,6 +83,53 @@ TEST(overflow_wraps_around_the_end) {
     sd_key_table_release(&table);
 }
 
+/* Many keys have the first or the last bucket as their home, and one has the hash 0, which an
+ * unused slot also holds. */
+static void choose_crowded_keys(uint64_t seed, uint64_t *keys, size_t count) {
+    keys[0] = seed;
+    for (uint64_t key = 0, found = 1; found < count; key++)
+        if (found >= 40 || (uint16_t)((sd_hash(key, seed) >> 48) + 16) < 32)
+            keys[found++] = key;
+}
+
+TEST(exchanging_and_clearing_follow_a_plain_array) {
+    enum { KEYS = 2500, COUNT = 3 * SD_STEP_BATCH };
+    uint64_t known[KEYS];
+    uint64_t keys[COUNT];
+    uint32_t times[COUNT];
+    uint32_t wanted[COUNT];
+    uint64_t random = 1;
+    for (size_t isa = 0; stackdist_isa_name(isa); isa++) {
+        const sd_cpu_steps *steps = NULL;
+        assert_ok(sd_choose_steps(stackdist_isa_name(isa), &steps, &why));
+        sd_key_table table = {.seed = UINT64_MAX - isa};
+        assert_ok(sd_key_table_reserve(&table, KEYS, &why));
+        choose_crowded_keys(table.seed, known, KEYS);
+        for (size_t round = 0; round < 40; round++) {
+            uint32_t latest[KEYS] = {0};
+            uint64_t added[KEYS];
+            size_t added_count = 0;
+            for (uint32_t t = 0; t < COUNT; t++) {
+                size_t id = draw(&random, draw(&random, 2) ? 40 : KEYS);
+                if (latest[id] == 0)
+                    added[added_count++] = known[id];
+                keys[t] = known[id];
+                wanted[t] = latest[id];
+                latest[id] = times[t] = t + 1;
+            }
+            for (size_t done = 0, count = 0; done < COUNT; done += count) {
+                count = 1 + draw(&random, 10 + round * round * 2);
+                count = SD_MIN(count, COUNT - done);
+                sd_exchange_keys(steps, &table, keys + done, count, times + done);
+            }
+            assert_memory_equal(times, wanted, sizeof times);
+            assert_int_equal(table.key_count, added_count);
+            sd_key_table_clear(&table, added);
+        }
+        sd_key_table_release(&table);
+    }
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(strides_do_not_collide),
@@ -88,6 +137,7 @@ int main(void) {
         cmocka_unit_test(each_table_has_its_own_seed),
         cmocka_unit_test(growing_and_dropping_keep_the_right_keys),
         cmocka_unit_test(overflow_wraps_around_the_end),
+        cmocka_unit_test(exchanging_and_clearing_follow_a_plain_array),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -214,9 +214,9 @@ static void check_histogram(sd_device *device, sd_cl_buffer *buffer, size_t leng
     for (int round = 0; round < 2; round++)
         assert_ok(sd_bins_add(device, &bins, buffer, length, DEEPEST, &histogram, &why));
     assert_ok(sd_bins_drain(device, &bins, &histogram, &why));
-    uint64_t got[DEEPEST + 1];
-    sd_histogram_read(&histogram, got);
-    assert_memory_equal(got, wanted, sizeof got);
+    assert_int_equal(histogram.bin_count, DEEPEST + 1);
+    for (size_t distance = 0; distance <= DEEPEST; distance++)
+        assert_int_equal(sd_histogram_bins(&histogram)[distance], wanted[distance]);
     sd_cl_release(device->cl, &bins.buffer);
     sd_histogram_release(&histogram);
     free(points);

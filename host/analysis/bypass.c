@@ -4,6 +4,9 @@
 
 stackdist_status sd_bypass_filter(sd_bypass *bypass, const uint64_t *keys, const uint64_t *sizes,
                                   size_t count, bool counted, stackdist_error *error) {
+    SD_TRY(sd_pages_reserve(&bypass->memory, 2 * count * sizeof(uint64_t), error));
+    bypass->keys = bypass->memory.data;
+    bypass->sizes = bypass->keys + count;
     bypass->admitted = 0;
     for (size_t i = 0; i < count; i++) {
         if (sizes[i] <= bypass->max_object_size) {
@@ -22,4 +25,8 @@ void sd_bypass_spread(const sd_bypass *bypass, const uint64_t *sizes, size_t cou
     for (size_t admitted = bypass->admitted; count-- > 0;)
         distances[count] =
             sizes[count] <= bypass->max_object_size ? distances[--admitted] : STACKDIST_INFINITE;
+}
+
+void sd_bypass_release(sd_bypass *bypass) {
+    sd_pages_release(&bypass->memory);
 }

@@ -2,9 +2,7 @@
 #ifndef SD_ANALYSIS_BYPASS_H
 #define SD_ANALYSIS_BYPASS_H
 
-#include "base/error.h"
-
-enum { SD_OBJECT_BATCH = 1024 };
+#include "base/pages.h"
 
 typedef struct sd_bypass {
     uint64_t max_object_size;
@@ -13,16 +11,18 @@ typedef struct sd_bypass {
 
     /* What is left of the latest batch. */
     size_t admitted;
-    uint64_t keys[SD_OBJECT_BATCH];
-    uint64_t sizes[SD_OBJECT_BATCH];
+    uint64_t *keys;
+    uint64_t *sizes;
+    sd_pages memory;
 } sd_bypass;
 
-/* Takes at most SD_OBJECT_BATCH references. */
 stackdist_status sd_bypass_filter(sd_bypass *bypass, const uint64_t *keys, const uint64_t *sizes,
                                   size_t count, bool counted, stackdist_error *error);
 
 /* Moves the admitted references' distances to their places in that batch. */
 void sd_bypass_spread(const sd_bypass *bypass, const uint64_t *sizes, size_t count,
                       uint64_t *distances);
+
+void sd_bypass_release(sd_bypass *bypass);
 
 #endif

@@ -6,6 +6,8 @@
 #include "base/memory.h"
 #include "base/util.h"
 
+enum { LEAST_PART = 1 << 14, MAX_PARTS = 16 };
+
 /* Cells are like floating-point numbers: 32 to an octave, and each power of two ends one. */
 SD_INLINE size_t cell_of(uint64_t distance) {
     uint64_t value = distance - 1;
@@ -52,51 +54,125 @@ stackdist_status sd_add_object_sizes(uint64_t *total, const uint64_t *sizes, siz
     return STACKDIST_OK;
 }
 
-static void add_totals(sd_byte_tally *tally, const uint64_t *sizes, const uint64_t *distances,
-                       const uint64_t *stored_sizes, size_t count, bool counted) {
-    stackdist_byte_totals totals = tally->totals;
-    uint64_t first_references = 0;
-    uint64_t deepest = tally->deepest + 1;
-    uint64_t requested = 0;
+/* What some references add to a tally's totals. */
+typedef struct part_totals {
+    stackdist_byte_totals bytes;
+    uint64_t first_references;
+    uint64_t deepest;
+} part_totals;
+
+typedef struct tally_job {
+    sd_byte_tally *tally;
+    const uint64_t *sizes;
+    uint64_t *distances;
+    const uint64_t *stored_sizes;
+    size_t count;
+    bool count_steps;
+    size_t part_count;
+    part_totals totals[MAX_PARTS];
+} tally_job;
+
+static part_totals totals_of(const uint64_t *sizes, uint64_t *restrict distances,
+                             const uint64_t *stored_sizes, size_t count) {
+    part_totals totals = {0};
+    /* An infinite distance wraps to 0 here. */
+    uint64_t past_deepest = 1;
     for (size_t i = 0; i < count; i++) {
-        first_references += distances[i] == STACKDIST_INFINITE;
-        deepest = SD_MAX(deepest, distances[i] + 1);
-        requested += sizes[i];
-        totals.distinct_bytes += sizes[i] - stored_sizes[i];
-        totals.shrinks += sizes[i] < stored_sizes[i];
-        totals.largest_object = SD_MAX(totals.largest_object, sizes[i]);
+        distances[i] += distances[i] == 0;
+        totals.first_references += distances[i] == STACKDIST_INFINITE;
+        past_deepest = SD_MAX(past_deepest, distances[i] + 1);
+        totals.bytes.requested_bytes += sizes[i];
+        totals.bytes.distinct_bytes += sizes[i] - stored_sizes[i];
+        totals.bytes.shrinks += sizes[i] < stored_sizes[i];
+        totals.bytes.largest_object = SD_MAX(totals.bytes.largest_object, sizes[i]);
     }
-    totals.requested_bytes += counted ? requested : 0;
-    tally->totals = totals;
-    tally->deepest = deepest - 1;
-    tally->distinct_keys += first_references;
-    tally->references += counted ? count : 0;
+    totals.deepest = past_deepest - 1;
+    return totals;
+}
+
+static void add_totals(sd_byte_tally *tally, const part_totals *more, bool counted) {
+    stackdist_byte_totals *totals = &tally->totals;
+    totals->requested_bytes += counted ? more->bytes.requested_bytes : 0;
+    totals->distinct_bytes += more->bytes.distinct_bytes;
+    totals->shrinks += more->bytes.shrinks;
+    totals->largest_object = SD_MAX(totals->largest_object, more->bytes.largest_object);
+    tally->deepest = SD_MAX(tally->deepest, more->deepest);
+    tally->distinct_keys += more->first_references;
 }
 
 /* Infinite distances gather in the last step, which no curve includes. */
-SD_INLINE stackdist_status count_hits(sd_byte_tally *tally, sd_curve_step more,
-                                      stackdist_error *error) {
-    sd_curve_step *step = tally->steps + tally->first_step[cell_of(more.size)];
-    if (tally->every_size) {
-        step = sd_key_map_entry(&tally->by_distance, more.size, error);
-        if (!step)
-            return STACKDIST_ERROR_MEMORY;
-        step->size = more.size;
-    }
-    while (SD_UNLIKELY(step->size < more.size))
+SD_INLINE size_t step_of(const sd_byte_tally *tally, uint64_t distance) {
+    size_t step = tally->first_step[cell_of(distance)];
+    while (SD_UNLIKELY(tally->steps[step].size < distance))
         step++;
+    return step;
+}
+
+static stackdist_status count_hits(sd_byte_tally *tally, sd_curve_step more,
+                                   stackdist_error *error) {
+    sd_curve_step *step = tally->every_size
+                              ? sd_key_map_entry(&tally->by_distance, more.size, error)
+                              : &tally->steps[step_of(tally, more.size)];
+    if (!step)
+        return STACKDIST_ERROR_MEMORY;
+    step->size = SD_MAX(step->size, more.size);
     step->hits += more.hits;
     step->hit_bytes += more.hit_bytes;
     return STACKDIST_OK;
 }
 
+/* A lone part counts in the tally itself. */
+static sd_curve_step *steps_of_part(const tally_job *job, size_t part) {
+    const sd_byte_tally *tally = job->tally;
+    return job->part_count > 1 ? (sd_curve_step *)tally->part_steps.data + part * tally->step_count
+                               : tally->steps;
+}
+
+static void tally_bytes(void *context, size_t part, size_t worker) {
+    (void)worker;
+    tally_job *job = context;
+    size_t first = job->count * part / job->part_count;
+    size_t count = job->count * (part + 1) / job->part_count - first;
+    const uint64_t *sizes = job->sizes + first;
+    uint64_t *distances = job->distances + first;
+    job->totals[part] = totals_of(sizes, distances, job->stored_sizes + first, count);
+    if (!job->count_steps)
+        return;
+    sd_curve_step *steps = steps_of_part(job, part);
+    for (size_t i = 0; i < count; i++) {
+        sd_curve_step *step = &steps[step_of(job->tally, distances[i])];
+        step->hits++;
+        step->hit_bytes += sizes[i];
+    }
+}
+
+static void collect_steps(sd_byte_tally *tally, sd_curve_step *steps) {
+    for (size_t i = 0; i < tally->step_count; i++) {
+        tally->steps[i].hits += steps[i].hits;
+        tally->steps[i].hit_bytes += steps[i].hit_bytes;
+    }
+    memset(steps, 0, tally->step_count * sizeof *steps);
+}
+
 stackdist_status sd_byte_tally_add(sd_byte_tally *tally, const uint64_t *sizes, uint64_t *distances,
                                    const uint64_t *stored_sizes, size_t count, bool counted,
                                    stackdist_error *error) {
-    for (size_t i = 0; i < count; i++)
-        distances[i] += distances[i] == 0;
-    add_totals(tally, sizes, distances, stored_sizes, count, counted);
-    for (size_t i = 0; counted && i < count; i++)
+    tally_job job = {tally,        sizes, distances,
+                     stored_sizes, count, .count_steps = counted && !tally->every_size};
+    /* Collecting a part's steps should cost much less than counting in them. */
+    size_t parts = SD_MIN(count / SD_MAX(LEAST_PART, 4 * tally->step_count), MAX_PARTS);
+    job.part_count = SD_MAX(SD_MIN(parts, sd_pool_size(tally->pool)), 1);
+    if (job.part_count > 1)
+        SD_TRY(sd_pages_reserve(&tally->part_steps,
+                                job.part_count * tally->step_count * sizeof(sd_curve_step), error));
+    sd_pool_run(tally->pool, tally_bytes, &job, job.part_count);
+    for (size_t part = 0; part < job.part_count; part++) {
+        add_totals(tally, &job.totals[part], counted);
+        if (job.part_count > 1)
+            collect_steps(tally, steps_of_part(&job, part));
+    }
+    tally->references += counted ? count : 0;
+    for (size_t i = 0; counted && tally->every_size && i < count; i++)
         SD_TRY(count_hits(tally, (sd_curve_step){distances[i], 1, sizes[i]}, error));
     return STACKDIST_OK;
 }
@@ -141,5 +217,6 @@ stackdist_status sd_byte_tally_curve(const sd_byte_tally *tally, stackdist_curve
 
 void sd_byte_tally_release(sd_byte_tally *tally) {
     sd_key_map_release(&tally->by_distance);
+    sd_pages_release(&tally->part_steps);
     free(tally->steps);
 }

@@ -16,6 +16,8 @@ typedef struct sd_byte_tally {
     sd_curve_step *steps;   /* otherwise: in order, each with the hits since the one before */
     size_t step_count;
     uint32_t first_step[SD_GRID_CELLS];
+    sd_pool *pool;       /* optional, and not owned */
+    sd_pages part_steps; /* where its threads count */
 
     uint64_t references;
     uint64_t distinct_keys;

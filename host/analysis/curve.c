@@ -22,12 +22,8 @@ stackdist_status sd_curve_from_histogram(const sd_histogram *histogram, uint64_t
     size_t count = SD_MAX(histogram->bin_count, 1);
     SD_TRY(sd_curve_allocate(count * sizeof(uint64_t), curve, error));
     stackdist_curve *made = *curve;
-    uint64_t *hits = made->values.data;
-    sd_histogram_read(histogram, hits);
-    uint64_t infinite = earlier_misses + hits[0];
-    hits[0] = 0;
-    for (size_t size = 1; size < count; size++)
-        hits[size] += hits[size - 1];
+    sd_histogram_hits(histogram, made->values.data);
+    uint64_t infinite = earlier_misses + sd_histogram_infinite(histogram);
 
     /* No key leaves the stack before max_size + 1 have entered it. */
     bool every_key_held = max_size == 0 || infinite <= max_size;

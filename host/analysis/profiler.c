@@ -10,6 +10,9 @@
 #include "base/util.h"
 #include "engine/registry.h"
 
+/* Few enough for their results to stay in the cache. */
+enum { OBJECTS_ON_ONE_THREAD = 2048 };
+
 struct stackdist_profiler {
     sd_engine *engine;
     uint64_t max_size;
@@ -18,6 +21,7 @@ struct stackdist_profiler {
     bool by_bytes;
     sd_byte_tally tally;
     sd_bypass bypass;
+    sd_pages object_results; /* stored sizes, and distances that the caller does not want */
     sd_sampler *sampler;     /* NULL for an exact curve */
     stackdist_error failure; /* an engine that has failed is in no state to go on */
 };
@@ -37,6 +41,7 @@ static stackdist_status start(stackdist_profiler *profiler, const stackdist_prof
     if (options.by_bytes)
         SD_TRY(sd_byte_tally_init(&profiler->tally, &options, error));
     SD_TRY(sd_start_engine(&options, &profiler->engine, error));
+    profiler->tally.pool = profiler->engine->pool;
     uint32_t max_size = profiler->engine->max_size;
     profiler->max_size = max_size < UINT32_MAX ? max_size : options.max_size;
     return STACKDIST_OK;
@@ -61,7 +66,6 @@ static stackdist_status settle(stackdist_profiler *profiler, bool warming, stack
     return engine->kind->flush ? engine->kind->flush(engine, error) : STACKDIST_OK;
 }
 
-/* At most SD_OBJECT_BATCH. */
 static stackdist_status push_admitted(stackdist_profiler *profiler, const uint64_t *keys,
                                       const uint64_t *sizes, size_t count, uint64_t *distances,
                                       stackdist_error *error) {
@@ -69,9 +73,11 @@ static stackdist_status push_admitted(stackdist_profiler *profiler, const uint64
     bool counted = profiler->warmup_left == 0;
     if (profiler->sampler)
         return sd_sampler_push(profiler->sampler, keys, sizes, count, counted, error);
-    uint64_t own_distances[SD_OBJECT_BATCH];
-    uint64_t stored_sizes[SD_OBJECT_BATCH];
-    uint64_t *found = distances ? distances : own_distances;
+    if (count == 0)
+        return STACKDIST_OK;
+    SD_TRY(sd_pages_reserve(&profiler->object_results, 2 * count * sizeof(uint64_t), error));
+    uint64_t *stored_sizes = profiler->object_results.data;
+    uint64_t *found = distances ? distances : stored_sizes + count;
     SD_TRY(sd_add_object_sizes(&profiler->tally.bytes_ever, sizes, count, error));
     SD_TRY(engine->kind->push_objects(engine, keys, sizes, count, found, stored_sizes, error));
     return sd_byte_tally_add(&profiler->tally, sizes, found, stored_sizes, count, counted, error);
@@ -100,7 +106,8 @@ static stackdist_status push(stackdist_profiler *profiler, const uint64_t *keys,
         bool warming = profiler->warmup_left > 0;
         piece = SD_MIN(count - done, warming ? profiler->warmup_left : SIZE_MAX);
         if (profiler->by_bytes) {
-            piece = SD_MIN(piece, SD_OBJECT_BATCH);
+            bool shared = !profiler->sampler && sd_pool_size(engine->pool) > 1;
+            piece = SD_MIN(piece, shared ? engine->batch_size : OBJECTS_ON_ONE_THREAD);
             SD_TRY(push_objects(profiler, keys + done, sizes + done, piece, found, error));
         } else if (profiler->sampler) {
             SD_TRY(sd_sampler_push(profiler->sampler, keys + done, NULL, piece, !warming, error));
@@ -150,7 +157,8 @@ stackdist_status stackdist_profiler_curve(stackdist_profiler *profiler, stackdis
 }
 
 size_t stackdist_profiler_batch_size(const stackdist_profiler *profiler) {
-    return profiler->engine->batch_size;
+    /* A sampler fills batches of its own for the engine. */
+    return profiler->sampler ? SD_DEFAULT_BATCH_SIZE : profiler->engine->batch_size;
 }
 
 const char *stackdist_profiler_engine(const stackdist_profiler *profiler) {
@@ -176,5 +184,7 @@ void stackdist_profiler_destroy(stackdist_profiler *profiler) {
     sd_sampler_destroy(profiler->sampler);
     sd_engine_destroy(profiler->engine);
     sd_byte_tally_release(&profiler->tally);
+    sd_bypass_release(&profiler->bypass);
+    sd_pages_release(&profiler->object_results);
     free(profiler);
 }

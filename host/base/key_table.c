@@ -16,7 +16,7 @@ enum {
     SMALL_TABLE_BUCKETS = 1 << 19,
     /* Up to this size (128 MiB) it doubles; then it grows by half, to waste less. */
     DOUBLING_BUCKETS = 1 << 21,
-    STRETCH_BUCKETS = 1 << 15,
+    STRETCH_BUCKETS = 1 << 11,
     PIECE_BUCKETS = 128,
 };
 
@@ -49,6 +49,18 @@ void sd_key_table_init(sd_key_table *table) {
 
 void sd_key_table_release(sd_key_table *table) {
     sd_pages_release(&table->buckets);
+}
+
+void sd_key_table_clear(sd_key_table *table, const uint64_t *keys) {
+    sd_bucket *buckets = table->buckets.data;
+    for (size_t i = 0; i < table->key_count; i++) {
+        uint32_t at = sd_hash_to_range(sd_hash(keys[i], table->seed), table->bucket_count);
+        for (bool full = true; full; at = at + 1 < table->bucket_count ? at + 1 : 0) {
+            full = buckets[at].used == SD_BUCKET_SLOTS;
+            buckets[at] = (sd_bucket){0};
+        }
+    }
+    table->key_count = 0;
 }
 
 static uint32_t *value_by_hash(sd_key_table *table, uint64_t hash) {
@@ -157,7 +169,8 @@ static stackdist_status rebuild(sd_key_table *table, uint32_t bucket_count, uint
                                 stackdist_error *error) {
     size_t mover_count = sd_pool_size(table->pool);
     rebuilding job = {.table = table, .old_count = table->bucket_count, .threshold = threshold};
-    SD_TRY(sd_pages_reserve(&table->buckets, bucket_count * sizeof(sd_bucket), error));
+    SD_TRY(
+        sd_pages_populate(&table->buckets, bucket_count * sizeof(sd_bucket), table->pool, error));
     SD_TRY(SD_ALLOCATE(job.movers, mover_count, error));
     table->bucket_count = bucket_count;
     move_in_waves(&job);

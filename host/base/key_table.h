@@ -33,6 +33,9 @@ typedef struct sd_key_table {
 void sd_key_table_init(sd_key_table *table);
 void sd_key_table_release(sd_key_table *table);
 
+/* Removes every key, in time proportional to their number. `keys` lists them all, once each. */
+void sd_key_table_clear(sd_key_table *table, const uint64_t *keys);
+
 /* Makes room for `extra` more keys. Buckets may move. After a failure, only release the table. */
 stackdist_status sd_key_table_reserve(sd_key_table *table, size_t extra, stackdist_error *error);
 

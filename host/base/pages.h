@@ -3,7 +3,7 @@
 #ifndef SD_BASE_PAGES_H
 #define SD_BASE_PAGES_H
 
-#include "base/error.h"
+#include "base/pool.h"
 
 typedef struct sd_pages {
     void *data;
@@ -18,6 +18,12 @@ static inline stackdist_status sd_pages_grow(sd_pages *pages, size_t bytes,
                                              stackdist_error *error) {
     return bytes <= pages->bytes ? STACKDIST_OK : sd_pages_reserve(pages, bytes + bytes / 2, error);
 }
+
+/* sd_pages_reserve for an array that will soon be used throughout. The pool's threads share its
+ * page faults; otherwise one might take them all, or several might each clear the same huge page.
+ */
+stackdist_status sd_pages_populate(sd_pages *pages, size_t bytes, sd_pool *pool,
+                                   stackdist_error *error);
 
 void sd_pages_release(sd_pages *pages);
 

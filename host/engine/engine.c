@@ -4,8 +4,6 @@
 
 #include "base/memory.h"
 
-enum { DEFAULT_BATCH_SIZE = 1 << 15 };
-
 stackdist_status sd_engine_create(const sd_engine_kind *kind,
                                   const stackdist_profiler_options *options, sd_engine **engine,
                                   stackdist_error *error) {
@@ -26,7 +24,7 @@ stackdist_status sd_engine_create(const sd_engine_kind *kind,
     **engine = (sd_engine){.kind = kind,
                            .hardware = "",
                            .max_size = bounded ? (uint32_t)options->max_size : UINT32_MAX,
-                           .batch_size = DEFAULT_BATCH_SIZE};
+                           .batch_size = SD_DEFAULT_BATCH_SIZE};
     stackdist_status status = kind->start(*engine, options, error);
     if (status != STACKDIST_OK) {
         sd_engine_destroy(*engine);

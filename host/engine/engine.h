@@ -2,9 +2,12 @@
 #ifndef SD_ENGINE_ENGINE_H
 #define SD_ENGINE_ENGINE_H
 
+#include "base/pool.h"
 #include "base/sampling.h"
 #include "engine/histogram.h"
 #include "stackdist/profiler.h"
+
+enum { SD_DEFAULT_BATCH_SIZE = 1 << 15 };
 
 typedef struct sd_engine_kind sd_engine_kind;
 
@@ -14,6 +17,7 @@ typedef struct sd_engine {
     const char *hardware;
     uint32_t max_size; /* UINT32_MAX for no bound */
     size_t batch_size;
+    sd_pool *pool; /* NULL, or threads that may also work on the engine's results */
     sd_histogram histogram;
 } sd_engine;
 

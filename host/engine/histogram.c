@@ -5,6 +5,9 @@
 #include "base/memory.h"
 #include "base/util.h"
 
+/* The hits of a part fill whole huge pages, so no two threads wait for the same one. */
+enum { PART_UNIT = 1 << 18, MAX_PARTS = 512 };
+
 static stackdist_status carry_out(sd_histogram *histogram, stackdist_error *error) {
     uint32_t *bins = sd_histogram_bins(histogram);
     for (size_t distance = 0; distance < histogram->bin_count; distance++) {
@@ -30,12 +33,48 @@ stackdist_status sd_histogram_open(sd_histogram *histogram, size_t references, s
     return STACKDIST_OK;
 }
 
-void sd_histogram_read(const sd_histogram *histogram, uint64_t *counts) {
-    const uint32_t *bins = sd_histogram_bins(histogram);
-    for (size_t distance = 0; distance < histogram->bin_count; distance++)
-        counts[distance] = bins[distance];
+typedef struct accumulating {
+    const sd_histogram *histogram;
+    uint64_t *hits;
+    size_t part_bins;
+    uint64_t before[MAX_PARTS + 1]; /* the hits before each part */
+} accumulating;
+
+static void sum_bins(void *context, size_t part, size_t worker) {
+    (void)worker;
+    accumulating *job = context;
+    const uint32_t *bins = sd_histogram_bins(job->histogram);
+    uint64_t sum = 0;
+    for (size_t i = SD_MAX(part * job->part_bins, 1); i < (part + 1) * job->part_bins; i++)
+        sum += bins[i];
+    job->before[part + 1] = sum;
+}
+
+static void accumulate_bins(void *context, size_t part, size_t worker) {
+    (void)worker;
+    const accumulating *job = context;
+    const uint32_t *bins = sd_histogram_bins(job->histogram);
+    size_t end = SD_MIN((part + 1) * job->part_bins, job->histogram->bin_count);
+    uint64_t sum = job->before[part];
+    for (size_t i = SD_MAX(part * job->part_bins, 1); i < end; i++)
+        job->hits[i] = sum += bins[i];
+}
+
+void sd_histogram_hits(const sd_histogram *histogram, uint64_t *hits) {
+    size_t count = histogram->bin_count;
+    if (count == 0)
+        return;
+    accumulating job = {
+        histogram, hits, sd_round_up(sd_divide_up(count, MAX_PARTS), PART_UNIT), {0}};
+    size_t parts = sd_divide_up(count, job.part_bins);
+    sd_pool_run(histogram->pool, sum_bins, &job, parts - 1);
+    for (size_t part = 1; part < parts; part++)
+        job.before[part] += job.before[part - 1];
+    hits[0] = 0;
+    sd_pool_run(histogram->pool, accumulate_bins, &job, parts);
     for (size_t i = 0; i < histogram->carry_count; i++)
-        counts[histogram->carries[i]] += SD_HISTOGRAM_CARRY;
+        for (size_t size = histogram->carries[i]; size > 0 && size < count; size++)
+            hits[size] += SD_HISTOGRAM_CARRY;
 }
 
 uint64_t sd_histogram_infinite(const sd_histogram *histogram) {
@@ -48,5 +87,5 @@ uint64_t sd_histogram_infinite(const sd_histogram *histogram) {
 void sd_histogram_release(sd_histogram *histogram) {
     sd_pages_release(&histogram->bins);
     free(histogram->carries);
-    *histogram = (sd_histogram){0};
+    *histogram = (sd_histogram){.pool = histogram->pool};
 }

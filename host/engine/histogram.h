@@ -21,6 +21,7 @@ typedef struct sd_histogram {
     uint32_t *carries; /* each entry is a distance with SD_HISTOGRAM_CARRY further references */
     size_t carry_count;
     size_t carry_capacity;
+    sd_pool *pool; /* optional, and not owned: helps to add up the bins */
 } sd_histogram;
 
 /* Accounts for `references` (at most SD_HISTOGRAM_MAX_OPEN) that the caller then adds to bins 0 ..
@@ -28,8 +29,8 @@ typedef struct sd_histogram {
 stackdist_status sd_histogram_open(sd_histogram *histogram, size_t references, size_t max_distance,
                                    stackdist_error *error);
 
-/* Writes the full count of each of the bin_count bins. */
-void sd_histogram_read(const sd_histogram *histogram, uint64_t *counts);
+/* Writes, for each of the bin_count sizes from 0, how many distances are at most that. */
+void sd_histogram_hits(const sd_histogram *histogram, uint64_t *hits);
 
 uint64_t sd_histogram_infinite(const sd_histogram *histogram);
 

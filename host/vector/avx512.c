@@ -1,15 +1,49 @@
 /* The loops of steps.h for AVX-512 (F, BW, DQ and VL). */
 #include "vector/x86_match.h"
 
-/* From the register: a 16-bit load stalls if a 512-bit store to its line is still in flight. */
-SD_INLINE uint32_t read_and_add(uint16_t *node, const uint16_t *level, size_t counter,
-                                const uint16_t *addend) {
-    (void)level;
+/* The lane is taken from the register, so that the node need not be in memory. */
+SD_INLINE uint32_t read_and_add(uint16_t *node, size_t counter, const uint16_t *addend) {
     __m512i lanes = _mm512_load_si512(node);
     _mm512_store_si512(node, _mm512_add_epi16(lanes, _mm512_load_si512(addend)));
     __m512i chosen =
         _mm512_permutexvar_epi16(_mm512_castsi128_si512(_mm_cvtsi32_si128((int)counter)), lanes);
     return (uint16_t)_mm_cvtsi128_si32(_mm512_castsi512_si128(chosen));
+}
+
+SD_INLINE size_t copy_changes(const uint64_t *keys, uint64_t *kept) {
+    __m512i these = _mm512_loadu_si512(keys);
+    __mmask8 changed = _mm512_cmpneq_epu64_mask(these, _mm512_loadu_si512(keys - 1));
+    _mm512_storeu_si512(kept, _mm512_maskz_compress_epi64(changed, these));
+    return (size_t)__builtin_popcount(changed);
+}
+
+SD_INLINE __mmask16 match_two(sd_bucket *const *homes, const uint64_t *hashes) {
+    __mmask8 matches[2];
+    for (size_t i = 0; i < 2; i++)
+        matches[i] = _mm512_cmpeq_epi64_mask(_mm512_set1_epi64((long long)hashes[i]),
+                                             _mm512_load_si512(homes[i]));
+    return _mm512_kunpackb(matches[1], matches[0]);
+}
+
+/* Each bucket gives a byte of matches, which picks its value's offset from a row of eight bytes. */
+SD_INLINE unsigned search_line(sd_bucket *const *homes, const uint64_t *hashes, uint32_t *times,
+                               uint32_t **values) {
+    __mmask64 matches = _mm512_kunpackd(
+        _mm512_kunpackw(match_two(homes + 6, hashes + 6), match_two(homes + 4, hashes + 4)),
+        _mm512_kunpackw(match_two(homes + 2, hashes + 2), match_two(homes, hashes)));
+    const long long value_offsets = offsetof(sd_bucket, values) * 0x0101010101 + 0x100c080400;
+    __m512i offsets = _mm512_sad_epu8(
+        _mm512_maskz_mov_epi8(matches, _mm512_set1_epi64(value_offsets)), _mm512_setzero_si512());
+    __m512i wanted = _mm512_loadu_si512(hashes);
+    __mmask8 present =
+        _mm512_mask_test_epi64_mask(_mm512_test_epi64_mask(wanted, wanted), offsets, offsets);
+    __m512i own_times = _mm512_add_epi64(_mm512_set1_epi64((intptr_t)times),
+                                         _mm512_setr_epi64(0, 4, 8, 12, 16, 20, 24, 28));
+    _mm512_store_si512(
+        values, _mm512_mask_add_epi64(own_times, present, _mm512_loadu_si512(homes), offsets));
+    /* Loading the addresses back is faster than taking them out of the register. */
+    __asm__("" : "+m"(*(uint32_t * (*)[SD_LINE_KEYS]) values));
+    return (uint8_t)~present;
 }
 
 SD_INLINE uint32_t push_down(uint32_t *lanes, uint32_t key, uint32_t incoming) {
@@ -20,6 +54,7 @@ SD_INLINE uint32_t push_down(uint32_t *lanes, uint32_t key, uint32_t incoming) {
     return (uint32_t)__builtin_ctz(match);
 }
 
+#define SEARCH_LINE search_line
 #define VECTOR_BYTES 64
 #define ISA "avx512"
 #define STEPS sd_avx512_steps

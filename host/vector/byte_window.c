@@ -23,8 +23,15 @@ void sd_byte_window_append(sd_byte_window *window, const uint64_t *sizes, size_t
     window->leaf_start = leaf_start;
 }
 
+void sd_byte_window_supersede(const sd_byte_window *window, const uint32_t *times, size_t count) {
+    uint64_t *superseded = window->superseded;
+    for (size_t i = 0; i < count; i++)
+        superseded[times[i] / 64] |= (uint64_t)1 << times[i] % 64;
+}
+
 /* Leaves the live times' weights in leaves 1 .. live. Each moves down, or stays. */
-static void gather_live_weights(const sd_byte_window *window, const uint64_t *superseded) {
+static void gather_live_weights(const sd_byte_window *window) {
+    const uint64_t *superseded = window->superseded;
     uint64_t *leaves = window->levels[0];
     size_t place = 1;
     uint64_t before = 0;
@@ -34,7 +41,7 @@ static void gather_live_weights(const sd_byte_window *window, const uint64_t *su
         before = up_to;
         place += ~superseded[time / 64] >> time % 64 & 1;
     }
-    memset(leaves + place, 0, (window->length - place) * sizeof *leaves);
+    memset(leaves + place, 0, (sd_round_up(window->now, SD_BYTE_LANES) - place) * sizeof *leaves);
 }
 
 static stackdist_status lay_out(sd_byte_window *window, stackdist_error *error) {
@@ -46,20 +53,24 @@ static stackdist_status lay_out(sd_byte_window *window, stackdist_error *error) 
         offsets[window->level_count++] = used;
         used += sd_round_up(counters, SD_BYTE_LANES) + STAGGER;
     }
-    size_t dirty = SD_MIN(window->upper.bytes, used * sizeof(uint64_t));
+    size_t words = window->length / 64;
+    size_t dirty = SD_MIN(window->upper.bytes, (used + words) * sizeof(uint64_t));
     SD_TRY(sd_pages_reserve(&window->leaves, window->length * sizeof(uint64_t), error));
-    SD_TRY(sd_pages_reserve(&window->upper, used * sizeof(uint64_t), error));
+    SD_TRY(sd_pages_reserve(&window->upper,
+                            (used + words) * sizeof(uint64_t) + words * sizeof(uint32_t), error));
     memset(window->upper.data, 0, dirty);
+    window->superseded = (uint64_t *)window->upper.data + used;
+    window->live_before = (uint32_t *)(window->superseded + words);
     window->levels[0] = window->leaves.data;
     for (unsigned level = 1; level < window->level_count; level++)
         window->levels[level] = (uint64_t *)window->upper.data + offsets[level];
     return STACKDIST_OK;
 }
 
-stackdist_status sd_byte_window_restart(sd_byte_window *window, const uint64_t *superseded,
-                                        uint32_t live, uint32_t room, stackdist_error *error) {
+stackdist_status sd_byte_window_restart(sd_byte_window *window, uint32_t live, uint32_t room,
+                                        stackdist_error *error) {
     if (live > 0)
-        gather_live_weights(window, superseded);
+        gather_live_weights(window);
     uint64_t length = SD_MAX((uint64_t)TIMES_PER_LIVE_KEY * live + room + 1, MIN_LENGTH);
     window->length = (uint32_t)SD_MIN(sd_round_up(length, 64), (uint64_t)UINT32_MAX + 1 - 64);
     SD_TRY(lay_out(window, error));

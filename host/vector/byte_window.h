@@ -12,7 +12,12 @@
 
 #include "base/pages.h"
 
-enum { SD_BYTE_SHIFT = 3, SD_BYTE_LANES = 1 << SD_BYTE_SHIFT, SD_MAX_BYTE_LEVELS = 11 };
+enum {
+    SD_BYTE_SHIFT = 3,
+    SD_BYTE_LANES = 1 << SD_BYTE_SHIFT,
+    SD_BYTE_LEAF_LEVELS = 2, /* the levels that appending touches */
+    SD_MAX_BYTE_LEVELS = 11,
+};
 
 typedef struct sd_byte_window {
     uint32_t now; /* time 0 stands for "never", and weighs nothing */
@@ -22,6 +27,9 @@ typedef struct sd_byte_window {
     uint64_t leaf_start;  /* what that was when the latest leaf node began */
     uint64_t live_weight; /* as of the last ranked time */
     uint64_t *levels[SD_MAX_BYTE_LEVELS];
+    /* A bit for each time. A weight of 0 does not tell, since an object may be empty. */
+    uint64_t *superseded;
+    uint32_t *live_before; /* for each word of those; filled only while renumbering */
     sd_pages leaves;
     sd_pages upper;
 } sd_byte_window;
@@ -29,10 +37,12 @@ typedef struct sd_byte_window {
 /* Puts in the weights of times now, now + 1 ..., ahead of ranking them. */
 void sd_byte_window_append(sd_byte_window *window, const uint64_t *sizes, size_t count);
 
-/* Starts again with only the `live` times whose bit in `superseded` is clear, numbered from 1, and
- * room for at least `room` more. An empty window needs no bitmap. */
-stackdist_status sd_byte_window_restart(sd_byte_window *window, const uint64_t *superseded,
-                                        uint32_t live, uint32_t room, stackdist_error *error);
+void sd_byte_window_supersede(const sd_byte_window *window, const uint32_t *times, size_t count);
+
+/* Starts again with only the `live` times that are not superseded, numbered from 1, and room for at
+ * least `room` more. */
+stackdist_status sd_byte_window_restart(sd_byte_window *window, uint32_t live, uint32_t room,
+                                        stackdist_error *error);
 
 void sd_byte_window_release(sd_byte_window *window);
 

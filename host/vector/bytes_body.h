@@ -18,34 +18,49 @@ SD_INLINE void take_weight(uint64_t *node, size_t first_lane, uint64_t weight) {
         ((weights *)node)[part] -= ((const weights *)lanes_from[first_lane])[part] & weight;
 }
 
-static void rank_bytes(sd_byte_window *window, const uint32_t *times, const uint64_t *sizes,
-                       size_t count, uint64_t *restrict distances,
-                       uint64_t *restrict stored_sizes) {
-    const sd_byte_window local = *window;
-    uint64_t live_weight = local.live_weight;
+/* Returns the counter of `then` in a level above the leaves, and takes its weight from that level.
+ */
+SD_INLINE uint64_t take_from_level(uint64_t *sums, unsigned level, size_t then, uint64_t weight) {
+    size_t counter = then >> SD_BYTE_SHIFT * level;
+    size_t lane = counter % SD_BYTE_LANES;
+    uint64_t before = sums[counter];
+    take_weight(&sums[counter - lane], lane + 1, weight);
+    return before;
+}
+
+static void rank_in_leaves(sd_byte_window *window, const uint32_t *times, const uint64_t *sizes,
+                           size_t count, uint64_t *restrict distances,
+                           uint64_t *restrict stored_sizes) {
+    uint64_t *leaves = window->levels[0];
+    uint64_t *above = window->levels[1];
+    uint64_t live_weight = window->live_weight;
     for (size_t i = 0; i < count; i++) {
-        size_t soon = times[i + SD_LOOK_AHEAD / 2];
-        for (unsigned level = 0; level < 3; level++)
-            __builtin_prefetch(&local.levels[level][soon >> SD_BYTE_SHIFT * level], 1);
+        size_t soon = times[i + SD_LOOK_AHEAD];
+        __builtin_prefetch(&leaves[soon], 1);
+        __builtin_prefetch(&above[soon >> SD_BYTE_SHIFT], 1);
         size_t then = times[i];
         size_t lane = then % SD_BYTE_LANES;
-        uint64_t before = local.levels[0][then - (lane > 0)] & -(uint64_t)(lane > 0);
-        uint64_t stored = local.levels[0][then] - before;
-        take_weight(&local.levels[0][then - lane], lane, stored);
-#pragma GCC unroll 10
-        for (unsigned level = 1; level < SD_MAX_BYTE_LEVELS; level++) {
-            if (level == local.level_count)
-                break;
-            size_t counter = then >> SD_BYTE_SHIFT * level;
-            lane = counter % SD_BYTE_LANES;
-            before += local.levels[level][counter];
-            take_weight(&local.levels[level][counter - lane], lane + 1, stored);
-        }
-        uint64_t distance = live_weight - before;
-        distances[i] = distance | -(uint64_t)(then == 0);
+        uint64_t before = leaves[then - (lane > 0)] & -(uint64_t)(lane > 0);
+        uint64_t stored = leaves[then] - before;
+        take_weight(&leaves[then - lane], lane, stored);
+        before += take_from_level(above, 1, then, stored);
+        distances[i] = (live_weight - before) | -(uint64_t)(then == 0);
         stored_sizes[i] = stored;
         live_weight += sizes[i] - stored;
     }
     window->live_weight = live_weight;
     window->now += (uint32_t)count;
+}
+
+/* A first reference has the time 0, whose counters stay 0, so its distance stays infinite. */
+static void rank_in_level(const sd_byte_window *window, unsigned level, const uint32_t *times,
+                          const uint64_t *stored_sizes, size_t count,
+                          uint64_t *restrict distances) {
+    uint64_t *sums = window->levels[level];
+#pragma GCC unroll 4
+    for (size_t i = 0; i < count; i++) {
+        if (level == SD_BYTE_LEAF_LEVELS)
+            __builtin_prefetch(&sums[times[i + SD_LOOK_AHEAD] >> SD_BYTE_SHIFT * level], 1);
+        distances[i] -= take_from_level(sums, level, times[i], stored_sizes[i]);
+    }
 }

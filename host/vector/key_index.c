@@ -31,8 +31,8 @@ stackdist_status sd_key_index_exchange(sd_key_index *index, const uint64_t *keys
     for (size_t done = 0, batch = 0; done < count; done += batch) {
         batch = SD_MIN(count - done, SD_STEP_BATCH);
         SD_TRY(sd_key_table_reserve(&index->table, batch, error));
-        sd_exchange_keys(index->steps, &index->table, keys + done, batch, index->now + 1,
-                         previous + done, &index->added);
+        sd_consecutive_times(previous + done, batch, index->now + 1);
+        sd_exchange_keys(index->steps, &index->table, keys + done, batch, previous + done);
         index->now += (uint32_t)batch;
     }
     return STACKDIST_OK;

@@ -9,7 +9,6 @@ typedef struct sd_key_index {
     const sd_cpu_steps *steps;
     sd_key_table table;
     uint32_t now; /* the latest time given */
-    size_t added;
 } sd_key_index;
 
 stackdist_status sd_key_index_init(sd_key_index *index, const char *isa, stackdist_error *error);

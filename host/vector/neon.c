@@ -12,12 +12,15 @@ SD_INLINE unsigned matching_slots(const sd_bucket *bucket, uint64_t hash) {
     return vaddvq_u32(vandq_u32(equal, slot_bits)) | (unsigned)(bucket->hashes[4] == hash) << 4;
 }
 
-SD_INLINE uint32_t read_and_add(uint16_t *node, const uint16_t *level, size_t counter,
-                                const uint16_t *addend) {
-    uint32_t before = level[counter];
+SD_INLINE uint32_t read_and_add(uint16_t *node, size_t counter, const uint16_t *addend) {
+    uint32_t before = node[counter];
     for (unsigned lane = 0; lane < SD_NODE_LANES; lane += 8)
         vst1q_u16(node + lane, vaddq_u16(vld1q_u16(node + lane), vld1q_u16(addend + lane)));
     return before;
+}
+
+SD_INLINE size_t copy_changes(const uint64_t *keys, uint64_t *kept) {
+    return sd_copy_changes(keys, SD_LINE_KEYS, kept);
 }
 
 SD_INLINE uint32_t push_down(uint32_t *lanes, uint32_t key, uint32_t incoming) {

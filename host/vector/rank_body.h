@@ -16,6 +16,8 @@
 static _Alignas(64) const uint16_t ones_before[SD_NODE_LANES][SD_NODE_LANES] = {ROWS_16(0),
                                                                                 ROWS_16(16)};
 
+typedef uint16_t counters __attribute__((vector_size(VECTOR_BYTES), may_alias));
+
 /* Each marks a time, and returns how many marks it finds after that time in its word or node. */
 SD_INLINE uint32_t mark_in_word(uint64_t *marks, size_t time) {
     uint64_t word = marks[time >> SD_WORD_SHIFT];
@@ -27,14 +29,23 @@ SD_INLINE uint32_t mark_in_word(uint64_t *marks, size_t time) {
 SD_INLINE uint32_t mark_in_level(uint16_t *level, size_t position, unsigned shift, const bool top) {
     size_t counter = position >> shift;
     size_t row = (position << SD_WORD_SHIFT >> shift) & (SD_NODE_LANES - 1) * sizeof ones_before[0];
-    return read_and_add(top ? level : &level[counter & -(size_t)SD_NODE_LANES], level, counter,
-                        (const uint16_t *)((const char *)ones_before + row));
+    const uint16_t *addend = (const uint16_t *)((const char *)ones_before + row);
+    if (top)
+        return read_and_add(level, counter, addend);
+    uint32_t before = level[counter];
+    counters *node = (counters *)&level[counter & -(size_t)SD_NODE_LANES];
+    for (size_t part = 0; part < 64 / VECTOR_BYTES; part++)
+        node[part] += ((const counters *)addend)[part];
+    return before;
 }
 
 SD_INLINE void rank_with_levels(sd_window *window, uint32_t *restrict times, size_t count,
                                 const unsigned level_count) {
     const sd_window local = *window;
     uint32_t counts[SD_STEP_BATCH];
+    /* Every mark changes the top node, and a copy of it can stay in a register. */
+    _Alignas(64) uint16_t top[SD_NODE_LANES];
+    memcpy(top, local.levels[level_count - 1], sizeof top);
     for (size_t i = 0; i < count; i++) {
         if (level_count > SD_BLOCK_LEVELS) {
             size_t soon = times[i + SD_LOOK_AHEAD] >> SD_WORD_SHIFT;
@@ -47,11 +58,11 @@ SD_INLINE void rank_with_levels(sd_window *window, uint32_t *restrict times, siz
         if (level_count > SD_BLOCK_LEVELS)
             superseded += local.settled[then >> SD_BLOCK_SHIFT];
 #pragma GCC unroll 6
-        for (unsigned level = 0; level < level_count; level++)
-            superseded += mark_in_level(local.levels[level], then, sd_level_shift(level),
-                                        level + 1 == level_count);
-        counts[i] = superseded;
+        for (unsigned level = 0; level + 1 < level_count; level++)
+            superseded += mark_in_level(local.levels[level], then, sd_level_shift(level), false);
+        counts[i] = superseded + mark_in_level(top, then, sd_level_shift(level_count - 1), true);
     }
+    memcpy(local.levels[level_count - 1], top, sizeof top);
     for (uint32_t i = 0; i < (uint32_t)count; i++)
         times[i] = (local.now + i - times[i] - counts[i]) & -(uint32_t)(times[i] != 0);
     window->now += (uint32_t)count;
@@ -80,13 +91,15 @@ static void rank_in_block(const sd_window *window, size_t block, const sd_reuse 
                           size_t count, uint32_t later, uint32_t *restrict distances) {
     uint64_t *marks = window->marks + (block << (SD_BLOCK_SHIFT - SD_WORD_SHIFT));
     uint16_t *lower = window->levels[0] + (block << (SD_BLOCK_SHIFT - SD_WORD_SHIFT));
-    uint16_t *upper = window->levels[1] + block * SD_NODE_LANES;
+    _Alignas(64) uint16_t upper[SD_NODE_LANES];
+    memcpy(upper, window->levels[1] + block * SD_NODE_LANES, sizeof upper);
     for (size_t i = 0; i < count; i++) {
         size_t then = reuses[i].then;
         distances[i] = reuses[i].distance - later - mark_in_word(marks, then) -
                        mark_in_level(lower, then, sd_level_shift(0), false) -
                        mark_in_level(upper, then, sd_level_shift(1), true);
     }
+    memcpy(window->levels[1] + block * SD_NODE_LANES, upper, sizeof upper);
 }
 
 SD_INLINE size_t group_of(uint32_t time) {
@@ -128,11 +141,10 @@ static void sort_by_block(const uint32_t *by_shard, const uint16_t *origins, siz
     uint16_t *levels[4] = {NULL};
     uint16_t *next = (uint16_t *)(times + SD_SLICE);
     unsigned level_count = 0;
-    for (size_t counters = group_count; counters > 1;
-         counters = sd_divide_up(counters, SD_NODE_LANES)) {
+    for (size_t width = group_count; width > 1; width = sd_divide_up(width, SD_NODE_LANES)) {
         levels[level_count++] = next;
-        memset(next, 0, sd_round_up(counters, SD_NODE_LANES) * sizeof *next);
-        next += sd_round_up(counters, SD_NODE_LANES);
+        memset(next, 0, sd_round_up(width, SD_NODE_LANES) * sizeof *next);
+        next += sd_round_up(width, SD_NODE_LANES);
     }
     if (level_count == 1)
         scatter_reuses(times, count, first_time, levels, ends, reuses, 1);

@@ -12,9 +12,8 @@ SD_INLINE unsigned matching_slots(const sd_bucket *bucket, uint64_t hash) {
 }
 
 /* Four lanes to a word: no lane overflows, so none carries into the next. */
-SD_INLINE uint32_t read_and_add(uint16_t *node, const uint16_t *level, size_t counter,
-                                const uint16_t *restrict addend) {
-    uint32_t before = level[counter];
+SD_INLINE uint32_t read_and_add(uint16_t *node, size_t counter, const uint16_t *restrict addend) {
+    uint32_t before = node[counter];
     for (unsigned lane = 0; lane < SD_NODE_LANES; lane += 4) {
         uint64_t sum = 0;
         uint64_t more = 0;
@@ -24,6 +23,10 @@ SD_INLINE uint32_t read_and_add(uint16_t *node, const uint16_t *level, size_t co
         memcpy(node + lane, &sum, sizeof sum);
     }
     return before;
+}
+
+SD_INLINE size_t copy_changes(const uint64_t *keys, uint64_t *kept) {
+    return sd_copy_changes(keys, SD_LINE_KEYS, kept);
 }
 
 SD_INLINE uint32_t push_down(uint32_t *lanes, uint32_t key, uint32_t incoming) {

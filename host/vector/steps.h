@@ -13,9 +13,10 @@ enum {
     /* How far ahead the loops prefetch. Arrays of times have SD_LOOK_AHEAD spare entries. */
     SD_LOOK_AHEAD = 32,
     SD_PROBE_AHEAD = 64,
-    /* References that a bulk task sorts: few enough for the L2 cache, and for 16-bit counters. */
+    /* References that one task sorts: few enough for the L2 cache, and for 16-bit counters. */
     SD_SLICE = 1 << 15,
     SD_SET_LANES = 16,
+    SD_LINE_KEYS = 8,
 };
 
 /* A reuse, waiting for the count of superseded times within its previous time's block. */
@@ -45,10 +46,9 @@ typedef struct sd_cpu_steps {
                      uint64_t *hashes, uint16_t *places);
     /* Gives the keys these times, and leaves in their place the times that they had, or 0. Returns
      * how many keys it added; the table's own count is the caller's to update. Meanwhile it
-     * prefetches `count` words at `upcoming`. `added_before` is what it returned for the batch
-     * before. */
+     * prefetches `count` words at `upcoming`. */
     size_t (*exchange)(const sd_key_table *table, const uint64_t *hashes, size_t count,
-                       uint32_t *times, const uint64_t *upcoming, size_t added_before);
+                       uint32_t *times, const uint64_t *upcoming);
     /* Gives each key its index, from 0, in order of first appearance. The table holds that plus
      * one. Any count is allowed. */
     void (*number)(sd_key_table *table, const uint64_t *keys, size_t count, uint32_t *indexes);
@@ -56,16 +56,22 @@ typedef struct sd_cpu_steps {
      * `live_before` is from count_live. */
     void (*renumber)(sd_bucket *buckets, size_t count, const uint64_t *marks,
                      const uint32_t *live_before);
+    void (*renumber_times)(uint32_t *times, size_t count, const uint64_t *marks,
+                           const uint32_t *live_before);
     /* For each of `words` words of marks, writes how many live times come before it. */
     void (*count_live)(uint64_t *marks, size_t words, uint32_t *live_before);
 
     /* Turns previous times into distances, in place, and advances the window. */
     void (*rank)(sd_window *window, uint32_t *times, size_t count);
-    /* `rank` for objects, whose sizes are already appended. Gives what push_objects does. */
-    void (*rank_bytes)(sd_byte_window *window, const uint32_t *times, const uint64_t *sizes,
-                       size_t count, uint64_t *distances, uint64_t *stored_sizes);
+    /* `rank` for objects, whose sizes are already appended, in the lowest SD_BYTE_LEAF_LEVELS. It
+     * gives what push_objects does, once rank_in_level has corrected the distances for each higher
+     * level. */
+    void (*rank_in_leaves)(sd_byte_window *window, const uint32_t *times, const uint64_t *sizes,
+                           size_t count, uint64_t *distances, uint64_t *stored_sizes);
+    void (*rank_in_level)(const sd_byte_window *window, unsigned level, const uint32_t *times,
+                          const uint64_t *stored_sizes, size_t count, uint64_t *distances);
 
-    /* Stages of bulk.c. A sort writes where each of its groups ends. */
+    /* Stages of engine/cpu/sharded.c. A sort writes where each of its groups ends. */
     void (*sort_by_shard)(const uint64_t *keys, size_t count, uint64_t seed, unsigned shard_bits,
                           uint64_t *scratch, uint64_t *hashes, uint16_t *origins, uint16_t *ends);
     /* Group 0 has the first references, and group b + 1 the reuses of block b. */
@@ -90,10 +96,24 @@ static inline size_t sd_sort_scratch_bytes(size_t group_count) {
     return SD_SLICE * sizeof(uint64_t) + 3 * (group_count + 512) * sizeof(uint16_t);
 }
 
-/* `hash` and `exchange` for any number of keys, with the times now, now + 1, ... The table has room
- * for them all. `*added` carries `added_before` from call to call. */
+/* Copies each key that differs from the one before it, and returns how many. Reads keys[-1]. */
+static inline size_t sd_copy_changes(const uint64_t *keys, size_t count, uint64_t *restrict kept) {
+    size_t kept_count = 0;
+    for (const uint64_t *key = keys; key < keys + count; key++) {
+        kept[kept_count] = *key;
+        kept_count += *key != key[-1];
+    }
+    return kept_count;
+}
+
+static inline void sd_consecutive_times(uint32_t *times, size_t count, uint32_t first) {
+    for (size_t i = 0; i < count; i++)
+        times[i] = first++;
+}
+
+/* `hash` and `exchange` for any number of keys. The table has room for them all. */
 void sd_exchange_keys(const sd_cpu_steps *steps, sd_key_table *table, const uint64_t *keys,
-                      size_t count, uint32_t now, uint32_t *times, size_t *added);
+                      size_t count, uint32_t *times);
 
 /* `renumber` for the whole table, on all the threads of its pool. */
 void sd_renumber(const sd_cpu_steps *steps, sd_key_table *table, uint64_t *marks, size_t words,

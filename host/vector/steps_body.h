@@ -3,9 +3,11 @@
  *   ISA, STEPS                    the instruction set's name, and that of the table to define
  *   VECTOR_BYTES                  the width of its vectors
  *   matching_slots(bucket, hash)  a bit for each of the bucket's five hashes that equals `hash`
- *   read_and_add(node, level, counter, addend)
- *                                 returns level[counter], which is one of the 32 aligned 16-bit
- *                                 lanes at `node`, and then adds `addend` to them all
+ *   SEARCH_LINE                   optionally, a faster search_each (table_body.h) for SD_LINE_KEYS
+ *   copy_changes(keys, kept)      sd_copy_changes for SD_LINE_KEYS keys; it may write that many
+ *   read_and_add(node, counter, addend)
+ *                                 returns one of the 32 aligned 16-bit lanes at `node`, and then
+ *                                 adds `addend` to them all
  *   push_down(lanes, key, incoming)
  *                                 returns which of the 16 aligned 32-bit lanes holds `key`, or 16;
  *                                 `incoming` takes the first lane, and those before the key move on
@@ -29,9 +31,11 @@ const sd_cpu_steps STEPS = {
     .exchange = exchange,
     .number = number,
     .renumber = renumber,
+    .renumber_times = renumber_times,
     .count_live = count_live,
     .rank = rank,
-    .rank_bytes = rank_bytes,
+    .rank_in_leaves = rank_in_leaves,
+    .rank_in_level = rank_in_level,
     .sort_by_shard = sort_by_shard,
     .sort_by_block = sort_by_block,
     .rank_in_block = rank_in_block,

@@ -7,16 +7,14 @@ SD_INLINE void prefetch_far(const void *address) {
 }
 
 static size_t drop_repeats(const uint64_t *restrict keys, size_t count, uint64_t *restrict kept) {
-    size_t kept_count = 0;
-    uint64_t before = ~keys[0];
-#pragma GCC unroll 4
-    for (size_t i = 0; i < count; i++) {
+    size_t kept_count = count > 0;
+    size_t i = kept_count;
+    memcpy(kept, keys, kept_count * sizeof *keys);
+    for (; i + SD_LINE_KEYS <= count; i += SD_LINE_KEYS) {
         prefetch_far(keys + i + SD_STEP_BATCH / 4);
-        kept[kept_count] = keys[i];
-        kept_count += keys[i] != before;
-        before = keys[i];
+        kept_count += copy_changes(keys + i, kept + kept_count);
     }
-    return kept_count;
+    return kept_count + sd_copy_changes(keys + i, count - i, kept + kept_count);
 }
 
 static void hash(const uint64_t *restrict keys, size_t count, uint64_t seed,
@@ -48,9 +46,9 @@ SD_INLINE sd_bucket *following(const sd_key_table *table, sd_bucket *bucket) {
 
 /* Where the key's value is, searching from `bucket` on. A new key is added with the value 0. */
 SD_INLINE uint32_t *find(const sd_key_table *table, sd_bucket *bucket, uint64_t hashed,
-                         size_t *added) {
+                         size_t *added, const bool steadily) {
     for (;; bucket = following(table, bucket)) {
-        size_t slot = find_slot(bucket, hashed, added, false);
+        size_t slot = find_slot(bucket, hashed, added, steadily);
         if (slot < SD_BUCKET_SLOTS)
             return &bucket->values[slot];
     }
@@ -75,36 +73,78 @@ SD_INLINE void swap_value(uint32_t *value, uint32_t *time) {
     *time = previous;
 }
 
-/* A key that overflows its bucket would wait for memory. It is put off while the next bucket is
- * fetched; its later references overflow too, so they stay in order. */
-SD_INLINE size_t exchange_as(const sd_key_table *table, const uint64_t *hashes, size_t count,
-                             uint32_t *times, const uint64_t *upcoming, const bool steadily) {
-    sd_bucket *homes[SD_STEP_BATCH + SD_PROBE_AHEAD];
-    uint32_t put_off[SD_STEP_BATCH];
-    size_t put_off_count = 0;
-    size_t added = 0;
-    locate(table, hashes, count, homes);
-    for (size_t i = 0; i < count; i++) {
-        prefetch_far(homes[i + SD_PROBE_AHEAD]);
-        prefetch_far(upcoming + i);
-        size_t slot = find_slot(homes[i], hashes[i], &added, steadily);
-        if (SD_UNLIKELY(slot == SD_BUCKET_SLOTS)) {
-            prefetch_far(homes[i] + 1);
-            put_off[put_off_count++] = (uint32_t)i;
-        } else {
-            swap_value(&homes[i]->values[slot], &times[i]);
-        }
+/* Points each of `values` at its key's value in its home bucket, and returns a bit for each key
+ * that is not there. Such a key gets the address of its own time, so that a swap needs no branch.
+ * The hash 0 also matches unused slots, so it is never found here. */
+SD_INLINE unsigned search_each(sd_bucket *const *homes, const uint64_t *hashes, size_t count,
+                               uint32_t *times, uint32_t **values) {
+    unsigned present = 0;
+#pragma GCC unroll 8
+    for (size_t i = count; i-- > 0;) {
+        uint32_t slot =
+            (uint32_t)__builtin_ctz(matching_slots(homes[i], hashes[i]) | 1U << SD_BUCKET_SLOTS);
+        bool found = (slot < SD_BUCKET_SLOTS) & (hashes[i] != 0);
+        uint32_t *const choices[] = {&times[i], homes[i]->values + slot};
+        values[i] = choices[found];
+        present = 2 * present + found;
     }
-    for (const uint32_t *i = put_off; i < put_off + put_off_count; i++)
-        swap_value(find(table, following(table, homes[*i]), hashes[*i], &added), &times[*i]);
-    return added;
+    return present ^ ((1U << count) - 1);
 }
 
+#ifndef SEARCH_LINE
+#define SEARCH_LINE(homes, hashes, times, values)                                                  \
+    search_each(homes, hashes, SD_LINE_KEYS, times, values)
+#endif
+
+/* Exchanges the times of those among up to 64 keys that are in their home buckets, and returns a
+ * bit for each of the others. Several searches come before their stores, because a store whose
+ * address waits for a search holds up the loads after it. */
+SD_INLINE uint64_t exchange_at_home(sd_bucket *const *homes, const uint64_t *hashes, size_t count,
+                                    uint32_t *times, const uint64_t *upcoming) {
+    _Alignas(64) uint32_t *values[SD_LINE_KEYS];
+    uint64_t absent = 0;
+    size_t i = 0;
+    for (; i + SD_LINE_KEYS <= count; i += SD_LINE_KEYS) {
+        prefetch_far(upcoming + i);
+        absent |= (uint64_t)SEARCH_LINE(homes + i, hashes + i, times + i, values) << i;
+#pragma GCC unroll 8
+        for (size_t j = 0; j < SD_LINE_KEYS; j++) {
+            prefetch_far(homes[i + j + SD_PROBE_AHEAD]);
+            __builtin_prefetch(homes[i + j + SD_PROBE_AHEAD / 4]);
+            swap_value(values[j], &times[i + j]);
+        }
+    }
+    for (; i < count; i++) {
+        absent |= (uint64_t)search_each(homes + i, hashes + i, 1, times + i, values) << i;
+        swap_value(values[0], &times[i]);
+    }
+    return absent;
+}
+
+/* A key that is new, or has overflowed its bucket, is put off while the next bucket is fetched. Its
+ * later references are put off too, so they stay in order. */
 static size_t exchange(const sd_key_table *table, const uint64_t *hashes, size_t count,
-                       uint32_t *times, const uint64_t *upcoming, size_t added_before) {
-    if (added_before > SD_STEP_BATCH / 32 && added_before < SD_STEP_BATCH - SD_STEP_BATCH / 32)
-        return exchange_as(table, hashes, count, times, upcoming, true);
-    return exchange_as(table, hashes, count, times, upcoming, false);
+                       uint32_t *times, const uint64_t *upcoming) {
+    _Alignas(64) sd_bucket *homes[SD_STEP_BATCH + SD_PROBE_AHEAD];
+    uint32_t put_off[SD_STEP_BATCH];
+    size_t put_off_count = 0;
+    const sd_bucket *end_of_table = (sd_bucket *)table->buckets.data + table->bucket_count;
+    locate(table, hashes, count, homes);
+    for (size_t first = 0; first < count; first += 64) {
+        uint64_t absent = exchange_at_home(homes + first, hashes + first, SD_MIN(count - first, 64),
+                                           times + first, upcoming + first);
+        for (; absent; absent &= absent - 1) {
+            size_t i = first + (size_t)__builtin_ctzll(absent);
+            homes[i] += (homes[i]->used == SD_BUCKET_SLOTS) & (hashes[i] != 0);
+            homes[i] = homes[i] == end_of_table ? table->buckets.data : homes[i];
+            prefetch_far(homes[i]);
+            put_off[put_off_count++] = (uint32_t)i;
+        }
+    }
+    size_t added = 0;
+    for (const uint32_t *i = put_off; i < put_off + put_off_count; i++)
+        swap_value(find(table, homes[*i], hashes[*i], &added, true), &times[*i]);
+    return added;
 }
 
 static size_t sample(const uint64_t *keys, size_t count, uint64_t seed, uint64_t threshold,
@@ -134,7 +174,7 @@ static void number(sd_key_table *table, const uint64_t *keys, size_t count, uint
         locate(table, hashes, batch, homes);
         for (size_t i = 0; i < batch; i++) {
             prefetch_far(homes[i + SD_PROBE_AHEAD]);
-            uint32_t *value = find(table, homes[i], hashes[i], &key_count);
+            uint32_t *value = find(table, homes[i], hashes[i], &key_count, false);
             if (*value == 0)
                 *value = (uint32_t)key_count;
             indexes[done + i] = *value - 1;
@@ -153,16 +193,20 @@ static void count_live(uint64_t *marks, size_t words, uint32_t *live_before) {
     }
 }
 
+static void renumber_times(uint32_t *times, size_t count, const uint64_t *marks,
+                           const uint32_t *live_before) {
+    for (size_t i = 0; i < count; i++) {
+        uint32_t time = times[i];
+        uint64_t live_up_to_time = ~marks[time >> SD_WORD_SHIFT] << (63 - (time & 63));
+        times[i] =
+            live_before[time >> SD_WORD_SHIFT] + (uint32_t)__builtin_popcountll(live_up_to_time);
+    }
+}
+
 static void renumber(sd_bucket *buckets, size_t count, const uint64_t *marks,
                      const uint32_t *live_before) {
-    for (size_t at = 0; at < count; at++) {
-        for (unsigned slot = 0; slot < SD_BUCKET_SLOTS; slot++) {
-            uint32_t time = buckets[at].values[slot];
-            uint64_t live_up_to_time = ~marks[time >> SD_WORD_SHIFT] << (63 - (time & 63));
-            buckets[at].values[slot] = live_before[time >> SD_WORD_SHIFT] +
-                                       (uint32_t)__builtin_popcountll(live_up_to_time);
-        }
-    }
+    for (size_t at = 0; at < count; at++)
+        renumber_times(buckets[at].values, SD_BUCKET_SLOTS, marks, live_before);
 }
 
 SD_INLINE void counts_to_starts(uint16_t *counts, size_t group_count) {

@@ -2,19 +2,16 @@
 #include "base/util.h"
 #include "vector/steps.h"
 
-enum { TASK_BUCKETS = 1 << 13 };
+enum { TASK_BUCKETS = 1 << 12 };
 
 void sd_exchange_keys(const sd_cpu_steps *steps, sd_key_table *table, const uint64_t *keys,
-                      size_t count, uint32_t now, uint32_t *times, size_t *added) {
-    uint64_t hashes[SD_STEP_BATCH];
+                      size_t count, uint32_t *times) {
+    _Alignas(64) uint64_t hashes[SD_STEP_BATCH];
     for (size_t done = 0; done < count; done += SD_STEP_BATCH) {
-        uint32_t batch = (uint32_t)SD_MIN(count - done, SD_STEP_BATCH);
-        uint32_t *restrict batch_times = times + done;
-        for (uint32_t i = 0, first = now + (uint32_t)done; i < batch; i++)
-            batch_times[i] = first + i;
+        size_t batch = SD_MIN(count - done, SD_STEP_BATCH);
         steps->hash(keys + done, batch, table->seed, hashes);
-        *added = steps->exchange(table, hashes, batch, batch_times, keys + done + batch, *added);
-        table->key_count += *added;
+        table->key_count +=
+            steps->exchange(table, hashes, batch, times + done, keys + done + batch);
     }
 }
 

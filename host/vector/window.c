@@ -15,7 +15,7 @@ static uint64_t span_of(unsigned level_count) {
 static uint32_t choose_length(uint64_t live, uint64_t room, uint64_t max_size) {
     uint64_t length = 12 * (live + room);
     for (unsigned level_count = SD_BLOCK_LEVELS + 1; level_count < SD_MAX_LEVELS; level_count++)
-        /* A block short of the span, because the bulk path has one more group than blocks. */
+        /* A block short of the span, because the sharded path has one more group than blocks. */
         if (4 * (live + room) < span_of(level_count))
             length = SD_MIN(length, span_of(level_count) - BLOCK);
     /* Keys past max_size are dropped only on renumbering, and until then they take memory. */
@@ -63,6 +63,12 @@ stackdist_status sd_window_restart(sd_window *window, uint32_t live, uint32_t ro
     window->settled = (uint32_t *)(memory + settled);
     window->live_before = (uint32_t *)(memory + live_before);
     return STACKDIST_OK;
+}
+
+void sd_window_clear(sd_window *window) {
+    memset(window->marks, 0, (size_t)((char *)window->live_before - (char *)window->marks));
+    window->now = 1;
+    window->unsettled = 0;
 }
 
 void sd_window_settle(sd_window *window) {

@@ -42,6 +42,9 @@ typedef struct sd_window {
 stackdist_status sd_window_restart(sd_window *window, uint32_t live, uint32_t room,
                                    uint32_t max_size, stackdist_error *error);
 
+/* Makes every time free again, and keeps the length. */
+void sd_window_clear(sd_window *window);
+
 /* Prepares for `count` (below 2^16) more marks. */
 void sd_window_expect(sd_window *window, uint32_t count);
 

@@ -5,8 +5,8 @@
 
 #include <immintrin.h>
 
-#include "base/key_table.h"
 #include "base/util.h"
+#include "vector/steps.h"
 
 SD_INLINE unsigned matching_slots(const sd_bucket *bucket, uint64_t hash) {
     __m256i equal = _mm256_cmpeq_epi64(_mm256_load_si256((const __m256i *)bucket->hashes),

@@ -7,7 +7,7 @@
 #include "base/util.h"
 #include "vector/steps.h"
 
-enum { LEAST_LANES = 8, LANE_BYTES = 32 << 20, CACHED_BINS = 1 << 19, FLUSH_BINS = 1 << 19 };
+enum { LEAST_LANES = 8, LANE_BYTES = 32 << 20, CACHED_BINS = 1 << 19, FLUSH_BINS = 1 << 16 };
 
 stackdist_status sd_tally_init(sd_tally *tally, sd_histogram *histogram, sd_pool *pool,
                                uint32_t max_size, stackdist_error *error) {
@@ -43,11 +43,13 @@ stackdist_status sd_tally_open(sd_tally *tally, size_t references, size_t max_di
 /* NOLINTNEXTLINE(readability-non-const-parameter): the check misses atomic writes. */
 SD_INLINE void count_all(uint8_t *restrict counts, uint32_t *restrict bins,
                          const uint32_t *restrict distances, size_t count, const bool prefetch) {
+#pragma GCC unroll 4
     for (size_t i = 0; i < count; i++) {
         if (prefetch)
-            __builtin_prefetch(&counts[distances[SD_MIN(i + SD_LOOK_AHEAD, count - 1)]], 1);
-        if (SD_UNLIKELY(++counts[distances[i]] == 0))
-            __atomic_fetch_add(&bins[distances[i]], UINT8_MAX + 1, __ATOMIC_RELAXED);
+            __builtin_prefetch(&counts[distances[i + SD_LOOK_AHEAD]], 1);
+        uint32_t distance = distances[i];
+        if (SD_UNLIKELY(++counts[distance] == 0))
+            __atomic_fetch_add(&bins[distance], UINT8_MAX + 1, __ATOMIC_RELAXED);
     }
 }
 
@@ -57,11 +59,11 @@ void sd_tally_add(sd_tally *tally, size_t worker, uint32_t *distances, size_t co
         distances[i] = distances[i] <= max_size ? distances[i] : 0;
     sd_tally_lane *lane = &tally->lanes[worker % tally->lane_count];
     uint32_t *bins = sd_histogram_bins(tally->histogram);
+    bool prefetch = tally->histogram->bin_count > CACHED_BINS && count > SD_LOOK_AHEAD;
+    size_t prefetched = prefetch ? count - SD_LOOK_AHEAD : 0;
     pthread_mutex_lock(&lane->lock);
-    if (tally->histogram->bin_count > CACHED_BINS)
-        count_all(lane->counts.data, bins, distances, count, true);
-    else
-        count_all(lane->counts.data, bins, distances, count, false);
+    count_all(lane->counts.data, bins, distances, prefetched, true);
+    count_all(lane->counts.data, bins, distances + prefetched, count - prefetched, false);
     pthread_mutex_unlock(&lane->lock);
 }
 

@@ -1,4 +1,4 @@
-/* The cpu engine's path for many threads. Sorting them first makes each later step touch
+/* The cpu engine's path for many threads. Sorting the references first makes each later step touch
  * one small part of a large structure at a time. That lets any number of threads share
  * every step, with no result depending on how they do. There are four stages:
  *
@@ -30,9 +30,10 @@ typedef struct cursor {
     size_t at;
 } cursor;
 
-typedef struct bulk {
+typedef struct sharded_job {
     sd_cpu_state *engine;
     const uint64_t *keys;
+    const uint32_t *order;
     size_t count;
     size_t slice_count;
     uint64_t *distances;
@@ -53,26 +54,36 @@ typedef struct bulk {
     atomic_bool unfinished;
     size_t block_count;
     size_t blocks_per_task;
-} bulk;
+} sharded_job;
 
-static size_t length_of(const bulk *job, size_t slice) {
+static size_t length_of(const sharded_job *job, size_t slice) {
     return SD_MIN(job->count - slice * SD_SLICE, SD_SLICE);
 }
 
-static uint16_t *ends_of(const bulk *job, size_t slice) {
+static uint16_t *ends_of(const sharded_job *job, size_t slice) {
     return job->ends + slice * job->ends_stride;
 }
 
-static void *scratch_of(const bulk *job, size_t worker) {
-    return (char *)job->engine->bulk_scratch.data + worker * job->scratch_stride;
+static void *scratch_of(const sharded_job *job, size_t worker) {
+    return (char *)job->engine->sharded.scratch.data + worker * job->scratch_stride;
 }
 
 static void sort_slice_by_shard(void *context, size_t slice, size_t worker) {
-    const bulk *job = context;
+    const sharded_job *job = context;
     size_t at = slice * SD_SLICE;
     job->engine->steps->sort_by_shard(
         job->keys + at, length_of(job, slice), job->engine->table.seed, job->shard_bits,
         scratch_of(job, worker), job->hashes + at, job->origins + at, ends_of(job, slice));
+    const uint16_t *restrict origins = job->origins + at;
+    uint32_t *restrict times = job->times + at;
+    uint32_t now = job->engine->window.now;
+    size_t length = length_of(job, slice);
+    if (job->order)
+        for (size_t i = 0; i < length; i++)
+            times[i] = now + job->order[at + origins[i]];
+    else
+        for (size_t i = 0; i < length; i++)
+            times[i] = now + (uint32_t)at + origins[i];
 }
 
 static void prefetch_bytes(const void *start, size_t bytes) {
@@ -81,7 +92,7 @@ static void prefetch_bytes(const void *start, size_t bytes) {
 }
 
 /* Moves the cursor over at most `most` references of one slice. Returns how many, and where. */
-static size_t next_stretch(const bulk *job, size_t shard, cursor *place, size_t most,
+static size_t next_stretch(const sharded_job *job, size_t shard, cursor *place, size_t most,
                            size_t *first) {
     const uint16_t *ends = ends_of(job, place->slice);
     size_t at = SD_MAX(place->at, shard > 0 ? ends[shard - 1] : 0U);
@@ -92,7 +103,7 @@ static size_t next_stretch(const bulk *job, size_t shard, cursor *place, size_t 
     return count;
 }
 
-static size_t exchange_batch(const bulk *job, size_t shard, cursor *place, size_t added_before) {
+static size_t exchange_batch(const sharded_job *job, size_t shard, cursor *place) {
     const sd_cpu_state *engine = job->engine;
     uint64_t hashes[SD_STEP_BATCH];
     uint32_t times[SD_STEP_BATCH];
@@ -100,16 +111,12 @@ static size_t exchange_batch(const bulk *job, size_t shard, cursor *place, size_
     size_t count = 0;
     size_t first = 0;
     while (count < SD_STEP_BATCH && place->slice < job->slice_count) {
-        uint32_t slice_time = engine->window.now + (uint32_t)(place->slice * SD_SLICE);
         size_t length = next_stretch(job, shard, place, SD_STEP_BATCH - count, &first);
-        prefetch_bytes(job->times + first, length * sizeof *times);
         memcpy(hashes + count, job->hashes + first, length * sizeof *hashes);
-        for (size_t i = 0; i < length; i++)
-            times[count + i] = slice_time + job->origins[first + i];
+        memcpy(times + count, job->times + first, length * sizeof *times);
         count += length;
     }
-    size_t added =
-        engine->steps->exchange(&engine->table, hashes, count, times, hashes, added_before);
+    size_t added = engine->steps->exchange(&engine->table, hashes, count, times, hashes);
     for (size_t done = 0, length = 0; done < count; done += length) {
         length = next_stretch(job, shard, &again, count - done, &first);
         memcpy(job->times + first, times + done, length * sizeof *times);
@@ -119,13 +126,12 @@ static size_t exchange_batch(const bulk *job, size_t shard, cursor *place, size_
 
 static void exchange_shard(void *context, size_t task, size_t worker) {
     (void)worker;
-    bulk *job = context;
+    sharded_job *job = context;
     size_t shard = 2 * task + job->parity;
     cursor place = job->cursors[shard];
     size_t added = 0;
-    for (size_t latest = 0; place.slice < job->slice_count && added <= job->allowance;
-         added += latest)
-        latest = exchange_batch(job, shard, &place, latest);
+    while (place.slice < job->slice_count && added <= job->allowance)
+        added += exchange_batch(job, shard, &place);
     job->cursors[shard] = place;
     atomic_fetch_add(&job->added, added);
     if (place.slice < job->slice_count)
@@ -134,7 +140,7 @@ static void exchange_shard(void *context, size_t task, size_t worker) {
 
 /* The table is not sized for the worst case, in which every key is new. A shard stops when it has
  * used its share of the room, and goes on when the table has grown. */
-static stackdist_status exchange_all(bulk *job, stackdist_error *error) {
+static stackdist_status exchange_all(sharded_job *job, stackdist_error *error) {
     sd_cpu_state *engine = job->engine;
     sd_key_table *table = &engine->table;
     /* A shard may pass its allowance by one batch. */
@@ -143,7 +149,7 @@ static stackdist_status exchange_all(bulk *job, stackdist_error *error) {
         SD_TRY(sd_key_table_reserve(table, slack + table->key_count / 64, error));
         job->allowance = (table->key_capacity - table->key_count - slack) >> job->shard_bits;
         for (job->parity = 0; job->parity < 2; job->parity++)
-            sd_pool_run(engine->pool, exchange_shard, job, (size_t)1 << (job->shard_bits - 1));
+            sd_pool_run(engine->base.pool, exchange_shard, job, (size_t)1 << (job->shard_bits - 1));
         table->key_count += atomic_exchange(&job->added, 0);
         unfinished = atomic_exchange(&job->unfinished, false);
         SD_TRY(sd_check_key_count(table->key_count, error));
@@ -151,12 +157,12 @@ static stackdist_status exchange_all(bulk *job, stackdist_error *error) {
     return STACKDIST_OK;
 }
 
-static sd_reuse *reuses_of(const bulk *job, size_t slice) {
+static sd_reuse *reuses_of(const sharded_job *job, size_t slice) {
     return (sd_reuse *)(job->hashes + slice * SD_SLICE);
 }
 
 static void sort_slice_by_block(void *context, size_t slice, size_t worker) {
-    const bulk *job = context;
+    const sharded_job *job = context;
     size_t at = slice * SD_SLICE;
     sd_reuse *reuses = reuses_of(job, slice);
     uint16_t *ends = ends_of(job, slice);
@@ -173,7 +179,7 @@ typedef struct found {
     uint32_t distances[2 * SD_STEP_BATCH];
 } found;
 
-static void rank_block(const bulk *job, size_t block, size_t worker, found *pending) {
+static void rank_block(const sharded_job *job, size_t block, size_t worker, found *pending) {
     sd_cpu_state *engine = job->engine;
     uint32_t later = engine->window.settled[block];
     for (size_t slice = 0; slice < job->slice_count; slice++) {
@@ -204,7 +210,7 @@ static void rank_block(const bulk *job, size_t block, size_t worker, found *pend
 
 /* The newest blocks have the most reuses, so they go first. */
 static void rank_blocks(void *context, size_t task, size_t worker) {
-    const bulk *job = context;
+    const sharded_job *job = context;
     found pending;
     pending.count = 0;
     size_t end = job->block_count - task * job->blocks_per_task;
@@ -213,9 +219,9 @@ static void rank_blocks(void *context, size_t task, size_t worker) {
     sd_tally_add(&job->engine->tally, worker, pending.distances, pending.count);
 }
 
-static stackdist_status prepare(bulk *job, stackdist_error *error) {
+static stackdist_status prepare(sharded_job *job, stackdist_error *error) {
     sd_cpu_state *engine = job->engine;
-    size_t threads = sd_pool_size(engine->pool);
+    size_t threads = sd_pool_size(engine->base.pool);
     SD_TRY(sd_key_table_reserve(&engine->table, SD_SLICE, error));
     size_t buckets = engine->table.bucket_count;
     size_t shards = SD_MIN(SD_MAX(buckets / SHARD_BUCKETS, TASKS_PER_THREAD * threads),
@@ -230,35 +236,46 @@ static stackdist_status prepare(bulk *job, stackdist_error *error) {
     job->scratch_stride = sd_round_up(sd_sort_scratch_bytes(job->block_count + 1), 64);
 
     size_t length = job->slice_count * SD_SLICE + SD_STEP_BATCH;
-    SD_TRY(sd_pages_reserve(&engine->bulk_arrays,
-                            length * (sizeof(uint64_t) + sizeof(uint32_t) + sizeof(uint16_t)),
-                            error));
-    SD_TRY(sd_pages_reserve(&engine->bulk_ends,
+    SD_TRY(sd_pages_populate(&engine->sharded.arrays,
+                             length * (sizeof(uint64_t) + sizeof(uint32_t) + sizeof(uint16_t)),
+                             engine->base.pool, error));
+    SD_TRY(sd_pages_reserve(&engine->sharded.ends,
                             job->slice_count * job->ends_stride * sizeof(uint16_t), error));
-    SD_TRY(sd_pages_reserve(&engine->bulk_scratch, threads * job->scratch_stride, error));
-    job->hashes = engine->bulk_arrays.data;
+    SD_TRY(sd_pages_populate(&engine->sharded.scratch, threads * job->scratch_stride,
+                             engine->base.pool, error));
+    job->hashes = engine->sharded.arrays.data;
     job->times = (uint32_t *)(job->hashes + length);
     job->origins = (uint16_t *)(job->times + length);
-    job->ends = engine->bulk_ends.data;
+    job->ends = engine->sharded.ends.data;
     return STACKDIST_OK;
 }
 
-stackdist_status sd_push_bulk(sd_cpu_state *engine, const uint64_t *keys, size_t count,
-                              uint64_t *distances, stackdist_error *error) {
-    bulk job = {.engine = engine, .keys = keys, .count = count};
-    job.distances = distances;
+stackdist_status sd_push_sharded(sd_cpu_state *engine, sd_references references,
+                                 stackdist_error *error) {
+    size_t count = references.count;
+    sharded_job job = {.engine = engine,
+                       .keys = references.keys,
+                       .order = references.order,
+                       .count = count,
+                       .distances = references.distances};
     size_t known = engine->table.key_count;
     SD_TRY(prepare(&job, error));
-    sd_pool_run(engine->pool, sort_slice_by_shard, &job, job.slice_count);
+    sd_pool_run(engine->base.pool, sort_slice_by_shard, &job, job.slice_count);
     SD_TRY(exchange_all(&job, error));
-    sd_pool_run(engine->pool, sort_slice_by_block, &job, job.slice_count);
+    sd_pool_run(engine->base.pool, sort_slice_by_block, &job, job.slice_count);
 
     size_t deepest = SD_MIN(engine->table.key_count, engine->base.max_size);
-    SD_TRY(sd_tally_open(&engine->tally, count, deepest, sd_pool_size(engine->pool), error));
+    SD_TRY(sd_tally_open(&engine->tally, count, deepest, sd_pool_size(engine->base.pool), error));
     sd_histogram_bins(&engine->base.histogram)[0] += (uint32_t)(engine->table.key_count - known);
     sd_window_settle(&engine->window);
-    sd_pool_run(engine->pool, rank_blocks, &job,
+    sd_pool_run(engine->base.pool, rank_blocks, &job,
                 sd_divide_up(job.block_count, job.blocks_per_task));
     engine->window.now += (uint32_t)count;
     return STACKDIST_OK;
+}
+
+void sd_sharded_release(sd_sharded *sharded) {
+    sd_pages_release(&sharded->arrays);
+    sd_pages_release(&sharded->ends);
+    sd_pages_release(&sharded->scratch);
 }
