@@ -17,6 +17,12 @@ static uint64_t local_key(size_t t, uint64_t new_key_odds, uint64_t *random) {
     return keys[t - 1 - draw(random, draw(random, 16) ? 3 : 4000)];
 }
 
+/* Single keys, and scans of about fifty. */
+static uint64_t scattered_key(size_t t, uint64_t *random) {
+    bool scanning = t / 5000 % 2 && draw(random, 50) > 0;
+    return scanning ? keys[t - 1] + 1 : draw(random, 2 * (uint64_t)LOCAL_KEYS);
+}
+
 /* Reuse is local except in two stretches. New keys come so often in one of the local stretches that
  * segments fill their tables, and so seldom in another that they fill their windows. */
 static int make_trace(void **state) {
@@ -26,8 +32,8 @@ static int make_trace(void **state) {
     uint64_t random = 1;
     for (size_t t = 0; t < LENGTH; t++) {
         bool scattered = (t >= 700000 && t < 1400000) || t >= LENGTH - 400000;
-        keys[t] = scattered ? draw(&random, 2 * (uint64_t)LOCAL_KEYS)
-                            : local_key(t, t < 400000 ? 500 : 6, &random);
+        keys[t] =
+            scattered ? scattered_key(t, &random) : local_key(t, t < 400000 ? 500 : 6, &random);
     }
     sd_engine *reference = NULL;
     assert_ok(
@@ -66,6 +72,7 @@ typedef struct coverage {
     bool switched[MIXED + 1][MIXED + 1];
     bool took[MIXED + 1][2]; /* without and with distances */
     bool unresolved_took[MIXED];
+    bool took_two_ranges[2];
 } coverage;
 
 /* Returns the one path that took the whole push, or MIXED if there was none. */
@@ -76,6 +83,7 @@ static path push_and_watch(sd_engine *engine, size_t first, size_t count, uint64
     assert_ok(engine->kind->push(engine, keys + first, count, distances, &why));
     for (size_t i = 0; distances && i < count; i++)
         assert_int_equal(distances[i], bounded(engine, first + i));
+    seen->took_two_ranges[distances != NULL] |= state->taken.in_two_ranges > before.in_two_ranges;
     if (state->taken.split - before.split == count) {
         seen->unresolved_took[PIPELINED] |= state->taken.pipelined > before.pipelined;
         seen->unresolved_took[SHARDED] |= state->taken.sharded > before.sharded;
@@ -94,14 +102,19 @@ static void assert_agrees(stackdist_profiler_options options, uint64_t random, c
     sd_engine *engine = NULL;
     assert_ok(sd_engine_create(&sd_cpu_engine, &options, &engine, &why));
     uint64_t *got = checked_calloc(LONGEST_PUSH, sizeof *got);
+    sd_cpu_state *state = (sd_cpu_state *)engine;
+    bool aligned = random % 2;
     size_t warmup = draw(&random, LENGTH / 2);
     path latest = MIXED;
     for (size_t done = 0; done < LENGTH;) {
         size_t count = lengths[draw(&random, SD_COUNT_OF(lengths))];
         /* A push that ends with a pause, and then one as short as a trial, show that switch. */
-        const sd_cpu_state *state = (const sd_cpu_state *)engine;
-        if (state->pause > 0 && state->pause_left <= LONGEST_PUSH && draw(&random, 2))
-            count = state->pause_left > 0 ? state->pause_left : SD_LEAST_PART;
+        if (state->pause > 0 && state->pause_left == 0)
+            count = SD_LEAST_PART;
+        else if (state->pause > 0 && state->pause_left <= 2 * (size_t)LONGEST_PUSH && aligned)
+            count = state->pause_left <= LONGEST_PUSH ? state->pause_left : LONGEST_PUSH / 2;
+        /* Timing would otherwise decide whether the table is shared. */
+        state->pipeline.upper_share = (double)draw(&random, 6) / 10;
         count = SD_MIN(count, (done < warmup ? warmup : LENGTH) - done);
         bool ask = draw(&random, 3) == 0;
         path taken = push_and_watch(engine, done, count, ask ? got : NULL, seen);
@@ -129,6 +142,7 @@ TEST(every_path_and_switch_agrees) {
                                                        .threads = threads[i],
                                                        .max_size = max_sizes[(i + isa) % 5]},
                           i, &seen);
+        assert_true(seen.took_two_ranges[false] && seen.took_two_ranges[true]);
         for (path from = 0; from < MIXED; from++) {
             assert_true(seen.took[from][false] && seen.took[from][true]);
             assert_true(from == SPLIT || seen.unresolved_took[from]);

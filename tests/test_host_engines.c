@@ -62,21 +62,23 @@ TEST(a_memory_sized_key_set_agrees) {
 }
 
 /* A window that tall would need gigabytes of keys, so the rank step is driven directly. */
-static void assert_tall_window_ranks(const sd_cpu_steps *steps, uint32_t live, unsigned levels) {
+static void assert_tall_window_ranks(const sd_cpu_steps *steps, uint32_t live, unsigned levels,
+                                     uint32_t run) {
     enum { BATCHES = 70, STRIDE = 389 };
     sd_window window = {0};
     assert_ok(sd_window_restart(&window, live, 1 << 17, UINT32_MAX, &why));
     assert_int_equal(window.level_count, levels);
-    /* Times are superseded in descending order, so all earlier marks lie in each one's gap. */
+    /* Runs of consecutive times are superseded from the latest down, so all the marks of earlier
+     * runs lie in each gap. */
     uint32_t times[SD_STEP_BATCH + SD_LOOK_AHEAD] = {0};
     uint32_t step = live / (BATCHES * SD_STEP_BATCH + STRIDE);
     for (uint32_t done = 0; done < BATCHES * SD_STEP_BATCH; done += SD_STEP_BATCH) {
         for (uint32_t i = 0; i < SD_STEP_BATCH; i++)
-            times[i] = live - (done + i) * step;
+            times[i] = live - (done + i) / run * step - (run - 1) + (done + i) % run;
         sd_window_expect(&window, SD_STEP_BATCH);
         steps->rank(&window, times, SD_STEP_BATCH);
         for (uint32_t i = 0; i < SD_STEP_BATCH; i++)
-            assert_int_equal(times[i], (done + i) * step + 1);
+            assert_int_equal(times[i], (done + i) / run * step + run);
     }
     sd_window_release(&window);
 }
@@ -85,8 +87,10 @@ TEST(the_tallest_trees_rank_correctly) {
     for (size_t i = 0; stackdist_isa_name(i); i++) {
         const sd_cpu_steps *steps = NULL;
         assert_ok(sd_choose_steps(stackdist_isa_name(i), &steps, &why));
-        assert_tall_window_ranks(steps, 30000000, 5);
-        assert_tall_window_ranks(steps, STACKDIST_MAX_KEYS, 6);
+        for (uint32_t run = 1; run <= 41; run += 40) {
+            assert_tall_window_ranks(steps, 30000000, 5, run);
+            assert_tall_window_ranks(steps, STACKDIST_MAX_KEYS, 6, run);
+        }
     }
 }
 

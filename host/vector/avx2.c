@@ -10,10 +10,6 @@ SD_INLINE uint32_t read_and_add(uint16_t *node, size_t counter, const uint16_t *
     return before;
 }
 
-SD_INLINE size_t copy_changes(const uint64_t *keys, uint64_t *kept) {
-    return sd_copy_changes(keys, SD_LINE_KEYS, kept);
-}
-
 SD_INLINE uint32_t push_down(uint32_t *lanes, uint32_t key, uint32_t incoming) {
     __m256i *halves = (__m256i *)lanes;
     __m256i held[2] = {halves[0], halves[1]};

@@ -10,11 +10,24 @@ SD_INLINE uint32_t read_and_add(uint16_t *node, size_t counter, const uint16_t *
     return (uint16_t)_mm_cvtsi128_si32(_mm512_castsi512_si128(chosen));
 }
 
-SD_INLINE size_t copy_changes(const uint64_t *keys, uint64_t *kept) {
+SD_INLINE size_t copy_line_changes(const uint64_t *keys, uint64_t *kept) {
     __m512i these = _mm512_loadu_si512(keys);
     __mmask8 changed = _mm512_cmpneq_epu64_mask(these, _mm512_loadu_si512(keys - 1));
     _mm512_storeu_si512(kept, _mm512_maskz_compress_epi64(changed, these));
     return (size_t)__builtin_popcount(changed);
+}
+
+SD_INLINE size_t select_line(const uint64_t *hashes, const uint32_t *tags, sd_hash_range range,
+                             uint64_t *chosen_hashes, uint32_t *chosen_tags) {
+    __m512i these = _mm512_loadu_si512(hashes);
+    __mmask8 inside =
+        _mm512_cmplt_epu64_mask(_mm512_sub_epi64(these, _mm512_set1_epi64((long long)range.first)),
+                                _mm512_set1_epi64((long long)range.count));
+    _mm512_storeu_si512(chosen_hashes, _mm512_maskz_compress_epi64(inside, these));
+    _mm256_storeu_si256(
+        (__m256i *)chosen_tags,
+        _mm256_maskz_compress_epi32(inside, _mm256_loadu_si256((const __m256i *)tags)));
+    return (size_t)__builtin_popcount(inside);
 }
 
 SD_INLINE __mmask16 match_two(sd_bucket *const *homes, const uint64_t *hashes) {
@@ -54,7 +67,7 @@ SD_INLINE uint32_t push_down(uint32_t *lanes, uint32_t key, uint32_t incoming) {
     return (uint32_t)__builtin_ctz(match);
 }
 
-#define SEARCH_LINE search_line
+#define HAS_LINE_STEPS
 #define VECTOR_BYTES 64
 #define ISA "avx512"
 #define STEPS sd_avx512_steps

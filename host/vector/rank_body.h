@@ -16,6 +16,8 @@
 static _Alignas(64) const uint16_t ones_before[SD_NODE_LANES][SD_NODE_LANES] = {ROWS_16(0),
                                                                                 ROWS_16(16)};
 
+enum { RUN = 16 };
+
 typedef uint16_t counters __attribute__((vector_size(VECTOR_BYTES), may_alias));
 
 /* Each marks a time, and returns how many marks it finds after that time in its word or node. */
@@ -39,28 +41,81 @@ SD_INLINE uint32_t mark_in_level(uint16_t *level, size_t position, unsigned shif
     return before;
 }
 
+/* Marks a time in the whole tree, and returns how many marks it finds after it. `top` stands for
+ * the top level. */
+SD_INLINE uint32_t mark_time(const sd_window *window, uint16_t *top, size_t then,
+                             const unsigned level_count) {
+    uint32_t superseded = mark_in_word(window->marks, then);
+    if (level_count > SD_BLOCK_LEVELS)
+        superseded += window->settled[then >> SD_BLOCK_SHIFT];
+#pragma GCC unroll 6
+    for (unsigned level = 0; level + 1 < level_count; level++)
+        superseded += mark_in_level(window->levels[level], then, sd_level_shift(level), false);
+    return superseded + mark_in_level(top, then, sd_level_shift(level_count - 1), true);
+}
+
+SD_INLINE bool is_run(const uint32_t *times) {
+    if (times[0] == 0 || times[RUN - 1] - times[0] != RUN - 1)
+        return false;
+    uint32_t differences = 0;
+    for (uint32_t i = 0; i < RUN; i++)
+        differences |= (times[i] - i) ^ times[0];
+    return differences == 0;
+}
+
+/* Marks `count` consecutive times of one word, after the first of a run has been ranked. */
+SD_INLINE void mark_many(const sd_window *window, uint16_t *top, size_t first, size_t count,
+                         const unsigned level_count) {
+    window->marks[first >> SD_WORD_SHIFT] |= (((uint64_t)1 << count) - 1) << (first & 63);
+#pragma GCC unroll 6
+    for (unsigned level = 0; level < level_count; level++) {
+        size_t counter = first >> sd_level_shift(level);
+        uint16_t *node = level + 1 < level_count
+                             ? &window->levels[level][counter & -(size_t)SD_NODE_LANES]
+                             : top;
+        const counters *ones = (const counters *)ones_before[counter % SD_NODE_LANES];
+#pragma GCC unroll 8
+        for (size_t part = 0; part < 64 / VECTOR_BYTES; part++)
+            ((counters *)node)[part] += ones[part] * (uint16_t)count;
+    }
+}
+
+/* A scan that repeats an earlier one gives a run of consecutive previous times. None of them is
+ * superseded yet, so they all find as many later marks as the first does. */
+SD_INLINE void mark_run(const sd_window *window, uint16_t *top, size_t first, uint32_t *counts,
+                        const unsigned level_count) {
+    uint32_t superseded = mark_time(window, top, first, level_count);
+    for (size_t i = 0; i < RUN; i++)
+        counts[i] = superseded;
+    for (size_t time = first + 1, count = 0; time < first + RUN; time += count) {
+        count = SD_MIN(first + RUN - time, 64 - (time & 63));
+        mark_many(window, top, time, count, level_count);
+    }
+}
+
 SD_INLINE void rank_with_levels(sd_window *window, uint32_t *restrict times, size_t count,
                                 const unsigned level_count) {
     const sd_window local = *window;
-    uint32_t counts[SD_STEP_BATCH];
+    _Alignas(64) uint32_t counts[SD_STEP_BATCH];
     /* Every mark changes the top node, and a copy of it can stay in a register. */
     _Alignas(64) uint16_t top[SD_NODE_LANES];
     memcpy(top, local.levels[level_count - 1], sizeof top);
-    for (size_t i = 0; i < count; i++) {
-        if (level_count > SD_BLOCK_LEVELS) {
-            size_t soon = times[i + SD_LOOK_AHEAD] >> SD_WORD_SHIFT;
-            __builtin_prefetch(&local.marks[soon], 1);
-            if (level_count > SD_BLOCK_LEVELS + 1)
-                __builtin_prefetch(&local.levels[0][soon], 1);
+    for (size_t first = 0; first < count; first += RUN) {
+        size_t end = SD_MIN(first + RUN, count);
+        if (SD_UNLIKELY(end - first == RUN && is_run(times + first))) {
+            mark_run(&local, top, times[first], counts + first, level_count);
+            continue;
         }
-        size_t then = times[i];
-        uint32_t superseded = mark_in_word(local.marks, then);
-        if (level_count > SD_BLOCK_LEVELS)
-            superseded += local.settled[then >> SD_BLOCK_SHIFT];
-#pragma GCC unroll 6
-        for (unsigned level = 0; level + 1 < level_count; level++)
-            superseded += mark_in_level(local.levels[level], then, sd_level_shift(level), false);
-        counts[i] = superseded + mark_in_level(top, then, sd_level_shift(level_count - 1), true);
+#pragma GCC unroll 2
+        for (size_t i = first; i < end; i++) {
+            if (level_count > SD_BLOCK_LEVELS) {
+                size_t soon = times[i + SD_LOOK_AHEAD] >> SD_WORD_SHIFT;
+                __builtin_prefetch(&local.marks[soon], 1);
+                if (level_count > SD_BLOCK_LEVELS + 1)
+                    __builtin_prefetch(&local.levels[0][soon], 1);
+            }
+            counts[i] = mark_time(&local, top, times[i], level_count);
+        }
     }
     memcpy(local.levels[level_count - 1], top, sizeof top);
     for (uint32_t i = 0; i < (uint32_t)count; i++)

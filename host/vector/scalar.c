@@ -25,10 +25,6 @@ SD_INLINE uint32_t read_and_add(uint16_t *node, size_t counter, const uint16_t *
     return before;
 }
 
-SD_INLINE size_t copy_changes(const uint64_t *keys, uint64_t *kept) {
-    return sd_copy_changes(keys, SD_LINE_KEYS, kept);
-}
-
 SD_INLINE uint32_t push_down(uint32_t *lanes, uint32_t key, uint32_t incoming) {
     for (uint32_t lane = 0; lane < SD_SET_LANES; lane++) {
         uint32_t held = lanes[lane];

@@ -26,6 +26,12 @@ typedef struct sd_reuse {
     uint32_t distance;
 } sd_reuse;
 
+/* The hashes from `first` on, going round past the largest. */
+typedef struct sd_hash_range {
+    uint64_t first;
+    uint64_t count;
+} sd_hash_range;
+
 /* An LRU stack for each set of a cache. Its entries are keys plus one, or 0. */
 typedef struct sd_set_stacks {
     uint32_t *entries; /* 64-byte aligned */
@@ -44,6 +50,10 @@ typedef struct sd_cpu_steps {
      * many. */
     size_t (*sample)(const uint64_t *keys, size_t count, uint64_t seed, uint64_t threshold,
                      uint64_t *hashes, uint16_t *places);
+    /* Copies the hashes that lie in the range, each with its tag, and returns how many. The copies
+     * have room for `count`. */
+    size_t (*select)(const uint64_t *hashes, const uint32_t *tags, size_t count,
+                     sd_hash_range range, uint64_t *chosen_hashes, uint32_t *chosen_tags);
     /* Gives the keys these times, and leaves in their place the times that they had, or 0. Returns
      * how many keys it added; the table's own count is the caller's to update. Meanwhile it
      * prefetches `count` words at `upcoming`. */
@@ -94,16 +104,6 @@ typedef struct sd_cpu_steps {
 /* For either sort. */
 static inline size_t sd_sort_scratch_bytes(size_t group_count) {
     return SD_SLICE * sizeof(uint64_t) + 3 * (group_count + 512) * sizeof(uint16_t);
-}
-
-/* Copies each key that differs from the one before it, and returns how many. Reads keys[-1]. */
-static inline size_t sd_copy_changes(const uint64_t *keys, size_t count, uint64_t *restrict kept) {
-    size_t kept_count = 0;
-    for (const uint64_t *key = keys; key < keys + count; key++) {
-        kept[kept_count] = *key;
-        kept_count += *key != key[-1];
-    }
-    return kept_count;
 }
 
 static inline void sd_consecutive_times(uint32_t *times, size_t count, uint32_t first) {

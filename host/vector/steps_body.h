@@ -3,8 +3,7 @@
  *   ISA, STEPS                    the instruction set's name, and that of the table to define
  *   VECTOR_BYTES                  the width of its vectors
  *   matching_slots(bucket, hash)  a bit for each of the bucket's five hashes that equals `hash`
- *   SEARCH_LINE                   optionally, a faster search_each (table_body.h) for SD_LINE_KEYS
- *   copy_changes(keys, kept)      sd_copy_changes for SD_LINE_KEYS keys; it may write that many
+ *   HAS_LINE_STEPS                if it has faster forms of the steps in line_body.h
  *   read_and_add(node, counter, addend)
  *                                 returns one of the 32 aligned 16-bit lanes at `node`, and then
  *                                 adds `addend` to them all
@@ -17,6 +16,7 @@
 #include "base/util.h"
 #include "vector/steps.h"
 
+#include "vector/line_body.h"
 #include "vector/table_body.h"
 
 #include "vector/bytes_body.h"
@@ -28,6 +28,7 @@ const sd_cpu_steps STEPS = {
     .drop_repeats = drop_repeats,
     .hash = hash,
     .sample = sample,
+    .select = select_range,
     .exchange = exchange,
     .number = number,
     .renumber = renumber,

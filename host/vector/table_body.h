@@ -12,15 +12,26 @@ static size_t drop_repeats(const uint64_t *restrict keys, size_t count, uint64_t
     memcpy(kept, keys, kept_count * sizeof *keys);
     for (; i + SD_LINE_KEYS <= count; i += SD_LINE_KEYS) {
         prefetch_far(keys + i + SD_STEP_BATCH / 4);
-        kept_count += copy_changes(keys + i, kept + kept_count);
+        kept_count += copy_line_changes(keys + i, kept + kept_count);
     }
-    return kept_count + sd_copy_changes(keys + i, count - i, kept + kept_count);
+    return kept_count + copy_changes(keys + i, count - i, kept + kept_count);
 }
 
 static void hash(const uint64_t *restrict keys, size_t count, uint64_t seed,
                  uint64_t *restrict hashes) {
     for (size_t i = 0; i < count; i++)
         hashes[i] = sd_hash(keys[i], seed);
+}
+
+static size_t select_range(const uint64_t *hashes, const uint32_t *tags, size_t count,
+                           sd_hash_range range, uint64_t *chosen_hashes, uint32_t *chosen_tags) {
+    size_t chosen = 0;
+    size_t i = 0;
+    for (; i + SD_LINE_KEYS <= count; i += SD_LINE_KEYS)
+        chosen +=
+            select_line(hashes + i, tags + i, range, chosen_hashes + chosen, chosen_tags + chosen);
+    return chosen + select_each(hashes + i, tags + i, count - i, range, chosen_hashes + chosen,
+                                chosen_tags + chosen);
 }
 
 /* Finds a key's slot in one bucket, adding the key if it is new and there is room. Returns
@@ -73,29 +84,6 @@ SD_INLINE void swap_value(uint32_t *value, uint32_t *time) {
     *time = previous;
 }
 
-/* Points each of `values` at its key's value in its home bucket, and returns a bit for each key
- * that is not there. Such a key gets the address of its own time, so that a swap needs no branch.
- * The hash 0 also matches unused slots, so it is never found here. */
-SD_INLINE unsigned search_each(sd_bucket *const *homes, const uint64_t *hashes, size_t count,
-                               uint32_t *times, uint32_t **values) {
-    unsigned present = 0;
-#pragma GCC unroll 8
-    for (size_t i = count; i-- > 0;) {
-        uint32_t slot =
-            (uint32_t)__builtin_ctz(matching_slots(homes[i], hashes[i]) | 1U << SD_BUCKET_SLOTS);
-        bool found = (slot < SD_BUCKET_SLOTS) & (hashes[i] != 0);
-        uint32_t *const choices[] = {&times[i], homes[i]->values + slot};
-        values[i] = choices[found];
-        present = 2 * present + found;
-    }
-    return present ^ ((1U << count) - 1);
-}
-
-#ifndef SEARCH_LINE
-#define SEARCH_LINE(homes, hashes, times, values)                                                  \
-    search_each(homes, hashes, SD_LINE_KEYS, times, values)
-#endif
-
 /* Exchanges the times of those among up to 64 keys that are in their home buckets, and returns a
  * bit for each of the others. Several searches come before their stores, because a store whose
  * address waits for a search holds up the loads after it. */
@@ -106,7 +94,7 @@ SD_INLINE uint64_t exchange_at_home(sd_bucket *const *homes, const uint64_t *has
     size_t i = 0;
     for (; i + SD_LINE_KEYS <= count; i += SD_LINE_KEYS) {
         prefetch_far(upcoming + i);
-        absent |= (uint64_t)SEARCH_LINE(homes + i, hashes + i, times + i, values) << i;
+        absent |= (uint64_t)search_line(homes + i, hashes + i, times + i, values) << i;
 #pragma GCC unroll 8
         for (size_t j = 0; j < SD_LINE_KEYS; j++) {
             prefetch_far(homes[i + j + SD_PROBE_AHEAD]);

@@ -52,7 +52,8 @@ static stackdist_status restart_window(sd_cpu_state *engine, size_t room, stackd
     if (table->key_count > max_size)
         SD_TRY(sd_key_table_drop_up_to(table, (uint32_t)table->key_count - max_size, error));
     /* Stale times would prefetch outside a shorter window. */
-    memset(engine->pipeline.times, 0, sizeof engine->pipeline.times);
+    for (size_t i = 0; i < SD_COUNT_OF(engine->pipeline.batches); i++)
+        memset(engine->pipeline.batches[i].times, 0, sizeof engine->pipeline.batches[i].times);
     return sd_window_restart(window, (uint32_t)table->key_count, (uint32_t)room, max_size, error);
 }
 
@@ -61,7 +62,7 @@ static stackdist_status push_shared(sd_cpu_state *engine, sd_references referenc
                                     stackdist_error *error) {
     const sd_window *window = &engine->window;
     bool sharded = may_shard(engine) && references.count >= LEAST_SHARDED;
-    bool window_full = references.count + engine->pipeline.unranked > window->length - window->now;
+    bool window_full = references.count > window->length - sd_next_time(engine);
     if (sharded || window_full)
         SD_TRY(sd_drain_pipeline(engine, error));
     if (window_full)

@@ -19,8 +19,6 @@
 
 enum {
     SHARD_BUCKETS = 1 << 15,
-    /* No run of full buckets is ever this long, so no overflow passes a whole shard. */
-    LEAST_SHARD_BUCKETS = 1 << 9,
     TASKS_PER_THREAD = 8,
 };
 
@@ -225,7 +223,7 @@ static stackdist_status prepare(sharded_job *job, stackdist_error *error) {
     SD_TRY(sd_key_table_reserve(&engine->table, SD_SLICE, error));
     size_t buckets = engine->table.bucket_count;
     size_t shards = SD_MIN(SD_MAX(buckets / SHARD_BUCKETS, TASKS_PER_THREAD * threads),
-                           buckets / LEAST_SHARD_BUCKETS);
+                           buckets / SD_OVERFLOW_BUCKETS);
     job->shard_bits = SD_MIN(sd_log2_up(shards), SD_MAX_SHARD_BITS);
     job->slice_count = sd_divide_up(job->count, SD_SLICE);
     job->block_count = ((engine->window.now + job->count - 1) >> SD_BLOCK_SHIFT) + 1;

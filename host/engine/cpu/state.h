@@ -12,6 +12,8 @@ enum {
     SD_LEAST_PART = 1 << 14,
     SD_MAX_ROUND = 1 << 23,
     SD_MAX_SHARD_BITS = 9,
+    /* No run of full buckets is ever this long, so no key overflows so far from its home. */
+    SD_OVERFLOW_BUCKETS = 1 << 9,
 };
 
 typedef struct sd_references {
@@ -23,12 +25,25 @@ typedef struct sd_references {
     uint64_t *distances; /* NULL if they are not wanted */
 } sd_references;
 
+/* A batch that has been through the key table, and waits to be ranked. */
+typedef struct sd_exchanged {
+    size_t count;
+    uint64_t *distances; /* where they go, or NULL */
+    uint32_t times[SD_PIPELINE_BATCH + SD_LOOK_AHEAD];
+    /* Previous times from the upper range of the table, and their places in `times`. */
+    size_t upper_count;
+    uint32_t upper_times[SD_PIPELINE_BATCH];
+    uint32_t upper_places[SD_PIPELINE_BATCH];
+} sd_exchanged;
+
 typedef struct sd_pipeline_state {
-    /* times[latest] has the previous times of `unranked` references. */
-    uint32_t times[2][SD_PIPELINE_BATCH + SD_LOOK_AHEAD];
+    sd_exchanged batches[2];
     size_t latest;
-    size_t unranked;
-    uint64_t *distances; /* where theirs go, or NULL */
+    /* The share of the key table that a second task should take, for the stages to end together. */
+    double upper_share;
+    /* References near the ends of that task's range. */
+    uint64_t border_hashes[SD_PIPELINE_BATCH + SD_STEP_BATCH];
+    uint32_t border_places[SD_PIPELINE_BATCH + SD_STEP_BATCH];
 } sd_pipeline_state;
 
 typedef struct sd_sharded {
@@ -61,6 +76,7 @@ typedef struct sd_segments {
 /* How many references each path has taken. Those that splitting leaves unresolved count twice. */
 typedef struct sd_path_counts {
     uint64_t pipelined, sharded, split;
+    uint64_t in_two_ranges; /* of the pipelined */
 } sd_path_counts;
 
 typedef struct sd_cpu_state {
@@ -78,6 +94,11 @@ typedef struct sd_cpu_state {
     sd_sharded sharded;
     sd_segments segments;
 } sd_cpu_state;
+
+/* The time of the next reference. */
+static inline uint32_t sd_next_time(const sd_cpu_state *engine) {
+    return engine->window.now + (uint32_t)engine->pipeline.batches[engine->pipeline.latest].count;
+}
 
 /* The window has room for the references. The last of them are ranked only by the next call, or by
  * sd_drain_pipeline. */
