@@ -119,7 +119,7 @@ static uint64_t read_pieces(size_t variant, stackdist_error *error) {
 
 /* Long enough for the cpu engine to split in time and then to shard, or to share out objects. */
 static uint64_t push_long_trace(size_t variant, stackdist_error *error) {
-    enum { LOCAL = 50000, LENGTH = 250000 };
+    enum { LOCAL = 50000, LENGTH = 800000 };
     uint64_t *keys = __real_malloc((LENGTH + LOCAL) * sizeof *keys);
     if (!keys)
         abort();

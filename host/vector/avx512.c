@@ -23,6 +23,8 @@ SD_INLINE size_t select_line(const uint64_t *hashes, const uint32_t *tags, sd_ha
     __mmask8 inside =
         _mm512_cmplt_epu64_mask(_mm512_sub_epi64(these, _mm512_set1_epi64((long long)range.first)),
                                 _mm512_set1_epi64((long long)range.count));
+    if (inside == 0)
+        return 0;
     _mm512_storeu_si512(chosen_hashes, _mm512_maskz_compress_epi64(inside, these));
     _mm256_storeu_si256(
         (__m256i *)chosen_tags,

@@ -49,7 +49,10 @@ SD_INLINE size_t copy_line_changes(const uint64_t *keys, uint64_t *kept) {
 
 SD_INLINE size_t select_line(const uint64_t *hashes, const uint32_t *tags, sd_hash_range range,
                              uint64_t *chosen_hashes, uint32_t *chosen_tags) {
-    return select_each(hashes, tags, SD_LINE_KEYS, range, chosen_hashes, chosen_tags);
+    uint64_t inside = 0;
+    for (size_t i = 0; i < SD_LINE_KEYS; i++)
+        inside += hashes[i] - range.first < range.count;
+    return inside ? select_each(hashes, tags, SD_LINE_KEYS, range, chosen_hashes, chosen_tags) : 0;
 }
 
 SD_INLINE unsigned search_line(sd_bucket *const *homes, const uint64_t *hashes, uint32_t *times,

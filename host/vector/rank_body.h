@@ -16,7 +16,7 @@
 static _Alignas(64) const uint16_t ones_before[SD_NODE_LANES][SD_NODE_LANES] = {ROWS_16(0),
                                                                                 ROWS_16(16)};
 
-enum { RUN = 16 };
+enum { RUN = 32 };
 
 typedef uint16_t counters __attribute__((vector_size(VECTOR_BYTES), may_alias));
 
@@ -30,7 +30,10 @@ SD_INLINE uint32_t mark_in_word(uint64_t *marks, size_t time) {
 /* The counter is `position >> shift`. The top level is a single node. */
 SD_INLINE uint32_t mark_in_level(uint16_t *level, size_t position, unsigned shift, const bool top) {
     size_t counter = position >> shift;
-    size_t row = (position << SD_WORD_SHIFT >> shift) & (SD_NODE_LANES - 1) * sizeof ones_before[0];
+    /* BMI2 rotates into another register, where a shift needs a copy first. */
+    unsigned turn = (shift - SD_WORD_SHIFT) & 63;
+    size_t row =
+        (position >> turn | position << (-turn & 63)) & (SD_NODE_LANES - 1) * sizeof ones_before[0];
     const uint16_t *addend = (const uint16_t *)((const char *)ones_before + row);
     if (top)
         return read_and_add(level, counter, addend);

@@ -15,6 +15,8 @@
 enum {
     LEAST_SHARDED_THREADS = 4,
     LEAST_SHARDED = 4 * SD_SLICE,
+    /* Fewer references than this in all do not repay the page faults of the sorting arrays. */
+    LEAST_SHARDED_TRACE = 16 * SD_SLICE,
     ROUND_PER_THREAD = 4 * SD_SLICE,
     /* With many keys there are many shards and blocks, and each should get a good stretch. */
     KEYS_PER_ROUND_REFERENCE = 16,
@@ -61,7 +63,9 @@ static stackdist_status restart_window(sd_cpu_state *engine, size_t room, stackd
 static stackdist_status push_shared(sd_cpu_state *engine, sd_references references,
                                     stackdist_error *error) {
     const sd_window *window = &engine->window;
-    bool sharded = may_shard(engine) && references.count >= LEAST_SHARDED;
+    bool sharded =
+        may_shard(engine) && references.count >= LEAST_SHARDED &&
+        engine->taken.pipelined + engine->taken.sharded + references.count >= LEAST_SHARDED_TRACE;
     bool window_full = references.count > window->length - sd_next_time(engine);
     if (sharded || window_full)
         SD_TRY(sd_drain_pipeline(engine, error));

@@ -8,6 +8,7 @@
 #include "vector/steps.h"
 
 enum { LEAST_LANES = 8, LANE_BYTES = 32 << 20, CACHED_BINS = 1 << 19, FLUSH_BINS = 1 << 16 };
+enum { GROUP = 32 };
 
 stackdist_status sd_tally_init(sd_tally *tally, sd_histogram *histogram, sd_pool *pool,
                                uint32_t max_size, stackdist_error *error) {
@@ -41,16 +42,39 @@ stackdist_status sd_tally_open(sd_tally *tally, size_t references, size_t max_di
 }
 
 /* NOLINTNEXTLINE(readability-non-const-parameter): the check misses atomic writes. */
+SD_INLINE void add_to_count(uint8_t *restrict counts, uint32_t *restrict bins, uint32_t distance,
+                            uint8_t more) {
+    if (SD_UNLIKELY(__builtin_add_overflow(counts[distance], more, &counts[distance])))
+        __atomic_fetch_add(&bins[distance], UINT8_MAX + 1, __ATOMIC_RELAXED);
+}
+
+/* A repeated scan gives one distance many times, and each increment would wait for the last. */
+SD_INLINE bool all_equal(const uint32_t *distances) {
+    if (distances[0] != distances[GROUP - 1] || distances[0] != distances[GROUP / 2])
+        return false;
+    uint32_t differences = 0;
+    for (size_t i = 0; i < GROUP; i++)
+        differences |= distances[i] ^ distances[0];
+    return differences == 0;
+}
+
 SD_INLINE void count_all(uint8_t *restrict counts, uint32_t *restrict bins,
                          const uint32_t *restrict distances, size_t count, const bool prefetch) {
+    size_t first = 0;
+    for (; first + GROUP + (prefetch ? SD_LOOK_AHEAD : 0) <= count; first += GROUP) {
+        if (SD_UNLIKELY(all_equal(distances + first))) {
+            add_to_count(counts, bins, distances[first], GROUP);
+            continue;
+        }
 #pragma GCC unroll 4
-    for (size_t i = 0; i < count; i++) {
-        if (prefetch)
-            __builtin_prefetch(&counts[distances[i + SD_LOOK_AHEAD]], 1);
-        uint32_t distance = distances[i];
-        if (SD_UNLIKELY(++counts[distance] == 0))
-            __atomic_fetch_add(&bins[distance], UINT8_MAX + 1, __ATOMIC_RELAXED);
+        for (size_t i = first; i < first + GROUP; i++) {
+            if (prefetch)
+                __builtin_prefetch(&counts[distances[i + SD_LOOK_AHEAD]], 1);
+            add_to_count(counts, bins, distances[i], 1);
+        }
     }
+    for (; first < count; first++)
+        add_to_count(counts, bins, distances[first], 1);
 }
 
 void sd_tally_add(sd_tally *tally, size_t worker, uint32_t *distances, size_t count) {
@@ -59,11 +83,11 @@ void sd_tally_add(sd_tally *tally, size_t worker, uint32_t *distances, size_t co
         distances[i] = distances[i] <= max_size ? distances[i] : 0;
     sd_tally_lane *lane = &tally->lanes[worker % tally->lane_count];
     uint32_t *bins = sd_histogram_bins(tally->histogram);
-    bool prefetch = tally->histogram->bin_count > CACHED_BINS && count > SD_LOOK_AHEAD;
-    size_t prefetched = prefetch ? count - SD_LOOK_AHEAD : 0;
     pthread_mutex_lock(&lane->lock);
-    count_all(lane->counts.data, bins, distances, prefetched, true);
-    count_all(lane->counts.data, bins, distances + prefetched, count - prefetched, false);
+    if (tally->histogram->bin_count > CACHED_BINS)
+        count_all(lane->counts.data, bins, distances, count, true);
+    else
+        count_all(lane->counts.data, bins, distances, count, false);
     pthread_mutex_unlock(&lane->lock);
 }
 
