@@ -32,35 +32,6 @@ SD_INLINE size_t select_line(const uint64_t *hashes, const uint32_t *tags, sd_ha
     return (size_t)__builtin_popcount(inside);
 }
 
-SD_INLINE __mmask16 match_two(sd_bucket *const *homes, const uint64_t *hashes) {
-    __mmask8 matches[2];
-    for (size_t i = 0; i < 2; i++)
-        matches[i] = _mm512_cmpeq_epi64_mask(_mm512_set1_epi64((long long)hashes[i]),
-                                             _mm512_load_si512(homes[i]));
-    return _mm512_kunpackb(matches[1], matches[0]);
-}
-
-/* Each bucket gives a byte of matches, which picks its value's offset from a row of eight bytes. */
-SD_INLINE unsigned search_line(sd_bucket *const *homes, const uint64_t *hashes, uint32_t *times,
-                               uint32_t **values) {
-    __mmask64 matches = _mm512_kunpackd(
-        _mm512_kunpackw(match_two(homes + 6, hashes + 6), match_two(homes + 4, hashes + 4)),
-        _mm512_kunpackw(match_two(homes + 2, hashes + 2), match_two(homes, hashes)));
-    const long long value_offsets = offsetof(sd_bucket, values) * 0x0101010101 + 0x100c080400;
-    __m512i offsets = _mm512_sad_epu8(
-        _mm512_maskz_mov_epi8(matches, _mm512_set1_epi64(value_offsets)), _mm512_setzero_si512());
-    __m512i wanted = _mm512_loadu_si512(hashes);
-    __mmask8 present =
-        _mm512_mask_test_epi64_mask(_mm512_test_epi64_mask(wanted, wanted), offsets, offsets);
-    __m512i own_times = _mm512_add_epi64(_mm512_set1_epi64((intptr_t)times),
-                                         _mm512_setr_epi64(0, 4, 8, 12, 16, 20, 24, 28));
-    _mm512_store_si512(
-        values, _mm512_mask_add_epi64(own_times, present, _mm512_loadu_si512(homes), offsets));
-    /* Loading the addresses back is faster than taking them out of the register. */
-    __asm__("" : "+m"(*(uint32_t * (*)[SD_LINE_KEYS]) values));
-    return (uint8_t)~present;
-}
-
 SD_INLINE uint32_t push_down(uint32_t *lanes, uint32_t key, uint32_t incoming) {
     __m512i held = _mm512_load_si512(lanes);
     uint32_t match = _mm512_cmpeq_epi32_mask(held, _mm512_set1_epi32((int)key)) | 1U << 16;

@@ -37,10 +37,10 @@ SD_INLINE uint32_t mark_in_level(uint16_t *level, size_t position, unsigned shif
     const uint16_t *addend = (const uint16_t *)((const char *)ones_before + row);
     if (top)
         return read_and_add(level, counter, addend);
+    uint16_t *node = &level[counter & -(size_t)SD_NODE_LANES];
+    /* The node is in memory, where a load finds the counter sooner than a permutation does. */
     uint32_t before = level[counter];
-    counters *node = (counters *)&level[counter & -(size_t)SD_NODE_LANES];
-    for (size_t part = 0; part < 64 / VECTOR_BYTES; part++)
-        node[part] += ((const counters *)addend)[part];
+    read_and_add(node, 0, addend);
     return before;
 }
 

@@ -57,9 +57,9 @@ SD_INLINE sd_bucket *following(const sd_key_table *table, sd_bucket *bucket) {
 
 /* Where the key's value is, searching from `bucket` on. A new key is added with the value 0. */
 SD_INLINE uint32_t *find(const sd_key_table *table, sd_bucket *bucket, uint64_t hashed,
-                         size_t *added, const bool steadily) {
+                         size_t *added) {
     for (;; bucket = following(table, bucket)) {
-        size_t slot = find_slot(bucket, hashed, added, steadily);
+        size_t slot = find_slot(bucket, hashed, added, false);
         if (slot < SD_BUCKET_SLOTS)
             return &bucket->values[slot];
     }
@@ -84,55 +84,57 @@ SD_INLINE void swap_value(uint32_t *value, uint32_t *time) {
     *time = previous;
 }
 
-/* Exchanges the times of those among up to 64 keys that are in their home buckets, and returns a
- * bit for each of the others. Several searches come before their stores, because a store whose
- * address waits for a search holds up the loads after it. */
-SD_INLINE uint64_t exchange_at_home(sd_bucket *const *homes, const uint64_t *hashes, size_t count,
-                                    uint32_t *times, const uint64_t *upcoming) {
-    _Alignas(64) uint32_t *values[SD_LINE_KEYS];
-    uint64_t absent = 0;
-    size_t i = 0;
-    for (; i + SD_LINE_KEYS <= count; i += SD_LINE_KEYS) {
-        prefetch_far(upcoming + i);
-        absent |= (uint64_t)search_line(homes + i, hashes + i, times + i, values) << i;
+typedef struct exchanging {
+    size_t added;
+    size_t put_off_count;
+} exchanging;
+
+/* Exchanges times `first` .. `first` + `count` - 1. All the searches come before the swaps, because
+ * a store whose address waits for a search holds up the loads after it.
+ *
+ * A key that overflows its bucket would wait for memory. It is put off while the next bucket is
+ * fetched; its later references overflow too, so they stay in order. */
+SD_INLINE void exchange_at_home(sd_bucket *const *homes, const uint64_t *hashes, uint32_t *times,
+                                size_t first, size_t count, uint32_t *put_off, exchanging *so_far,
+                                const bool steadily) {
+    uint32_t *values[SD_LINE_KEYS];
 #pragma GCC unroll 8
-        for (size_t j = 0; j < SD_LINE_KEYS; j++) {
-            prefetch_far(homes[i + j + SD_PROBE_AHEAD]);
-            __builtin_prefetch(homes[i + j + SD_PROBE_AHEAD / 4]);
-            swap_value(values[j], &times[i + j]);
+    for (size_t j = 0; j < count; j++) {
+        size_t i = first + j;
+        prefetch_far(homes[i + SD_PROBE_AHEAD]);
+        size_t slot = find_slot(homes[i], hashes[i], &so_far->added, steadily);
+        values[j] = homes[i]->values + slot;
+        if (SD_UNLIKELY(slot == SD_BUCKET_SLOTS)) {
+            values[j] = &times[i];
+            prefetch_far(homes[i] + 1);
+            put_off[so_far->put_off_count++] = (uint32_t)i;
         }
     }
-    for (; i < count; i++) {
-        absent |= (uint64_t)search_each(homes + i, hashes + i, 1, times + i, values) << i;
-        swap_value(values[0], &times[i]);
-    }
-    return absent;
+#pragma GCC unroll 8
+    for (size_t j = 0; j < count; j++)
+        swap_value(values[j], &times[first + j]);
 }
 
-/* A key that is new, or has overflowed its bucket, is put off while the next bucket is fetched. Its
- * later references are put off too, so they stay in order. */
 static size_t exchange(const sd_key_table *table, const uint64_t *hashes, size_t count,
                        uint32_t *times, const uint64_t *upcoming) {
     _Alignas(64) sd_bucket *homes[SD_STEP_BATCH + SD_PROBE_AHEAD];
     uint32_t put_off[SD_STEP_BATCH];
-    size_t put_off_count = 0;
-    const sd_bucket *end_of_table = (sd_bucket *)table->buckets.data + table->bucket_count;
+    exchanging so_far = {0};
     locate(table, hashes, count, homes);
-    for (size_t first = 0; first < count; first += 64) {
-        uint64_t absent = exchange_at_home(homes + first, hashes + first, SD_MIN(count - first, 64),
-                                           times + first, upcoming + first);
-        for (; absent; absent &= absent - 1) {
-            size_t i = first + (size_t)__builtin_ctzll(absent);
-            homes[i] += (homes[i]->used == SD_BUCKET_SLOTS) & (hashes[i] != 0);
-            homes[i] = homes[i] == end_of_table ? table->buckets.data : homes[i];
-            prefetch_far(homes[i]);
-            put_off[put_off_count++] = (uint32_t)i;
-        }
+    size_t done = 0;
+    for (; done + SD_LINE_KEYS <= count; done += SD_LINE_KEYS) {
+        prefetch_far(upcoming + done);
+        /* With more than an eighth of the keys new, a branch on that is hard to predict. */
+        if (8 * so_far.added > done + 64)
+            exchange_at_home(homes, hashes, times, done, SD_LINE_KEYS, put_off, &so_far, true);
+        else
+            exchange_at_home(homes, hashes, times, done, SD_LINE_KEYS, put_off, &so_far, false);
     }
-    size_t added = 0;
-    for (const uint32_t *i = put_off; i < put_off + put_off_count; i++)
-        swap_value(find(table, homes[*i], hashes[*i], &added, true), &times[*i]);
-    return added;
+    for (; done < count; done++)
+        exchange_at_home(homes, hashes, times, done, 1, put_off, &so_far, false);
+    for (const uint32_t *i = put_off; i < put_off + so_far.put_off_count; i++)
+        swap_value(find(table, following(table, homes[*i]), hashes[*i], &so_far.added), &times[*i]);
+    return so_far.added;
 }
 
 static size_t sample(const uint64_t *keys, size_t count, uint64_t seed, uint64_t threshold,
@@ -162,7 +164,7 @@ static void number(sd_key_table *table, const uint64_t *keys, size_t count, uint
         locate(table, hashes, batch, homes);
         for (size_t i = 0; i < batch; i++) {
             prefetch_far(homes[i + SD_PROBE_AHEAD]);
-            uint32_t *value = find(table, homes[i], hashes[i], &key_count, false);
+            uint32_t *value = find(table, homes[i], hashes[i], &key_count);
             if (*value == 0)
                 *value = (uint32_t)key_count;
             indexes[done + i] = *value - 1;

@@ -143,9 +143,8 @@ static stackdist_status start(sd_engine *base, const stackdist_profiler_options 
     sd_cpu_state *engine = (sd_cpu_state *)base;
     SD_TRY(sd_choose_steps(options->isa, &engine->steps, error));
     base->hardware = engine->steps->isa;
-    SD_TRY(sd_pool_acquire(options->pool, options->threads, &engine->base.pool, error));
-    SD_TRY(
-        sd_tally_init(&engine->tally, &base->histogram, engine->base.pool, base->max_size, error));
+    SD_TRY(sd_pool_acquire(options->pool, options->threads, &base->pool, error));
+    SD_TRY(sd_tally_init(&engine->tally, &base->histogram, base->pool, base->max_size, error));
     sd_key_table_init(&engine->table);
     engine->table.pool = base->histogram.pool = base->pool;
     engine->pause = TRIAL;

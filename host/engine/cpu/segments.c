@@ -154,6 +154,12 @@ static stackdist_status reserve(sd_first_references *list, size_t count, stackdi
     return SD_RESERVE(list->order, list->order_capacity, count, error);
 }
 
+static void release(sd_first_references *list) {
+    free(list->keys);
+    free(list->order);
+    *list = (sd_first_references){0};
+}
+
 stackdist_status sd_resolve_segments(sd_cpu_state *engine, sd_references references,
                                      stackdist_error *error) {
     sd_segments *segments = &engine->segments;
@@ -164,6 +170,9 @@ stackdist_status sd_resolve_segments(sd_cpu_state *engine, sd_references referen
     if (segments->resolved_count + count > SD_HISTOGRAM_MAX_OPEN)
         SD_TRY(sd_flush_segments(engine, error));
     SD_TRY(start_resolvers(engine, job.part_count > 1 ? threads : 1, error));
+    /* Growing it would copy, and so touch, all of it. */
+    if (count > segments->found.key_capacity)
+        release(&segments->found);
     SD_TRY(reserve(&segments->found, count, error));
     sd_pool_run(engine->base.pool, resolve_part, &job, job.part_count);
 
@@ -222,9 +231,7 @@ void sd_segments_release(sd_segments *segments) {
         sd_window_release(&segments->resolvers[i].window);
     }
     free(segments->resolvers);
-    free(segments->found.keys);
-    free(segments->found.order);
-    free(segments->unresolved.keys);
-    free(segments->unresolved.order);
+    release(&segments->found);
+    release(&segments->unresolved);
     sd_pages_release(&segments->distances);
 }
