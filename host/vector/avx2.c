@@ -1,15 +1,6 @@
 /* The loops of steps.h for AVX2 with BMI2. */
 #include "vector/x86_match.h"
 
-SD_INLINE uint32_t read_and_add(uint16_t *node, size_t counter, const uint16_t *addend) {
-    uint32_t before = node[counter];
-    __m256i *halves = (__m256i *)node;
-    const __m256i *more = (const __m256i *)addend;
-    halves[0] = _mm256_add_epi16(halves[0], more[0]);
-    halves[1] = _mm256_add_epi16(halves[1], more[1]);
-    return before;
-}
-
 SD_INLINE uint32_t push_down(uint32_t *lanes, uint32_t key, uint32_t incoming) {
     __m256i *halves = (__m256i *)lanes;
     __m256i held[2] = {halves[0], halves[1]};

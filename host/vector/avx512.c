@@ -1,12 +1,10 @@
 /* The loops of steps.h for AVX-512 (F, BW, DQ and VL). */
 #include "vector/x86_match.h"
 
-/* The lane is taken from the register, so that the node need not be in memory. */
-SD_INLINE uint32_t read_and_add(uint16_t *node, size_t counter, const uint16_t *addend) {
-    __m512i lanes = _mm512_load_si512(node);
-    _mm512_store_si512(node, _mm512_add_epi16(lanes, _mm512_load_si512(addend)));
-    __m512i chosen =
-        _mm512_permutexvar_epi16(_mm512_castsi128_si512(_mm_cvtsi32_si128((int)counter)), lanes);
+/* The lane is taken from a register, so that the node need not be in memory. */
+SD_INLINE uint32_t read_lane(const uint16_t *node, size_t lane) {
+    __m512i chosen = _mm512_permutexvar_epi16(_mm512_castsi128_si512(_mm_cvtsi32_si128((int)lane)),
+                                              _mm512_load_si512(node));
     return (uint16_t)_mm_cvtsi128_si32(_mm512_castsi512_si128(chosen));
 }
 

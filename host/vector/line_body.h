@@ -1,5 +1,5 @@
-/* Part of steps_body.h: copying some of a few keys. Each step has a second form for exactly
- * SD_LINE_KEYS, which an instruction set may replace. It may write as many keys as it is given. */
+/* Part of steps_body.h: steps on one cache line, which an instruction set may replace. Those that
+ * copy some keys may write as many as they are given. */
 
 /* Copies each key that differs from the one before it, and returns how many. Reads keys[-1]. */
 SD_INLINE size_t copy_changes(const uint64_t *keys, size_t count, uint64_t *restrict kept) {
@@ -24,6 +24,11 @@ SD_INLINE size_t select_each(const uint64_t *hashes, const uint32_t *tags, size_
 }
 
 #ifndef HAS_LINE_STEPS
+/* One of the 32 aligned 16-bit lanes at `node`. */
+SD_INLINE uint32_t read_lane(const uint16_t *node, size_t lane) {
+    return node[lane];
+}
+
 SD_INLINE size_t copy_line_changes(const uint64_t *keys, uint64_t *kept) {
     return copy_changes(keys, SD_LINE_KEYS, kept);
 }

@@ -12,13 +12,6 @@ SD_INLINE unsigned matching_slots(const sd_bucket *bucket, uint64_t hash) {
     return vaddvq_u32(vandq_u32(equal, slot_bits)) | (unsigned)(bucket->hashes[4] == hash) << 4;
 }
 
-SD_INLINE uint32_t read_and_add(uint16_t *node, size_t counter, const uint16_t *addend) {
-    uint32_t before = node[counter];
-    for (unsigned lane = 0; lane < SD_NODE_LANES; lane += 8)
-        vst1q_u16(node + lane, vaddq_u16(vld1q_u16(node + lane), vld1q_u16(addend + lane)));
-    return before;
-}
-
 SD_INLINE uint32_t push_down(uint32_t *lanes, uint32_t key, uint32_t incoming) {
     static const uint32_t places[SD_SET_LANES] = {0, 1, 2,  3,  4,  5,  6,  7,
                                                   8, 9, 10, 11, 12, 13, 14, 15};

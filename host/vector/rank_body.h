@@ -34,13 +34,12 @@ SD_INLINE uint32_t mark_in_level(uint16_t *level, size_t position, unsigned shif
     unsigned turn = (shift - SD_WORD_SHIFT) & 63;
     size_t row =
         (position >> turn | position << (-turn & 63)) & (SD_NODE_LANES - 1) * sizeof ones_before[0];
-    const uint16_t *addend = (const uint16_t *)((const char *)ones_before + row);
-    if (top)
-        return read_and_add(level, counter, addend);
-    uint16_t *node = &level[counter & -(size_t)SD_NODE_LANES];
-    /* The node is in memory, where a load finds the counter sooner than a permutation does. */
-    uint32_t before = level[counter];
-    read_and_add(node, 0, addend);
+    const counters *addend = (const counters *)((const char *)ones_before + row);
+    counters *node = (counters *)(top ? level : &level[counter & -(size_t)SD_NODE_LANES]);
+    uint32_t before = top ? read_lane(level, counter) : level[counter];
+#pragma GCC unroll 4
+    for (size_t part = 0; part < 64 / VECTOR_BYTES; part++)
+        node[part] += addend[part];
     return before;
 }
 

@@ -4,9 +4,6 @@
  *   VECTOR_BYTES                  the width of its vectors
  *   matching_slots(bucket, hash)  a bit for each of the bucket's five hashes that equals `hash`
  *   HAS_LINE_STEPS                if it has faster forms of the steps in line_body.h
- *   read_and_add(node, counter, addend)
- *                                 returns one of the 32 aligned 16-bit lanes at `node`, and then
- *                                 adds `addend` to them all
  *   push_down(lanes, key, incoming)
  *                                 returns which of the 16 aligned 32-bit lanes holds `key`, or 16;
  *                                 `incoming` takes the first lane, and those before the key move on
