@@ -53,14 +53,23 @@ static void rank_in_leaves(sd_byte_window *window, const uint32_t *times, const 
 }
 
 /* A first reference has the time 0, whose counters stay 0, so its distance stays infinite. */
-static void rank_in_level(const sd_byte_window *window, unsigned level, const uint32_t *times,
-                          const uint64_t *stored_sizes, size_t count,
-                          uint64_t *restrict distances) {
-    uint64_t *sums = window->levels[level];
-#pragma GCC unroll 4
+static void rank_in_levels(const sd_byte_window *window, unsigned first, unsigned end,
+                           const uint32_t *times, const uint64_t *stored_sizes, size_t count,
+                           uint64_t *restrict distances) {
+    const sd_byte_window local = *window;
     for (size_t i = 0; i < count; i++) {
-        if (level == SD_BYTE_LEAF_LEVELS)
-            __builtin_prefetch(&sums[times[i + SD_LOOK_AHEAD] >> SD_BYTE_SHIFT * level], 1);
-        distances[i] -= take_from_level(sums, level, times[i], stored_sizes[i]);
+        __builtin_prefetch(&local.levels[first][times[i + SD_LOOK_AHEAD] >> SD_BYTE_SHIFT * first],
+                           1);
+        size_t then = times[i];
+        uint64_t stored = stored_sizes[i];
+        uint64_t before = 0;
+#pragma GCC unroll 9
+        for (unsigned level = SD_BYTE_LEAF_LEVELS; level < SD_MAX_BYTE_LEVELS; level++) {
+            if (level == end)
+                break;
+            if (level >= first)
+                before += take_from_level(local.levels[level], level, then, stored);
+        }
+        distances[i] -= before;
     }
 }

@@ -74,12 +74,14 @@ typedef struct sd_cpu_steps {
     /* Turns previous times into distances, in place, and advances the window. */
     void (*rank)(sd_window *window, uint32_t *times, size_t count);
     /* `rank` for objects, whose sizes are already appended, in the lowest SD_BYTE_LEAF_LEVELS. It
-     * gives what push_objects does, once rank_in_level has corrected the distances for each higher
+     * gives what push_objects does, once rank_in_levels has corrected the distances for each higher
      * level. */
     void (*rank_in_leaves)(sd_byte_window *window, const uint32_t *times, const uint64_t *sizes,
                            size_t count, uint64_t *distances, uint64_t *stored_sizes);
-    void (*rank_in_level)(const sd_byte_window *window, unsigned level, const uint32_t *times,
-                          const uint64_t *stored_sizes, size_t count, uint64_t *distances);
+    /* Levels `first` .. `end` - 1. */
+    void (*rank_in_levels)(const sd_byte_window *window, unsigned first, unsigned end,
+                           const uint32_t *times, const uint64_t *stored_sizes, size_t count,
+                           uint64_t *distances);
 
     /* Stages of engine/cpu/sharded.c. A sort writes where each of its groups ends. */
     void (*sort_by_shard)(const uint64_t *keys, size_t count, uint64_t seed, unsigned shard_bits,

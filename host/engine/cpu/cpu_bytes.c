@@ -41,6 +41,7 @@ typedef struct byte_job {
     uint64_t *distances;
     uint64_t *stored_sizes;
     uint32_t first_time;
+    unsigned top_level;  /* the first of stage 3 */
     size_t newest_batch; /* the one at stage 0 */
 } byte_job;
 
@@ -57,11 +58,11 @@ static void run_stage(const byte_job *job, size_t stage, size_t at, size_t count
         steps->rank_in_leaves(window, times, job->sizes + at, count, job->distances + at,
                               job->stored_sizes + at);
     } else {
-        unsigned middle = (SD_BYTE_LEAF_LEVELS + window->level_count) / 2;
-        unsigned end = stage == 2 ? middle : window->level_count;
-        for (unsigned level = stage == 2 ? SD_BYTE_LEAF_LEVELS : middle; level < end; level++)
-            steps->rank_in_level(window, level, times, job->stored_sizes + at, count,
-                                 job->distances + at);
+        unsigned first = stage == 2 ? SD_BYTE_LEAF_LEVELS : job->top_level;
+        unsigned end = stage == 2 ? job->top_level : window->level_count;
+        if (first < end)
+            steps->rank_in_levels(window, first, end, times, job->stored_sizes + at, count,
+                                  job->distances + at);
         if (stage == 3)
             sd_byte_window_supersede(window, times, count);
     }
@@ -114,6 +115,9 @@ static stackdist_status push_objects(sd_engine *base, const uint64_t *keys, cons
         if (run > window->length - window->now)
             SD_TRY(restart_window(engine, run, error));
         byte_job job = {engine, keys + done, sizes + done, run, .first_time = window->now};
+        /* One thread does best with all the upper levels in one loop. */
+        job.top_level =
+            shared ? (SD_BYTE_LEAF_LEVELS + window->level_count) / 2 : SD_BYTE_LEAF_LEVELS;
         job.distances = distances + done;
         job.stored_sizes = stored_sizes + done;
         SD_TRY(shared ? run_shared(&job, error) : run_alone(&job, error));
