@@ -36,7 +36,9 @@ def time_parts(clocked: Path, curve: list[str], cores: int) -> list[Part]:
     symbols = [line.split() for line in run(["nm", "--defined-only", clocked]).output.splitlines()]
     names = {address: name for address, _, name in symbols}
     rows = csv.reader(run([clocked, *curve, cores]).output.splitlines())
-    return [Part(kind, names.get(at, at), float(work), float(span)) for kind, at, work, span in rows]
+    return [
+        Part(kind, names.get(at, at), float(work), float(span)) for kind, at, work, span in rows
+    ]
 
 
 def model(parts: list[Part], cores: int, alone: float) -> list[float]:
@@ -58,7 +60,9 @@ def print_model(program: Path, label: str, trace: Path, rounds: int, verbose: bo
             parts = time_parts(clocked, curve, cores)
             results.append(model(parts, cores, run([program, *curve, 1]).seconds))
         *shares, ceiling, cautious = map(statistics.median, zip(*results, strict=True))
-        print_row([label, cores, *(f"{s:.1%}" for s in shares), f"{ceiling:.1f}", f"{cautious:.1f}"])
+        print_row(
+            [label, cores, *(f"{s:.1%}" for s in shares), f"{ceiling:.1f}", f"{cautious:.1f}"]
+        )
         for part in parts if verbose else []:
             print(f"    {part.name}: work {part.work:.3f} s, span {part.span:.3f} s")
 

@@ -15,8 +15,8 @@ TWITTER_ROW = """{
 }"""
 MSR_ROW = """{
     block = substr($2, 2, 7) + 0
-    printf "1281663%011d,web,%d,%s,%.0f,%d,%d\\n", NR, $1 % 2, block % 7 < NR % 3 ? "Write" : "Read",
-        block * 4096, block % 4 ? 4096 : 8192, NR % 90000
+    printf "1281663%011d,web,%d,%s,%.0f,%d,%d\\n", NR, $1 % 2,
+        block % 7 < NR % 3 ? "Write" : "Read", block * 4096, block % 4 ? 4096 : 8192, NR % 90000
 }"""
 
 
