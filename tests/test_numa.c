@@ -145,23 +145,26 @@ static void assert_agrees(stackdist_profiler_options engine, uint64_t seed, size
                                       .no_replication = seed % 7 == 6};
     stackdist_numa_cost wanted =
         optimum(options, (stackdist_profiler_options){.engine = "reference"}, &trace, 1);
-    stackdist_numa_cost got = optimum(options, engine, &trace, 1 + seed % 3);
-    if (memcmp(&got, &wanted, sizeof got) != 0)
-        FAIL("%s, seed %d: cost %d, not %d, or another breakdown", engine.engine, (int)seed,
-             (int)got.cost, (int)wanted.cost);
+    bool has_isas = strcmp(engine.engine, "cpu") == 0;
+    for (size_t isa = 0; has_isas ? stackdist_isa_name(isa) != NULL : isa == 0; isa++) {
+        engine.isa = has_isas ? stackdist_isa_name(isa) : NULL;
+        stackdist_numa_cost got = optimum(options, engine, &trace, 1 + seed % 3);
+        if (memcmp(&got, &wanted, sizeof got) != 0)
+            FAIL("%s, seed %d: cost %d, not %d, or another breakdown",
+                 has_isas ? engine.isa : engine.engine, (int)seed, (int)got.cost, (int)wanted.cost);
+    }
     free_numa_trace(&trace);
 }
 
 TEST(every_instruction_set_and_thread_count_agrees) {
     static const uint32_t processors[] = {1, 2, 7, 8, 9, 33, 300};
-    for (size_t isa = 0; stackdist_isa_name(isa); isa++) {
-        stackdist_profiler_options engine = {.engine = "cpu", .isa = stackdist_isa_name(isa)};
-        for (uint64_t seed = 0; seed < 56; seed++) {
-            engine.threads = 1 + seed % 4;
-            assert_agrees(engine, seed, 6000, seed % 5 ? 1 + seed * 30 : 3, processors[seed % 7]);
-        }
-        assert_agrees(engine, 5 + isa * 3, 700000, 4000, 5);
+    stackdist_profiler_options engine = {.engine = "cpu"};
+    for (uint64_t seed = 0; seed < 56; seed++) {
+        engine.threads = 1 + seed % 4;
+        assert_agrees(engine, seed, 6000, seed % 5 ? 1 + seed * 30 : 3, processors[seed % 7]);
     }
+    for (uint64_t seed = 5; seed <= 11; seed += 3)
+        assert_agrees(engine, seed, 700000, 4000, 5);
 }
 
 TEST(opencl_agrees) {

@@ -56,10 +56,11 @@ static void rank_in_leaves(sd_byte_window *window, const uint32_t *times, const 
 static void rank_in_levels(const sd_byte_window *window, unsigned first, unsigned end,
                            const uint32_t *times, const uint64_t *stored_sizes, size_t count,
                            uint64_t *restrict distances) {
-    const sd_byte_window local = *window;
+    /* A copy can stay in registers. Another stage is changing the rest of the window. */
+    uint64_t *levels[SD_MAX_BYTE_LEVELS];
+    memcpy(levels, window->levels, sizeof levels);
     for (size_t i = 0; i < count; i++) {
-        __builtin_prefetch(&local.levels[first][times[i + SD_LOOK_AHEAD] >> SD_BYTE_SHIFT * first],
-                           1);
+        __builtin_prefetch(&levels[first][times[i + SD_LOOK_AHEAD] >> SD_BYTE_SHIFT * first], 1);
         size_t then = times[i];
         uint64_t stored = stored_sizes[i];
         uint64_t before = 0;
@@ -68,7 +69,7 @@ static void rank_in_levels(const sd_byte_window *window, unsigned first, unsigne
             if (level == end)
                 break;
             if (level >= first)
-                before += take_from_level(local.levels[level], level, then, stored);
+                before += take_from_level(levels[level], level, then, stored);
         }
         distances[i] -= before;
     }
