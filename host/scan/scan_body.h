@@ -16,6 +16,9 @@
 
 #include "scan/lackey_body.h"
 
+/* The text has just been read, and is seldom in the nearest cache. */
+enum { READ_AHEAD = 1024 };
+
 #ifndef LOWEST_BIT
 #define LOWEST_BIT(bits) __builtin_ctzll((bits) | (uint64_t)1 << 63)
 #endif
@@ -99,6 +102,7 @@ SD_INLINE void index_as(const char *text, size_t length, sd_syntax syntax,
     uint32_t fields = 0;
     size_t lines = 0;
     for (size_t at = 0; at < length && !irregular; at += 64) {
+        __builtin_prefetch(text + at + READ_AHEAD);
         block bytes = load_block(text + at);
         masks found = {.line_ends = equal_bytes(bytes, syntax.line_end),
                        .separators = has_fields ? equal_bytes(bytes, syntax.separator) : 0};
