@@ -53,7 +53,7 @@ def time_beside_u64(program: Path, label: str, path: Path, rounds: int) -> float
 
 def time_beside_decompression(program: Path, tool: str, path: Path, rounds: int) -> float:
     packed = path.with_suffix(f".{tool}")
-    run(["sh", "-c", f'{tool} -q -c "$0" > "$1"; sync', path, packed])
+    run(["sh", "-c", f'{tool} -q -c < "$0" > "$1"; sync', path, packed])
     unpack: Command = ["sh", "-c", f'{tool} -q -d -c < "$0" > /dev/null', packed]
     ours, theirs = time_file(program, f"the same under {tool}", packed, unpack, rounds)
     return ours.seconds / theirs.seconds
