@@ -247,7 +247,9 @@ TEST(what_cannot_be_sized_in_bytes_is_refused) {
     assert_refused("stackdist curve example --sizes 1K", 2, "needs objects with sizes");
 }
 
-int main(void) {
+int main(int argc, char **argv) {
+    if (argc > 1)
+        cmocka_set_test_filter(argv[1]);
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(curves_match_a_simulated_cache),
         cmocka_unit_test(objects_past_the_largest_size_bypass_the_cache),

@@ -132,25 +132,32 @@ static void assert_agrees(stackdist_profiler_options options, uint64_t random, c
     free(got);
 }
 
-TEST(every_path_and_switch_agrees) {
+static void assert_every_path_agrees(size_t isa) {
     static const uint64_t threads[] = {1, 2, 3, 4, 4, 4, 7, 40};
     static const uint64_t max_sizes[] = {0, 40, 0, 20000, 0};
-    for (size_t isa = 0; stackdist_isa_name(isa); isa++) {
-        coverage seen = {0};
-        for (size_t i = 0; i < SD_COUNT_OF(threads); i++)
-            assert_agrees((stackdist_profiler_options){.isa = stackdist_isa_name(isa),
-                                                       .threads = threads[i],
-                                                       .max_size = max_sizes[(i + isa) % 5]},
-                          i, &seen);
-        assert_true(seen.took_two_ranges[false] && seen.took_two_ranges[true]);
-        for (path from = 0; from < MIXED; from++) {
-            assert_true(seen.took[from][false] && seen.took[from][true]);
-            assert_true(from == SPLIT || seen.unresolved_took[from]);
-            for (path to = 0; to < MIXED; to++)
-                if (!seen.switched[from][to])
-                    FAIL("no push on path %d came after one on path %d", to, from);
-        }
+    coverage seen = {0};
+    for (size_t i = 0; i < SD_COUNT_OF(threads); i++)
+        assert_agrees((stackdist_profiler_options){.isa = stackdist_isa_name(isa),
+                                                   .threads = threads[i],
+                                                   .max_size = max_sizes[(i + isa) % 5]},
+                      i, &seen);
+    assert_true(seen.took_two_ranges[false] && seen.took_two_ranges[true]);
+    for (path from = 0; from < MIXED; from++) {
+        assert_true(seen.took[from][false] && seen.took[from][true]);
+        assert_true(from == SPLIT || seen.unresolved_took[from]);
+        for (path to = 0; to < MIXED; to++)
+            if (!seen.switched[from][to])
+                FAIL("no push on path %d came after one on path %d", to, from);
     }
+}
+
+TEST(every_path_and_switch_agrees) {
+    assert_every_path_agrees(0);
+}
+
+TEST(the_other_instruction_sets_agree_too) {
+    for (size_t isa = 1; stackdist_isa_name(isa); isa++)
+        assert_every_path_agrees(isa);
 }
 
 /* How many of the references were split. */
@@ -176,9 +183,12 @@ TEST(splitting_stops_and_resumes_with_local_reuse) {
     }
 }
 
-int main(void) {
+int main(int argc, char **argv) {
+    if (argc > 1)
+        cmocka_set_test_filter(argv[1]);
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(every_path_and_switch_agrees),
+        cmocka_unit_test(the_other_instruction_sets_agree_too),
         cmocka_unit_test(splitting_stops_and_resumes_with_local_reuse),
     };
     return cmocka_run_group_tests(tests, make_trace, free_trace);
