@@ -136,27 +136,46 @@ TEST(objects_past_the_largest_size_bypass_the_cache) {
     assert_refused("stackdist curve t --max-object-size 99", 2, "by object bytes");
 }
 
+/* A trace, with the reference engine's distances and curve. */
+typedef struct answer {
+    objects trace;
+    uint64_t *distances;
+    stackdist_curve *curve;
+} answer;
+
+static answer reference_answer(stackdist_profiler_options options, objects trace) {
+    options.engine = "reference";
+    uint64_t *distances = checked_calloc(trace.count, 8);
+    return (answer){trace, distances, profile(options, trace, distances)};
+}
+
+static void assert_gives(stackdist_profiler_options options, answer wanted, bool with_distances) {
+    uint64_t *got = with_distances ? checked_calloc(wanted.trace.count, 8) : NULL;
+    stackdist_curve *curve = profile(options, wanted.trace, got);
+    assert_true(!got || memcmp(got, wanted.distances, 8 * wanted.trace.count) == 0);
+    assert_ok(stackdist_curve_compare(curve, wanted.curve, &why));
+    assert_memory_equal(stackdist_curve_byte_totals(curve),
+                        stackdist_curve_byte_totals(wanted.curve), sizeof(stackdist_byte_totals));
+    stackdist_curve_destroy(curve);
+    free(got);
+}
+
+static void free_answer(answer wanted) {
+    stackdist_curve_destroy(wanted.curve);
+    free(wanted.distances);
+    free(wanted.trace.keys);
+    free(wanted.trace.sizes);
+}
+
 TEST(every_instruction_set_agrees_with_the_reference) {
     static const uint64_t ranges[] = {5, 900, 30000};
     for (workload kind = 0; kind < WORKLOAD_COUNT; kind++) {
         objects trace =
             make_objects(kind, 250000, ranges[kind % 3], ANY, kind % 2 ? 1 : 1ULL << 33);
-        uint64_t *wanted = checked_calloc(trace.count, 8);
-        uint64_t *got = checked_calloc(trace.count, 8);
-        stackdist_curve *expected =
-            profile((stackdist_profiler_options){.engine = "reference"}, trace, wanted);
-        for (size_t i = 0; stackdist_isa_name(i); i++) {
-            stackdist_curve *curve =
-                profile((stackdist_profiler_options){.isa = stackdist_isa_name(i)}, trace, got);
-            assert_true(memcmp(got, wanted, 8 * trace.count) == 0);
-            assert_ok(stackdist_curve_compare(curve, expected, &why));
-            stackdist_curve_destroy(curve);
-        }
-        stackdist_curve_destroy(expected);
-        free(wanted);
-        free(got);
-        free(trace.keys);
-        free(trace.sizes);
+        answer wanted = reference_answer((stackdist_profiler_options){0}, trace);
+        for (size_t i = 0; stackdist_isa_name(i); i++)
+            assert_gives((stackdist_profiler_options){.isa = stackdist_isa_name(i)}, wanted, true);
+        free_answer(wanted);
     }
 }
 
@@ -167,32 +186,19 @@ TEST(every_thread_count_agrees_with_the_reference) {
     static const uint64_t capacities[] = {777, 100001};
     for (size_t round = 0; round < 3; round++) {
         objects trace = make_objects((workload)round, 1000000, ranges[round], ANY, 1);
-        uint64_t *wanted = checked_calloc(trace.count, 8);
-        uint64_t *got = checked_calloc(trace.count, 8);
-        stackdist_profiler_options options = {.engine = "reference",
+        stackdist_profiler_options options = {.engine = "cpu",
                                               .warmup = round * 150000,
                                               .max_object_size = round == 1 ? 90 : 0,
                                               .every_byte_size = round == 2,
                                               .byte_sizes = capacities,
                                               .byte_size_count = SD_COUNT_OF(capacities)};
-        stackdist_curve *expected = profile(options, trace, wanted);
-        options.engine = "cpu";
+        answer wanted = reference_answer(options, trace);
         for (size_t i = 0; i < SD_COUNT_OF(threads); i++) {
             options.threads = threads[i];
             options.isa = stackdist_isa_name((i + round) % 3);
-            stackdist_curve *curve = profile(options, trace, i == round ? NULL : got);
-            assert_true(i == round || memcmp(got, wanted, 8 * trace.count) == 0);
-            assert_ok(stackdist_curve_compare(curve, expected, &why));
-            assert_memory_equal(stackdist_curve_byte_totals(curve),
-                                stackdist_curve_byte_totals(expected),
-                                sizeof(stackdist_byte_totals));
-            stackdist_curve_destroy(curve);
+            assert_gives(options, wanted, i != round);
         }
-        stackdist_curve_destroy(expected);
-        free(wanted);
-        free(got);
-        free(trace.keys);
-        free(trace.sizes);
+        free_answer(wanted);
     }
 }
 
