@@ -28,8 +28,8 @@ if(STACKDIST_ISAL AND ISAL_FOUND)
   set(isal_link_flag " -lisal")
 endif()
 
-stackdist_glob(library_sources host/analysis host/engine host/engine/device host/engine/opt host/numa
-               host/opencl host/paging host/paging/* host/primitives host/report host/sets host/trace
+stackdist_glob(library_sources host/analysis host/engine host/engine/device host/numa host/opencl
+               host/paging host/paging/* host/policy host/policy/* host/primitives host/report host/sets host/trace
                host/trace/*)
 list(REMOVE_ITEM library_sources ${core_sources})
 stackdist_embed_kernels(kernel_sources)

@@ -246,7 +246,7 @@ TEST(what_cannot_be_sized_in_bytes_is_refused) {
     write_text("t", "key,size\na,9223372036854775807\nb,1\n");
     assert_refused("stackdist curve t --bytes", 1, "2^63");
     assert_refused("stackdist curve t --sizes 5,1K", 2, "mixes");
-    assert_refused("stackdist curve t --bytes --engine radix", 2, "cpu or reference");
+    assert_refused("stackdist curve t --bytes --engine radix", 2, "reference or cpu");
     assert_refused("stackdist curve t --bytes --max-size 9", 2, "--max-size");
     assert_refused("stackdist curve - --bytes --sizes 5% < t", 2, "two passes");
     assert_refused("echo ' L 0,1' | stackdist curve - --bytes --sizes 64", 2, "blocks or bytes");

@@ -1,5 +1,5 @@
 /* Belady's MIN at every size. */
-#include "engine/opt/bit_tree.h"
+#include "policy/opt/bit_tree.h"
 #include "support/shell.h"
 
 static size_t *next_uses(const uint64_t *keys, size_t count) {

@@ -143,7 +143,8 @@ TEST(the_program_says_that_it_estimates) {
     assert_refused("stackdist curve t.u64 --sample-rate 0", 2, "above 0");
     assert_refused("stackdist curve t.u64 --sample-rate 2", 2, "at most 1");
     assert_refused("stackdist curve t.u64 --sample-keys 9 --max-size 9", 2, "--max-size");
-    assert_refused("stackdist curve t.u64 --sample-keys 9 --engine radix", 2, "not on radix");
+    assert_refused("stackdist curve t.u64 --sample-keys 9 --engine radix", 2,
+                   "runs on reference or cpu");
     assert_refused("stackdist curve t.u64 --sample-rate .5 --verify", 2, "--verify");
     assert_refused("stackdist curve t.u64 --seed 4", 2, "--sample-rate");
 }

@@ -8,12 +8,14 @@
 #include "analysis/sampler.h"
 #include "base/memory.h"
 #include "base/util.h"
-#include "engine/registry.h"
+#include "policy/policies.h"
 
 /* Few enough for their results to stay in the cache. */
 enum { OBJECTS_ON_ONE_THREAD = 2048 };
 
 struct stackdist_profiler {
+    const sd_policy *policy;
+    sd_features features;
     sd_engine *engine;
     uint64_t max_size;
     uint64_t warmup_left;
@@ -33,14 +35,14 @@ static stackdist_status start(stackdist_profiler *profiler, const stackdist_prof
     profiler->warmup_left = options.warmup;
     profiler->by_bytes = options.by_bytes;
     profiler->bypass.max_object_size = options.max_object_size;
-    if (options.max_object_size && !options.by_bytes)
-        return SD_FAIL(error, STACKDIST_ERROR_USAGE,
-                       "--max-object-size needs a curve by object bytes");
+    profiler->features = sd_features_of(&options);
+    SD_TRY(sd_find_policy(&options, &profiler->policy, error));
+    SD_TRY(sd_check_policy(profiler->policy, profiler->features, error));
     if (sd_wants_sampling(&options))
         return sd_sampler_create(&options, &profiler->sampler, &profiler->engine, error);
     if (options.by_bytes)
         SD_TRY(sd_byte_tally_init(&profiler->tally, &options, error));
-    SD_TRY(sd_start_engine(&options, &profiler->engine, error));
+    SD_TRY(sd_start_policy(&options, &profiler->engine, error));
     profiler->tally.pool = profiler->engine->pool;
     uint32_t max_size = profiler->engine->max_size;
     profiler->max_size = max_size < UINT32_MAX ? max_size : options.max_size;
@@ -126,8 +128,8 @@ stackdist_status stackdist_profiler_push_objects(stackdist_profiler *profiler, c
     if (profiler->by_bytes && !sizes && count > 0)
         return SD_FAIL(error, STACKDIST_ERROR_USAGE,
                        "a profiler by bytes needs the objects' sizes");
-    if (profiler->sampler && distances)
-        return SD_FAIL(error, STACKDIST_ERROR_USAGE, "sampling gives a curve, and no distances");
+    if (distances)
+        SD_TRY(sd_check_policy(profiler->policy, profiler->features | SD_DISTANCES, error));
     if (profiler->failure.status == STACKDIST_OK)
         push(profiler, keys, sizes, count, distances, &profiler->failure);
     return sd_pass_error(&profiler->failure, error);

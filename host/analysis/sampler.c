@@ -10,7 +10,7 @@
 #include "base/memory.h"
 #include "base/sampling.h"
 #include "base/util.h"
-#include "engine/registry.h"
+#include "policy/policies.h"
 #include "vector/isa.h"
 
 enum { QUEUE = 1 << 12, HASH_BATCH = 1 << 10 };
@@ -40,11 +40,6 @@ static stackdist_status check_options(const stackdist_profiler_options *options,
     if (options->sample_keys > STACKDIST_MAX_KEYS)
         return SD_FAIL(error, STACKDIST_ERROR_USAGE, "--sample-keys is at most %u",
                        STACKDIST_MAX_KEYS);
-    if (options->max_size)
-        return SD_FAIL(error, STACKDIST_ERROR_USAGE, "sampling cannot be combined with --max-size");
-    if (options->sample_keys && stackdist_engine_uses_opencl(options->engine))
-        return SD_FAIL(error, STACKDIST_ERROR_USAGE,
-                       "--sample-keys runs on cpu or reference, not on %s", options->engine);
     return STACKDIST_OK;
 }
 
@@ -64,11 +59,8 @@ stackdist_status sd_sampler_create(const stackdist_profiler_options *options, sd
     inner.by_bytes |= options->sample_keys != 0;
     inner.expected_references = 0;
     inner.threads = 1;
-    SD_TRY(sd_start_engine(&inner, engine, error));
+    SD_TRY(sd_start_policy(&inner, engine, error));
     made->engine = *engine;
-    if (made->engine->max_size != UINT32_MAX)
-        return SD_FAIL(error, STACKDIST_ERROR_USAGE,
-                       "sampling cannot be combined with --engine level");
     return STACKDIST_OK;
 }
 

@@ -7,15 +7,6 @@
 stackdist_status sd_engine_create(const sd_engine_kind *kind,
                                   const stackdist_profiler_options *options, sd_engine **engine,
                                   stackdist_error *error) {
-    *engine = NULL;
-    if (options->by_bytes && options->max_size)
-        return SD_FAIL(error, STACKDIST_ERROR_USAGE,
-                       "--max-size cannot be combined with a curve by object bytes");
-    if (options->by_bytes && !kind->by_bytes)
-        return SD_FAIL(
-            error, STACKDIST_ERROR_USAGE,
-            "%s counts keys, not bytes; a curve by object bytes runs on cpu or reference",
-            kind->name);
     kind = options->by_bytes ? kind->by_bytes : kind;
     *engine = sd_allocate(1, kind->state_size, error);
     if (!*engine)

@@ -2,6 +2,7 @@
 #ifndef SD_ENGINE_ENGINE_H
 #define SD_ENGINE_ENGINE_H
 
+#include "base/features.h"
 #include "base/pool.h"
 #include "base/sampling.h"
 #include "engine/histogram.h"
@@ -23,6 +24,7 @@ typedef struct sd_engine {
 
 struct sd_engine_kind {
     const char *name;
+    sd_features supports;
     size_t state_size;
     /* Receives zeroed state with the sd_engine filled in. `stop` follows even if this fails. */
     stackdist_status (*start)(sd_engine *engine, const stackdist_profiler_options *options,
@@ -34,7 +36,7 @@ struct sd_engine_kind {
     stackdist_status (*push_objects)(sd_engine *engine, const uint64_t *keys, const uint64_t *sizes,
                                      size_t count, uint64_t *distances, uint64_t *stored_sizes,
                                      stackdist_error *error);
-    /* The kind that has push_objects, and stands in for this one to count bytes; or NULL. */
+    /* The kind that has push_objects, and stands in for this one to count bytes. */
     const sd_engine_kind *by_bytes;
     /* Brings the histogram up to date. NULL if every push does. */
     stackdist_status (*flush)(sd_engine *engine, stackdist_error *error);
@@ -44,10 +46,11 @@ struct sd_engine_kind {
 };
 
 extern const sd_engine_kind sd_reference_engine;
-extern const sd_engine_kind sd_cpu_engine, sd_cpu_byte_engine, sd_opt_engine;
+extern const sd_engine_kind sd_cpu_engine, sd_cpu_byte_engine;
 extern const sd_engine_kind sd_level_engine, sd_geometric_engine, sd_bounded_engine,
     sd_radix_engine;
 
+/* The kind must support what the options ask for. */
 stackdist_status sd_engine_create(const sd_engine_kind *kind,
                                   const stackdist_profiler_options *options, sd_engine **engine,
                                   stackdist_error *error);

@@ -191,6 +191,7 @@ static void stop(sd_engine *base) {
 
 const sd_engine_kind sd_reference_engine = {
     .name = "reference",
+    .supports = SD_SAMPLING | SD_BYTE_CURVES | SD_EXACT_DISTANCES,
     .state_size = sizeof(reference_engine),
     .start = start,
     .push = push,

@@ -1,5 +1,6 @@
 #include "engine/registry.h"
 
+#include <stdio.h>
 #include <string.h>
 
 #include "base/memory.h"
@@ -18,6 +19,33 @@ static const char *choice_name(size_t index) {
     return index == 0 ? "auto" : stackdist_engine_name(index - 1);
 }
 
+stackdist_status sd_find_engine(const char *name, const sd_engine_kind **kind,
+                                stackdist_error *error) {
+    size_t choice = 0;
+    if (name)
+        SD_TRY(sd_find_name("engine", name, choice_name, &choice, error));
+    *kind = choice > 0 ? kinds[choice - 1] : NULL;
+    return STACKDIST_OK;
+}
+
+stackdist_status sd_check_engine(const sd_engine_kind *kind, sd_features wanted,
+                                 stackdist_error *error) {
+    sd_features supported = kind->supports | SD_INPUT_FEATURES | SD_OTHER_POLICY;
+    sd_features lacking = sd_first_feature(wanted & ~supported);
+    char user[64];
+    char advice[160] = "that runs on";
+    const char *joint = " ";
+    for (size_t i = 0; i < SD_COUNT_OF(kinds); i++) {
+        size_t used = strlen(advice);
+        if (kinds[i]->supports & lacking) {
+            snprintf(advice + used, sizeof advice - used, "%s%s", joint, kinds[i]->name);
+            joint = " or ";
+        }
+    }
+    snprintf(user, sizeof user, "--engine %s", kind->name);
+    return sd_check_support(user, supported, wanted, advice, error);
+}
+
 bool stackdist_engine_uses_opencl(const char *engine) {
     size_t index = 0;
     return engine &&
@@ -28,7 +56,8 @@ bool stackdist_engine_uses_opencl(const char *engine) {
 /* Only a long trace is worth loading the OpenCL drivers for. */
 static const sd_engine_kind *pick(const stackdist_profiler_options *options) {
     stackdist_devices *devices = NULL;
-    if (options->expected_references < STACKDIST_LONG_TRACE || options->isa || options->by_bytes ||
+    if (options->expected_references < STACKDIST_LONG_TRACE ||
+        (sd_features_of(options) & ~sd_radix_engine.supports) ||
         stackdist_devices_list(&devices, NULL) != STACKDIST_OK)
         return &sd_cpu_engine;
     size_t index = 0;
@@ -66,41 +95,12 @@ static stackdist_status start_auto(const stackdist_profiler_options *options, sd
     return STACKDIST_OK;
 }
 
-static const char *policy_name(size_t index) {
-    static const char *const names[] = {"lru", "opt"};
-    return index < SD_COUNT_OF(names) ? names[index] : NULL;
-}
-
-static stackdist_status start_opt(const stackdist_profiler_options *options,
-                                  const sd_engine_kind *kind, sd_engine **engine,
-                                  stackdist_error *error) {
-    const char *obstacle = options->max_size ? "--max-size" : NULL;
-    if (options->device || options->device_memory || options->device_shape)
-        obstacle = "the options for a device";
-    if (options->by_bytes)
-        obstacle = "a curve by object bytes";
-    if (sd_wants_sampling(options))
-        obstacle = "sampling";
-    if (obstacle)
-        return SD_FAIL(error, STACKDIST_ERROR_USAGE, "--policy opt cannot be combined with %s",
-                       obstacle);
-    if (kind != &sd_cpu_engine)
-        return SD_FAIL(error, STACKDIST_ERROR_USAGE,
-                       "--policy opt runs on the cpu engine, not on %s", kind->name);
-    return sd_engine_create(&sd_opt_engine, options, engine, error);
-}
-
 stackdist_status sd_start_engine(const stackdist_profiler_options *options, sd_engine **engine,
                                  stackdist_error *error) {
-    size_t choice = 0;
-    if (options->engine)
-        SD_TRY(sd_find_name("engine", options->engine, choice_name, &choice, error));
-    size_t policy = 0;
-    if (options->policy)
-        SD_TRY(sd_find_name("policy", options->policy, policy_name, &policy, error));
-    if (policy > 0)
-        return start_opt(options, choice == 0 ? &sd_cpu_engine : kinds[choice - 1], engine, error);
-    if (choice == 0)
+    const sd_engine_kind *kind = NULL;
+    SD_TRY(sd_find_engine(options->engine, &kind, error));
+    if (!kind)
         return start_auto(options, engine, error);
-    return sd_engine_create(kinds[choice - 1], options, engine, error);
+    SD_TRY(sd_check_engine(kind, sd_features_of(options) & ~(sd_features)SD_HARDWARE, error));
+    return sd_engine_create(kind, options, engine, error);
 }

@@ -87,6 +87,9 @@ typedef struct stackdist_profiler_options {
     uint64_t max_object_size;
     /* Threads to share with other handles. They take the place of `threads`, unless that is 1. */
     stackdist_pool *pool;
+    /* Messages name an option as the program does, "--max-size", and not by its field. */
+    bool flags_in_messages;
+    uint64_t : 0; /* a field added later starts past the present size */
 } stackdist_profiler_options;
 
 #define STACKDIST_PROFILER_OPTIONS_INIT STACKDIST_OPTIONS_INIT(stackdist_profiler_options)
@@ -137,7 +140,8 @@ STACKDIST_API void stackdist_profiler_destroy(stackdist_profiler *profiler);
 /* The engine that `auto` would try first with these options. */
 STACKDIST_API const char *stackdist_engine_for_auto(const stackdist_profiler_options *options);
 
-/* The engines, counted from 0; NULL past the last. */
+/* The policies and the engines, counted from 0; NULL past the last. */
+STACKDIST_API const char *stackdist_policy_name(size_t index);
 STACKDIST_API const char *stackdist_engine_name(size_t index);
 STACKDIST_API bool stackdist_engine_uses_opencl(const char *engine);
 

@@ -5,6 +5,7 @@
 void declare_engine_heading(arguments *line, stackdist_profiler_options *options) {
     *options = (stackdist_profiler_options)STACKDIST_PROFILER_OPTIONS_INIT;
     options->notes = library_notes;
+    options->flags_in_messages = true;
     option_heading(line, "Engine");
 }
 

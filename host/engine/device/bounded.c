@@ -66,4 +66,4 @@ static stackdist_status start(sd_engine *engine, const stackdist_profiler_option
     return sd_driver_start(engine, &method, options, error);
 }
 
-const sd_engine_kind sd_bounded_engine = SD_OPENCL_ENGINE("bounded", start);
+const sd_engine_kind sd_bounded_engine = SD_OPENCL_ENGINE("bounded", start, SD_SAMPLE_RATE);

@@ -39,9 +39,10 @@ static inline size_t sd_driver_live_capacity(const sd_driver *driver) {
     return driver->capacity / 2;
 }
 
-#define SD_OPENCL_ENGINE(engine_name, start_function)                                              \
+#define SD_OPENCL_ENGINE(engine_name, start_function, more_features)                               \
     {                                                                                              \
-        .name = (engine_name), .device_stats = sd_driver_stats, .state_size = sizeof(sd_driver),   \
+        .name = (engine_name), .supports = SD_EXACT_DISTANCES | SD_DEVICE | (more_features),       \
+        .device_stats = sd_driver_stats, .state_size = sizeof(sd_driver),                          \
         .start = (start_function), .push = sd_driver_push, .flush = sd_driver_flush,               \
         .stop = sd_driver_stop,                                                                    \
     }

@@ -25,4 +25,4 @@ static stackdist_status start(sd_engine *engine, const stackdist_profiler_option
     return sd_driver_start(engine, &method, options, error);
 }
 
-const sd_engine_kind sd_geometric_engine = SD_OPENCL_ENGINE("geometric", start);
+const sd_engine_kind sd_geometric_engine = SD_OPENCL_ENGINE("geometric", start, SD_SAMPLE_RATE);

@@ -51,4 +51,4 @@ static stackdist_status start(sd_engine *engine, const stackdist_profiler_option
     return STACKDIST_OK;
 }
 
-const sd_engine_kind sd_level_engine = SD_OPENCL_ENGINE("level", start);
+const sd_engine_kind sd_level_engine = SD_OPENCL_ENGINE("level", start, 0);

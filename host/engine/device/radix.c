@@ -55,4 +55,4 @@ static stackdist_status start(sd_engine *engine, const stackdist_profiler_option
     return sd_driver_start(engine, &method, options, error);
 }
 
-const sd_engine_kind sd_radix_engine = SD_OPENCL_ENGINE("radix", start);
+const sd_engine_kind sd_radix_engine = SD_OPENCL_ENGINE("radix", start, SD_SAMPLE_RATE);

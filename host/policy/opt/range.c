@@ -1,4 +1,4 @@
-#include "engine/opt/range.h"
+#include "policy/opt/range.h"
 
 #include <math.h>
 

@@ -4,10 +4,10 @@
  * problem in two. Smaller sizes never accept the rejected intervals, and can forget them. Larger
  * sizes always accept the accepted ones, and keep only the load that they put on the cache.
  */
-#ifndef SD_ENGINE_OPT_SPLIT_H
-#define SD_ENGINE_OPT_SPLIT_H
+#ifndef SD_POLICY_OPT_SPLIT_H
+#define SD_POLICY_OPT_SPLIT_H
 
-#include "engine/opt/range.h"
+#include "policy/opt/range.h"
 
 /* An interval's start or end. Intervals are numbered in order of their ends. */
 typedef struct sd_endpoint {

@@ -1,6 +1,6 @@
 /* The trace, as OPT keeps it. */
-#ifndef SD_ENGINE_OPT_REUSES_H
-#define SD_ENGINE_OPT_REUSES_H
+#ifndef SD_POLICY_OPT_REUSES_H
+#define SD_POLICY_OPT_REUSES_H
 
 #include "base/util.h"
 

@@ -5,8 +5,8 @@
  * bins of its neighbours. Often the bounds leave only one way to fill a range. They must do so for
  * most sizes, since the bins of n reuses have at most sqrt(2n) different values.
  */
-#ifndef SD_ENGINE_OPT_RANGE_H
-#define SD_ENGINE_OPT_RANGE_H
+#ifndef SD_POLICY_OPT_RANGE_H
+#define SD_POLICY_OPT_RANGE_H
 
 #include "base/util.h"
 

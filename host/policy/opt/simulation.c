@@ -1,8 +1,8 @@
-#include "engine/opt/simulation.h"
+#include "policy/opt/simulation.h"
 
 #include <string.h>
 
-#include "engine/opt/bit_tree.h"
+#include "policy/opt/bit_tree.h"
 
 enum { LOOK_AHEAD = 16 };
 

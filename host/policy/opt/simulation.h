@@ -4,12 +4,12 @@
  * the place that became free last before its start, and misses if there is none. This best fit
  * gives the same hits as evicting the key whose next use is furthest, and needs no look ahead.
  */
-#ifndef SD_ENGINE_OPT_SIMULATION_H
-#define SD_ENGINE_OPT_SIMULATION_H
+#ifndef SD_POLICY_OPT_SIMULATION_H
+#define SD_POLICY_OPT_SIMULATION_H
 
 #include "base/pages.h"
-#include "engine/opt/reuses.h"
-#include "engine/opt/split.h"
+#include "policy/opt/reuses.h"
+#include "policy/opt/split.h"
 
 /* The hits among 64 references. An interval starts at the reference after its key's previous one,
  * and ends at the reuse, which it does not include. */

@@ -1,8 +1,8 @@
-/* The cpu engine for Belady's MIN. It keeps the previous time of each reference, and packs the
- * reuses (packing.h) when the curve is read. A reuse's distance does not depend on what comes after
- * it, so the histogram gains the difference from the packing before. */
-#include "engine/engine.h"
-#include "engine/opt/packing.h"
+/* The policy opt, which is Belady's MIN. It keeps the previous time of each reference, and packs
+ * the reuses (packing.h) when the curve is read. A reuse's distance does not depend on what comes
+ * after it, so the histogram gains the difference from the packing before. */
+#include "policy/opt/packing.h"
+#include "policy/policy.h"
 #include "vector/key_index.h"
 
 #include "base/util.h"
@@ -43,8 +43,7 @@ static stackdist_status push_batch(opt_engine *engine, const uint64_t *keys, siz
 /* NOLINTBEGIN(readability-non-const-parameter): the engine interface sets the type. */
 static stackdist_status push(sd_engine *base, const uint64_t *keys, size_t count,
                              uint64_t *distances, stackdist_error *error) {
-    if (distances)
-        return SD_FAIL(error, STACKDIST_ERROR_USAGE, "opt gives a curve, and no distances");
+    (void)distances;
     for (size_t done = 0; done < count; done += SD_STEP_BATCH)
         SD_TRY(push_batch((opt_engine *)base, keys + done, SD_MIN(count - done, SD_STEP_BATCH),
                           error));
@@ -90,11 +89,17 @@ static void stop(sd_engine *base) {
     stackdist_pool_destroy(engine->pool);
 }
 
-const sd_engine_kind sd_opt_engine = {
+static const sd_engine_kind on_cpu = {
     .name = "cpu",
     .state_size = sizeof(opt_engine),
     .start = start,
     .push = push,
     .flush = flush,
     .stop = stop,
+};
+
+const sd_policy sd_opt_policy = {
+    .name = "opt",
+    .supports = SD_ISA,
+    .engines = (const sd_engine_kind *const[]){&on_cpu, NULL},
 };

@@ -4,11 +4,11 @@
  * C - 1 places beside the one for the current reference, and MIN's hits are the intervals that it
  * keeps to their ends. A reuse's distance is the least C that keeps it.
  */
-#ifndef SD_ENGINE_OPT_PACKING_H
-#define SD_ENGINE_OPT_PACKING_H
+#ifndef SD_POLICY_OPT_PACKING_H
+#define SD_POLICY_OPT_PACKING_H
 
 #include "base/pool.h"
-#include "engine/opt/reuses.h"
+#include "policy/opt/reuses.h"
 
 /* Writes how many reuses have each distance, from 2 to the greatest, which is at most `key_count`.
  * None of these bins is zero. */

@@ -1,7 +1,7 @@
 /* A set of numbers that gives up its greatest, or its greatest up to a limit: a bitmap, under
  * bitmaps of which of its words are not zero, under one word. `height` counts the bitmaps. */
-#ifndef SD_ENGINE_OPT_BIT_TREE_H
-#define SD_ENGINE_OPT_BIT_TREE_H
+#ifndef SD_POLICY_OPT_BIT_TREE_H
+#define SD_POLICY_OPT_BIT_TREE_H
 
 #include "base/util.h"
 

@@ -1,8 +1,8 @@
-#include "engine/opt/split.h"
+#include "policy/opt/split.h"
 
 #include <string.h>
 
-#include "engine/opt/bit_tree.h"
+#include "policy/opt/bit_tree.h"
 
 /* Marks a code of the smaller half. */
 #define SMALLER 0x80000000U

@@ -2,12 +2,12 @@
  * until each range is solved (range.h) or has a small share of the reuses. Each thread then takes
  * one range at a time, lists its intervals, and bisects it (split.h). So only the ranges in
  * progress take memory for each interval. */
-#include "engine/opt/packing.h"
+#include "policy/opt/packing.h"
 
 #include <stdlib.h>
 
 #include "base/memory.h"
-#include "engine/opt/simulation.h"
+#include "policy/opt/simulation.h"
 
 /* More shares mean less memory and better balance, but each costs two passes over the trace. Four
  * or more keep a range within the limit of split.h. */

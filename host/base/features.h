@@ -1,0 +1,58 @@
+/* What can be asked of a run, and the one place that refuses a combination.
+ *
+ * Each command, policy and engine declares the features that it supports, so a new feature is
+ * refused everywhere until something declares it. features.c lists the pairs that exclude each
+ * other, whatever runs them.
+ */
+#ifndef SD_BASE_FEATURES_H
+#define SD_BASE_FEATURES_H
+
+#include "base/error.h"
+#include "stackdist/profiler.h"
+
+/* A refusal names the first of these that is at fault. */
+typedef enum sd_feature {
+    SD_OTHER_POLICY = 1 << 0,
+    SD_SAMPLE_KEYS = 1 << 1,
+    SD_SAMPLE_RATE = 1 << 2,
+    SD_MAX_OBJECT_SIZE = 1 << 3,
+    SD_BYTES = 1 << 4,
+    SD_MAX_SIZE = 1 << 5,
+    SD_CROSS_CHECK = 1 << 6,
+    SD_WRITEBACKS = 1 << 7,
+    SD_DISTANCES = 1 << 8,
+    SD_ISA = 1 << 9,
+    SD_DEVICE = 1 << 10,
+    SD_REPACK = 1 << 11,
+    SD_BLOCKS = 1 << 12,
+    SD_PIECES = 1 << 13,
+} sd_feature;
+
+/* A sum of sd_feature. */
+typedef unsigned sd_features;
+
+enum {
+    SD_SAMPLING = SD_SAMPLE_KEYS | SD_SAMPLE_RATE,
+    SD_BYTE_CURVES = SD_BYTES | SD_MAX_OBJECT_SIZE,
+    /* These follow from each reference's distance. */
+    SD_EXACT_DISTANCES = SD_MAX_SIZE | SD_CROSS_CHECK | SD_WRITEBACKS | SD_DISTANCES,
+    SD_HARDWARE = SD_ISA | SD_DEVICE,
+    /* These concern only the reader. */
+    SD_INPUT_FEATURES = SD_REPACK | SD_BLOCKS | SD_PIECES,
+};
+
+/* Those that a profiler's options ask for, but for its policy. */
+sd_features sd_features_of(const stackdist_profiler_options *options);
+
+/* Refuses features that exclude each other, or that lack one that they need. */
+stackdist_status sd_check_combination(sd_features wanted, stackdist_error *error);
+
+/* Refuses what `user`, such as "--engine radix", does not support. `advice` may be NULL. */
+stackdist_status sd_check_support(const char *user, sd_features supported, sd_features wanted,
+                                  const char *advice, stackdist_error *error);
+
+static inline sd_features sd_first_feature(sd_features features) {
+    return features & -features;
+}
+
+#endif

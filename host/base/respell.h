@@ -1,0 +1,23 @@
+/* Naming options as the caller spells them.
+ *
+ * Inside the library a message names an option by the program's flag, such as --max-size. These
+ * rewrite each flag, in place, where the message leaves for a caller who has no flags. Text in
+ * single quotes is the user's own, and stays as it is.
+ */
+#ifndef SD_BASE_RESPELL_H
+#define SD_BASE_RESPELL_H
+
+#include "base/error.h"
+
+/* As the options of a run are named: `op_column`. */
+void sd_respell_names(char *message, size_t capacity);
+
+/* As the fields of the options structs are named: `operation_column`. */
+void sd_respell_fields(char *message, size_t capacity);
+
+/* For the last line of a public function. Returns `status`, and if that is a failure gives its
+ * message the names of fields, unless the caller asked for flags. */
+stackdist_status sd_respell_failure(stackdist_status status, bool flags_in_messages,
+                                    stackdist_error *error);
+
+#endif
