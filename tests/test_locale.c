@@ -2,6 +2,7 @@
  */
 #include <locale.h>
 
+#include "base/quantity.h"
 #include "support/shell.h"
 
 static int enter_turkey(void **state) {
@@ -36,7 +37,20 @@ TEST(names_in_capitals_are_found) {
     assert_true(stackdist_engine_uses_opencl("RADIX"));
 }
 
+TEST(a_real_number_has_a_point) {
+    const char *end = NULL;
+    double real = 0;
+    assert_true(sd_parse_real("1.5,2", &end, &real) && real == 1.5 && *end == ',');
+    assert_true(sd_parse_real("1,5", &end, &real) && real == 1 && *end == ',');
+    assert_true(sd_parse_real(" -0x1.8p1", NULL, &real) && real == -3);
+    assert_true(sd_parse_real("INFINITY", NULL, &real) && real > 1e308);
+    assert_false(sd_parse_real("1,5", NULL, &real));
+    assert_false(sd_parse_real("", &end, &real));
+    assert_int_equal(*localeconv()->decimal_point, ',');
+}
+
 int main(void) {
-    const struct CMUnitTest tests[] = {cmocka_unit_test(names_in_capitals_are_found)};
+    const struct CMUnitTest tests[] = {cmocka_unit_test(names_in_capitals_are_found),
+                                       cmocka_unit_test(a_real_number_has_a_point)};
     return cmocka_run_group_tests(tests, enter_turkey, leave_scratch);
 }

@@ -1,8 +1,10 @@
 #include "base/quantity.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 #include "base/ascii.h"
+#include "base/c_locale.h"
 #include "base/util.h"
 #include "stackdist/sizes.h"
 
@@ -75,6 +77,16 @@ bool sd_parse_quantity(const char *text, size_t length, sd_quantity *quantity) {
     *quantity = (sd_quantity){.denominator = 1};
     return parse_mantissa(&cursor, quantity) && parse_exponent(&cursor, quantity) &&
            parse_unit(cursor + strspn(cursor, " "), quantity);
+}
+
+bool sd_parse_real(const char *text, const char **end, double *real) {
+    char *rest = NULL;
+    locale_t earlier = sd_enter_c_locale();
+    *real = strtod(text, &rest);
+    sd_leave_c_locale(earlier);
+    if (end)
+        *end = rest;
+    return rest != text && (end || *rest == '\0');
 }
 
 stackdist_status stackdist_parse_count(const char *text, uint64_t *count, stackdist_error *error) {

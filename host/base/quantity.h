@@ -16,4 +16,9 @@ typedef struct sd_quantity {
 /* False if the text is no quantity, or one too large. */
 bool sd_parse_quantity(const char *text, size_t length, sd_quantity *quantity);
 
+/* Reads what strtod reads in the C locale, so also "inf", "nan" and hexadecimal; too large a number
+ * is infinite. False if the text starts with no number. `*end` is the first character not read; if
+ * `end` is NULL, the number must be the whole text. */
+bool sd_parse_real(const char *text, const char **end, double *real);
+
 #endif
