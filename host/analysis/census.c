@@ -4,6 +4,7 @@
 
 #include "base/key_map.h"
 #include "base/memory.h"
+#include "base/need.h"
 #include "base/util.h"
 #include "vector/key_index.h"
 
@@ -24,9 +25,15 @@ struct stackdist_census {
 };
 
 stackdist_status stackdist_census_create(stackdist_census **census, stackdist_error *error) {
+    SD_NEED(census, error);
     SD_TRY(SD_ALLOCATE(*census, 1, error));
     sd_key_map_init(&(*census)->processors, 1);
-    return sd_key_index_init(&(*census)->index, NULL, error);
+    stackdist_status status = sd_key_index_init(&(*census)->index, NULL, error);
+    if (status != STACKDIST_OK) {
+        stackdist_census_destroy(*census);
+        *census = NULL;
+    }
+    return status;
 }
 
 static stackdist_status count_piece(stackdist_census *census, const stackdist_batch *batch,
@@ -61,6 +68,8 @@ static stackdist_status count_piece(stackdist_census *census, const stackdist_ba
 
 stackdist_status stackdist_census_push(stackdist_census *census, const stackdist_batch *batch,
                                        stackdist_error *error) {
+    SD_NEED(census, error);
+    SD_NEED_BATCH(error);
     for (size_t first = 0; first < batch->count; first += SD_STEP_BATCH)
         SD_TRY(count_piece(census, batch, first, error));
     stackdist_census_counts *counts = &census->counts;
@@ -73,7 +82,7 @@ stackdist_status stackdist_census_push(stackdist_census *census, const stackdist
 }
 
 const stackdist_census_counts *stackdist_census_read(const stackdist_census *census) {
-    return &census->counts;
+    return census ? &census->counts : NULL;
 }
 
 void stackdist_census_destroy(stackdist_census *census) {

@@ -10,6 +10,7 @@
 
 #include "analysis/partition.h"
 #include "base/memory.h"
+#include "base/need.h"
 #include "base/util.h"
 #include "stackdist/footprint.h"
 #include "vector/key_index.h"
@@ -76,6 +77,7 @@ static stackdist_status start(stackdist_corun *corun, const stackdist_corun_opti
 
 stackdist_status stackdist_corun_create(const stackdist_corun_options *options,
                                         stackdist_corun **corun, stackdist_error *error) {
+    SD_NEED(corun, error);
     SD_TRY(SD_ALLOCATE(*corun, 1, error));
     stackdist_status status = start(*corun, options, error);
     if (status != STACKDIST_OK) {
@@ -130,6 +132,11 @@ static stackdist_status run_round(stackdist_corun *corun, stackdist_key_span *sp
 
 stackdist_status stackdist_corun_push(stackdist_corun *corun, stackdist_key_span *spans,
                                       size_t *starved, stackdist_error *error) {
+    SD_NEED(corun, error);
+    SD_NEED(spans, error);
+    SD_NEED(starved, error);
+    for (size_t i = 0; i < corun->count; i++)
+        SD_NEED_ARRAY(spans[i].keys, spans[i].count, error);
     if (corun->shared)
         return SD_FAIL(error, STACKDIST_ERROR_USAGE, "the co-run has ended");
     for (size_t count = ROUND; count == ROUND;) {
@@ -150,6 +157,9 @@ stackdist_status stackdist_corun_push(stackdist_corun *corun, stackdist_key_span
 
 stackdist_status stackdist_corun_finish(stackdist_corun *corun, const stackdist_curve **shared,
                                         stackdist_error *error) {
+    SD_NEED(shared, error);
+    *shared = NULL;
+    SD_NEED(corun, error);
     for (size_t i = 0; !corun->shared && i < corun->count; i++) {
         SD_TRY(stackdist_footprint_finish(corun->programs[i].footprint, error));
         SD_TRY(stackdist_profiler_curve(corun->programs[i].alone, &corun->curves[i], error));
@@ -229,6 +239,8 @@ static void simulate(const stackdist_corun *corun, uint64_t size, stackdist_coru
 
 stackdist_status stackdist_corun_results(const stackdist_corun *corun, uint64_t size,
                                          stackdist_corun_result *results, stackdist_error *error) {
+    SD_NEED(corun, error);
+    SD_NEED(results, error);
     if (!corun->shared || size == 0)
         return SD_FAIL(error, STACKDIST_ERROR_USAGE,
                        "results need a finished co-run, and a size of at least 1");

@@ -35,19 +35,19 @@ stackdist_status sd_curve_from_histogram(const sd_histogram *histogram, uint64_t
 }
 
 uint64_t stackdist_curve_references(const stackdist_curve *curve) {
-    return curve->references;
+    return curve ? curve->references : 0;
 }
 
 uint64_t stackdist_curve_distinct_keys(const stackdist_curve *curve) {
-    return curve->distinct_keys;
+    return curve ? curve->distinct_keys : STACKDIST_UNKNOWN;
 }
 
 uint64_t stackdist_curve_extent(const stackdist_curve *curve) {
-    return curve->extent;
+    return curve ? curve->extent : 0;
 }
 
 const stackdist_byte_totals *stackdist_curve_byte_totals(const stackdist_curve *curve) {
-    return curve->by_bytes ? &curve->totals : NULL;
+    return curve && curve->by_bytes ? &curve->totals : NULL;
 }
 
 static size_t steps_up_to(const stackdist_curve *curve, uint64_t size) {
@@ -73,6 +73,8 @@ static sd_curve_step step_at(const stackdist_curve *curve, uint64_t size) {
 }
 
 uint64_t stackdist_curve_hits(const stackdist_curve *curve, uint64_t size) {
+    if (!curve)
+        return STACKDIST_UNKNOWN;
     if (curve->stepped)
         return step_at(curve, size).hits;
     if (size > curve->extent && curve->distinct_keys == STACKDIST_UNKNOWN)
@@ -82,10 +84,12 @@ uint64_t stackdist_curve_hits(const stackdist_curve *curve, uint64_t size) {
 }
 
 uint64_t stackdist_curve_hit_bytes(const stackdist_curve *curve, uint64_t size) {
-    return curve->by_bytes ? step_at(curve, size).hit_bytes : STACKDIST_UNKNOWN;
+    return curve && curve->by_bytes ? step_at(curve, size).hit_bytes : STACKDIST_UNKNOWN;
 }
 
 uint64_t stackdist_curve_next_step(const stackdist_curve *curve, uint64_t size) {
+    if (!curve)
+        return 0;
     if (curve->stepped) {
         const sd_curve_step *steps = curve->values.data;
         for (size_t i = steps_up_to(curve, size); i < curve->count && size < curve->deepest; i++)
@@ -102,13 +106,15 @@ uint64_t stackdist_curve_next_step(const stackdist_curve *curve, uint64_t size) 
 
 void stackdist_curve_hits_at(const stackdist_curve *curve, const uint64_t *sizes, size_t count,
                              uint64_t *hits, uint64_t *hit_bytes) {
-    for (size_t i = 0; i < count; i++) {
-        hits[i] = stackdist_curve_hits(curve, sizes[i]);
-        hit_bytes[i] = stackdist_curve_hit_bytes(curve, sizes[i]);
-    }
+    for (size_t i = 0; hits && i < count; i++)
+        hits[i] = sizes ? stackdist_curve_hits(curve, sizes[i]) : STACKDIST_UNKNOWN;
+    for (size_t i = 0; hit_bytes && i < count; i++)
+        hit_bytes[i] = sizes ? stackdist_curve_hit_bytes(curve, sizes[i]) : STACKDIST_UNKNOWN;
 }
 
 uint64_t stackdist_curve_size_for(const stackdist_curve *curve, double hit_ratio) {
+    if (!curve)
+        return 0;
     uint64_t size = 1;
     while (size != 0 &&
            !(stackdist_curve_hits(curve, size) != STACKDIST_UNKNOWN &&
@@ -118,7 +124,7 @@ uint64_t stackdist_curve_size_for(const stackdist_curve *curve, double hit_ratio
 }
 
 const stackdist_sampling *stackdist_curve_sampling(const stackdist_curve *curve) {
-    return curve->sampling.rate > 0 ? &curve->sampling : NULL;
+    return curve && curve->sampling.rate > 0 ? &curve->sampling : NULL;
 }
 
 void stackdist_curve_destroy(stackdist_curve *curve) {

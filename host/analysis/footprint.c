@@ -4,9 +4,11 @@
  * make that quick for any w. */
 #include "stackdist/footprint.h"
 
+#include <math.h>
 #include <stdlib.h>
 
 #include "base/memory.h"
+#include "base/need.h"
 #include "base/util.h"
 #include "vector/key_index.h"
 
@@ -30,9 +32,10 @@ struct stackdist_footprint {
 stackdist_status stackdist_footprint_create(const stackdist_profiler_options *options,
                                             stackdist_footprint **footprint,
                                             stackdist_error *error) {
+    SD_NEED(footprint, error);
+    *footprint = NULL;
     stackdist_profiler_options settings;
     sd_key_index index;
-    *footprint = NULL;
     SD_TRY(sd_read_options(&settings, sizeof settings, options, error));
     SD_TRY(sd_key_index_init(&index, settings.isa, error));
     SD_TRY(SD_ALLOCATE(*footprint, 1, error));
@@ -49,6 +52,8 @@ static stackdist_status make_room(stackdist_footprint *footprint, stackdist_erro
 
 stackdist_status stackdist_footprint_push(stackdist_footprint *footprint, const uint64_t *keys,
                                           size_t count, stackdist_error *error) {
+    SD_NEED(footprint, error);
+    SD_NEED_ARRAY(keys, count, error);
     if (footprint->from_block)
         return SD_FAIL(error, STACKDIST_ERROR_USAGE, "the footprint's trace has ended");
     uint32_t previous[SD_STEP_BATCH];
@@ -88,6 +93,7 @@ static gap_totals add_rest_of_block(const stackdist_footprint *footprint, size_t
 
 stackdist_status stackdist_footprint_finish(stackdist_footprint *footprint,
                                             stackdist_error *error) {
+    SD_NEED(footprint, error);
     if (footprint->from_block)
         return STACKDIST_OK;
     size_t references = footprint->index.now;
@@ -107,11 +113,11 @@ stackdist_status stackdist_footprint_finish(stackdist_footprint *footprint,
 }
 
 uint64_t stackdist_footprint_references(const stackdist_footprint *footprint) {
-    return footprint->references;
+    return footprint ? footprint->references : 0;
 }
 
 uint64_t stackdist_footprint_distinct_keys(const stackdist_footprint *footprint) {
-    return footprint->distinct_keys;
+    return footprint ? footprint->distinct_keys : STACKDIST_UNKNOWN;
 }
 
 static gap_totals longer_than(const stackdist_footprint *footprint, uint64_t window) {
@@ -127,6 +133,8 @@ static uint64_t total_footprint(const stackdist_footprint *footprint, uint64_t w
 }
 
 double stackdist_footprint_at(const stackdist_footprint *footprint, uint64_t window) {
+    if (!footprint)
+        return NAN;
     window = SD_MIN(window, footprint->references);
     return (double)total_footprint(footprint, window) /
            (double)(footprint->references - window + 1);
@@ -134,17 +142,19 @@ double stackdist_footprint_at(const stackdist_footprint *footprint, uint64_t win
 
 void stackdist_footprint_at_each(const stackdist_footprint *footprint, const uint64_t *windows,
                                  size_t count, double *footprints) {
-    for (size_t i = 0; i < count; i++)
-        footprints[i] = stackdist_footprint_at(footprint, windows[i]);
+    for (size_t i = 0; footprints && i < count; i++)
+        footprints[i] = windows ? stackdist_footprint_at(footprint, windows[i]) : NAN;
 }
 
 uint64_t stackdist_footprint_reuses(const stackdist_footprint *footprint, uint64_t reuse_time) {
-    return reuse_time < footprint->references
+    return footprint && reuse_time < footprint->references
                ? ((const uint32_t *)footprint->reuses.data)[reuse_time]
                : 0;
 }
 
 uint64_t stackdist_footprint_window_for(const stackdist_footprint *footprint, uint64_t size) {
+    if (!footprint)
+        return 0;
     size = SD_MIN(size, footprint->distinct_keys);
     uint64_t low = 0;
     for (uint64_t high = footprint->references; low < high;) {
@@ -158,7 +168,8 @@ uint64_t stackdist_footprint_window_for(const stackdist_footprint *footprint, ui
 }
 
 uint64_t stackdist_footprint_misses(const stackdist_footprint *footprint, uint64_t window) {
-    return footprint->distinct_keys + longer_than(footprint, window).reuses;
+    return footprint ? footprint->distinct_keys + longer_than(footprint, window).reuses
+                     : STACKDIST_UNKNOWN;
 }
 
 void stackdist_footprint_destroy(stackdist_footprint *footprint) {

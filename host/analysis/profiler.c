@@ -7,6 +7,7 @@
 #include "analysis/byte_tally.h"
 #include "analysis/sampler.h"
 #include "base/memory.h"
+#include "base/need.h"
 #include "base/util.h"
 #include "policy/policies.h"
 
@@ -28,10 +29,8 @@ struct stackdist_profiler {
     stackdist_error failure; /* an engine that has failed is in no state to go on */
 };
 
-static stackdist_status start(stackdist_profiler *profiler, const stackdist_profiler_options *given,
+static stackdist_status start(stackdist_profiler *profiler, stackdist_profiler_options options,
                               stackdist_error *error) {
-    stackdist_profiler_options options;
-    SD_TRY(sd_read_options(&options, sizeof options, given, error));
     profiler->warmup_left = options.warmup;
     profiler->by_bytes = options.by_bytes;
     profiler->bypass.max_object_size = options.max_object_size;
@@ -49,8 +48,14 @@ static stackdist_status start(stackdist_profiler *profiler, const stackdist_prof
     return STACKDIST_OK;
 }
 
-stackdist_status stackdist_profiler_create(const stackdist_profiler_options *options,
+stackdist_status stackdist_profiler_create(const stackdist_profiler_options *given,
                                            stackdist_profiler **profiler, stackdist_error *error) {
+    SD_NEED(profiler, error);
+    *profiler = NULL;
+    stackdist_profiler_options options;
+    SD_TRY(sd_read_options(&options, sizeof options, given, error));
+    if (options.by_bytes)
+        SD_NEED_ARRAY(options.byte_sizes, options.byte_size_count, error);
     SD_TRY(SD_ALLOCATE(*profiler, 1, error));
     stackdist_status status = start(*profiler, options, error);
     if (status != STACKDIST_OK) {
@@ -125,9 +130,10 @@ static stackdist_status push(stackdist_profiler *profiler, const uint64_t *keys,
 stackdist_status stackdist_profiler_push_objects(stackdist_profiler *profiler, const uint64_t *keys,
                                                  const uint64_t *sizes, size_t count,
                                                  uint64_t *distances, stackdist_error *error) {
-    if (profiler->by_bytes && !sizes && count > 0)
-        return SD_FAIL(error, STACKDIST_ERROR_USAGE,
-                       "a profiler by bytes needs the objects' sizes");
+    SD_NEED(profiler, error);
+    SD_NEED_ARRAY(keys, count, error);
+    if (profiler->by_bytes)
+        SD_NEED_ARRAY(sizes, count, error);
     if (distances)
         SD_TRY(sd_check_policy(profiler->policy, profiler->features | SD_DISTANCES, error));
     if (profiler->failure.status == STACKDIST_OK)
@@ -138,12 +144,19 @@ stackdist_status stackdist_profiler_push_objects(stackdist_profiler *profiler, c
 stackdist_status stackdist_profiler_push(stackdist_profiler *profiler, const uint64_t *keys,
                                          size_t count, uint64_t *distances,
                                          stackdist_error *error) {
+    SD_NEED(profiler, error);
+    SD_NEED_ARRAY(keys, count, error);
+    if (profiler->by_bytes && count > 0)
+        return SD_FAIL(error, STACKDIST_ERROR_USAGE,
+                       "a profiler by bytes needs the objects' sizes");
     return stackdist_profiler_push_objects(profiler, keys, NULL, count, distances, error);
 }
 
 stackdist_status stackdist_profiler_curve(stackdist_profiler *profiler, stackdist_curve **curve,
                                           stackdist_error *error) {
+    SD_NEED(curve, error);
     *curve = NULL;
+    SD_NEED(profiler, error);
     if (profiler->failure.status == STACKDIST_OK)
         settle(profiler, profiler->warmup_left > 0, &profiler->failure);
     SD_TRY(sd_pass_error(&profiler->failure, error));
@@ -159,23 +172,27 @@ stackdist_status stackdist_profiler_curve(stackdist_profiler *profiler, stackdis
 }
 
 size_t stackdist_profiler_batch_size(const stackdist_profiler *profiler) {
+    if (!profiler)
+        return 0;
     /* A sampler fills batches of its own for the engine. */
     return profiler->sampler ? SD_DEFAULT_BATCH_SIZE : profiler->engine->batch_size;
 }
 
 const char *stackdist_profiler_engine(const stackdist_profiler *profiler) {
-    return profiler->engine->kind->name;
+    return profiler ? profiler->engine->kind->name : "";
 }
 
 const char *stackdist_profiler_hardware(const stackdist_profiler *profiler) {
-    return profiler->engine->hardware;
+    return profiler ? profiler->engine->hardware : "";
 }
 
 uint64_t stackdist_profiler_max_size(const stackdist_profiler *profiler) {
-    return profiler->max_size;
+    return profiler ? profiler->max_size : 0;
 }
 
 const stackdist_device_stats *stackdist_profiler_device_stats(stackdist_profiler *profiler) {
+    if (!profiler)
+        return NULL;
     sd_engine *engine = profiler->engine;
     return engine->kind->device_stats ? engine->kind->device_stats(engine) : NULL;
 }

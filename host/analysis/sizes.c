@@ -1,5 +1,6 @@
 #include "stackdist/sizes.h"
 #include "base/ascii.h"
+#include "base/need.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
@@ -53,6 +54,7 @@ static stackdist_status parse_list(stackdist_sizes *sizes, const char *text,
 
 stackdist_status stackdist_sizes_parse(const char *text, stackdist_sizes **sizes,
                                        stackdist_error *error) {
+    SD_NEED(sizes, error);
     SD_TRY(SD_ALLOCATE(*sizes, 1, error));
     if (!text || sd_same_word(text, "all")) {
         (*sizes)->kind = text ? SIZES_ALL : SIZES_GRID;
@@ -68,6 +70,8 @@ stackdist_status stackdist_sizes_parse(const char *text, stackdist_sizes **sizes
 }
 
 static bool has_unit(const stackdist_sizes *sizes, sd_unit unit) {
+    if (!sizes)
+        return false;
     for (size_t i = 0; i < sizes->item_count; i++)
         if (sizes->items[i].unit == unit)
             return true;
@@ -88,6 +92,7 @@ bool stackdist_sizes_has_shares(const stackdist_sizes *sizes) {
 
 stackdist_status stackdist_sizes_in_blocks(stackdist_sizes *sizes, uint64_t block_size,
                                            stackdist_error *error) {
+    SD_NEED(sizes, error);
     for (sd_quantity *item = sizes->items; item < sizes->items + sizes->item_count; item++) {
         if (item->unit != SD_UNIT_BYTES)
             continue;
@@ -101,6 +106,8 @@ stackdist_status stackdist_sizes_in_blocks(stackdist_sizes *sizes, uint64_t bloc
 }
 
 uint64_t stackdist_sizes_largest(const stackdist_sizes *sizes) {
+    if (!sizes)
+        return 0;
     uint64_t largest = 0;
     for (size_t i = 0; i < sizes->item_count; i++) {
         if (sizes->items[i].unit == SD_UNIT_PERCENT)
@@ -129,6 +136,8 @@ stackdist_status stackdist_sizes_request_bytes(stackdist_sizes *sizes,
                                                const stackdist_curve *earlier,
                                                stackdist_profiler_options *options,
                                                stackdist_error *error) {
+    SD_NEED(sizes, error);
+    SD_NEED(options, error);
     sizes->value_count = 0;
     for (size_t i = 0; i < sizes->item_count; i++)
         if (earlier || sizes->items[i].unit != SD_UNIT_PERCENT)
@@ -173,6 +182,10 @@ static uint64_t first_of_grid(const stackdist_curve *curve) {
 stackdist_status stackdist_sizes_resolve(stackdist_sizes *sizes, const stackdist_curve *curve,
                                          const uint64_t **values, size_t *count,
                                          stackdist_error *error) {
+    SD_NEED(sizes, error);
+    SD_NEED(curve, error);
+    SD_NEED(values, error);
+    SD_NEED(count, error);
     uint64_t extent = stackdist_curve_extent(curve);
     uint64_t size = 0;
     sizes->value_count = 0;

@@ -5,6 +5,7 @@
 #include <stdlib.h>
 
 #include "base/memory.h"
+#include "base/need.h"
 #include "base/util.h"
 
 typedef struct contestant_state {
@@ -20,16 +21,21 @@ struct stackdist_verifier {
     uint64_t *distances; /* a batch of the reference's, then a batch of a contestant's */
     size_t distance_capacity;
     uint64_t references;
+    bool by_bytes;
 };
 
-stackdist_status stackdist_verifier_create(const stackdist_profiler_options *options,
+stackdist_status stackdist_verifier_create(const stackdist_profiler_options *given,
                                            stackdist_verifier **verifier, stackdist_error *error) {
+    SD_NEED(verifier, error);
     *verifier = NULL;
-    stackdist_profiler_options settings;
-    SD_TRY(sd_read_options(&settings, sizeof settings, options, error));
-    settings.engine = "reference";
+    stackdist_profiler_options options;
+    SD_TRY(sd_read_options(&options, sizeof options, given, error));
+    if (options.by_bytes)
+        SD_NEED_ARRAY(options.byte_sizes, options.byte_size_count, error);
+    options.engine = "reference";
     SD_TRY(SD_ALLOCATE(*verifier, 1, error));
-    stackdist_status status = stackdist_profiler_create(&settings, &(*verifier)->reference, error);
+    (*verifier)->by_bytes = options.by_bytes;
+    stackdist_status status = stackdist_profiler_create(&options, &(*verifier)->reference, error);
     if (status != STACKDIST_OK) {
         free(*verifier);
         *verifier = NULL;
@@ -44,6 +50,8 @@ static uint64_t reach_of(const stackdist_profiler *profiler) {
 
 stackdist_status stackdist_verifier_add(stackdist_verifier *verifier,
                                         stackdist_profiler *contestant, stackdist_error *error) {
+    SD_NEED(verifier, error);
+    SD_NEED(contestant, error);
     if (verifier->references > 0 || reach_of(contestant) > reach_of(verifier->reference))
         return SD_FAIL(error, STACKDIST_ERROR_USAGE,
                        "a contestant must join before the first push, with a max_size no larger "
@@ -85,6 +93,10 @@ static stackdist_status compare_batch(const stackdist_verifier *verifier,
 stackdist_status stackdist_verifier_push(stackdist_verifier *verifier, const uint64_t *keys,
                                          const uint64_t *sizes, size_t count,
                                          stackdist_error *error) {
+    SD_NEED(verifier, error);
+    SD_NEED_ARRAY(keys, count, error);
+    if (verifier->by_bytes)
+        SD_NEED_ARRAY(sizes, count, error);
     SD_TRY(SD_RESERVE(verifier->distances, verifier->distance_capacity, 2 * count + 1, error));
     SD_TRY(stackdist_profiler_push_objects(verifier->reference, keys, sizes, count,
                                            verifier->distances, error));
@@ -99,6 +111,8 @@ stackdist_status stackdist_verifier_push(stackdist_verifier *verifier, const uin
 
 stackdist_status stackdist_curve_compare(const stackdist_curve *curve,
                                          const stackdist_curve *expected, stackdist_error *error) {
+    SD_NEED(curve, error);
+    SD_NEED(expected, error);
     uint64_t references = stackdist_curve_references(curve);
     if (references != stackdist_curve_references(expected))
         return SD_FAIL(error, STACKDIST_ERROR_MISMATCH,
@@ -128,6 +142,7 @@ stackdist_status stackdist_curve_compare(const stackdist_curve *curve,
 
 stackdist_status stackdist_verifier_verdict(stackdist_verifier *verifier, size_t contestant,
                                             stackdist_error *error) {
+    SD_NEED(verifier, error);
     if (contestant >= verifier->contestant_count)
         return SD_FAIL(error, STACKDIST_ERROR_USAGE, "there is no contestant %zu", contestant);
     SD_TRY(sd_pass_error(&verifier->contestants[contestant].failure, error));

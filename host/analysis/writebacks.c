@@ -7,6 +7,7 @@
 #include <string.h>
 
 #include "base/memory.h"
+#include "base/need.h"
 #include "base/util.h"
 #include "vector/key_index.h"
 
@@ -31,9 +32,10 @@ struct stackdist_writebacks {
 stackdist_status stackdist_writebacks_create(const stackdist_profiler_options *options,
                                              stackdist_writebacks **writebacks,
                                              stackdist_error *error) {
+    SD_NEED(writebacks, error);
+    *writebacks = NULL;
     stackdist_profiler_options settings;
     sd_key_index index;
-    *writebacks = NULL;
     SD_TRY(sd_read_options(&settings, sizeof settings, options, error));
     SD_TRY(sd_key_index_init(&index, settings.isa, error));
     SD_TRY(SD_ALLOCATE(*writebacks, 1, error));
@@ -86,8 +88,11 @@ static stackdist_status push_piece(stackdist_writebacks *at, const uint64_t *key
 stackdist_status stackdist_writebacks_push(stackdist_writebacks *writebacks,
                                            const stackdist_batch *batch, const uint64_t *distances,
                                            stackdist_error *error) {
-    if (batch->count > 0 && (!batch->operations || !distances))
-        return SD_FAIL(error, STACKDIST_ERROR_USAGE, "write-backs need operations and distances");
+    SD_NEED(writebacks, error);
+    SD_NEED_BATCH(error);
+    SD_NEED_ARRAY(distances, batch->count, error);
+    if (batch->count > 0 && !batch->operations)
+        return SD_FAIL(error, STACKDIST_ERROR_USAGE, "write-backs need each reference's operation");
     free(writebacks->by_size);
     writebacks->by_size = NULL;
     for (size_t done = 0, piece = 0; done < batch->count; done += piece) {
@@ -122,6 +127,8 @@ static stackdist_status sum_by_size(stackdist_writebacks *at, stackdist_error *e
 stackdist_status stackdist_writebacks_at(stackdist_writebacks *writebacks, uint64_t size,
                                          stackdist_writeback_counts *counts,
                                          stackdist_error *error) {
+    SD_NEED(writebacks, error);
+    SD_NEED(counts, error);
     if (!writebacks->by_size)
         SD_TRY(sum_by_size(writebacks, error));
     *counts = writebacks->by_size[SD_MIN(size, writebacks->index.table.key_count)];

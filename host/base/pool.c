@@ -8,6 +8,7 @@
 #include <unistd.h>
 
 #include "base/memory.h"
+#include "base/need.h"
 #include "base/pool_state.h"
 #include "base/util.h"
 #include "stackdist/machine.h"
@@ -16,6 +17,7 @@ enum { YIELDS_BEFORE_SLEEP = 300 };
 
 stackdist_status stackdist_pool_create(uint64_t threads, stackdist_pool **pool,
                                        stackdist_error *error) {
+    SD_NEED(pool, error);
     size_t size = threads ? threads : stackdist_usable_cores();
     size = SD_MIN(size, SD_MAX_THREADS);
     *pool = sd_allocate(1, sizeof(sd_pool) + size * sizeof(sd_worker), error);

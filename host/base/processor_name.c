@@ -5,6 +5,8 @@
 #include "stackdist/machine.h"
 
 void stackdist_processor_name(char *name, size_t capacity) {
+    if (!name)
+        return;
     struct utsname system;
     snprintf(name, capacity, "%s", uname(&system) == 0 ? system.machine : "unknown");
     FILE *file = fopen("/proc/cpuinfo", "re");

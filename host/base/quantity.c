@@ -5,6 +5,7 @@
 
 #include "base/ascii.h"
 #include "base/c_locale.h"
+#include "base/need.h"
 #include "base/util.h"
 #include "stackdist/sizes.h"
 
@@ -90,6 +91,8 @@ bool sd_parse_real(const char *text, const char **end, double *real) {
 }
 
 stackdist_status stackdist_parse_count(const char *text, uint64_t *count, stackdist_error *error) {
+    SD_NEED(text, error);
+    SD_NEED(count, error);
     sd_quantity quantity;
     if (!sd_parse_quantity(text, strlen(text), &quantity) || quantity.unit != SD_UNIT_NONE ||
         quantity.numerator % quantity.denominator != 0)
@@ -100,6 +103,8 @@ stackdist_status stackdist_parse_count(const char *text, uint64_t *count, stackd
 }
 
 stackdist_status stackdist_parse_bytes(const char *text, uint64_t *bytes, stackdist_error *error) {
+    SD_NEED(text, error);
+    SD_NEED(bytes, error);
     sd_quantity quantity;
     if (!sd_parse_quantity(text, strlen(text), &quantity) || quantity.unit == SD_UNIT_PERCENT ||
         (quantity.unit == SD_UNIT_NONE && quantity.numerator % quantity.denominator != 0))

@@ -1,5 +1,6 @@
 #include "numa/model.h"
 
+#include "base/need.h"
 #include "base/util.h"
 
 #define MAX_COST ((uint64_t)1 << 56)
@@ -26,6 +27,8 @@ const char *stackdist_machine_name(size_t index) {
 
 stackdist_status stackdist_machine_preset(const char *name, uint64_t page_size,
                                           stackdist_machine *machine, stackdist_error *error) {
+    SD_NEED(name, error);
+    SD_NEED(machine, error);
     size_t index = 0;
     SD_TRY(sd_find_name("machine", name, stackdist_machine_name, &index, error));
     if (page_size > MAX_COST / 4)

@@ -6,6 +6,7 @@
 #include <string.h>
 
 #include "base/memory.h"
+#include "base/need.h"
 #include "numa/optimum.h"
 #include "numa/placement.h"
 #include "numa/policies.h"
@@ -61,6 +62,7 @@ static stackdist_status start(stackdist_numa *numa, const stackdist_numa_options
 
 stackdist_status stackdist_numa_create(const stackdist_numa_options *options, stackdist_numa **numa,
                                        stackdist_error *error) {
+    SD_NEED(numa, error);
     SD_TRY(SD_ALLOCATE(*numa, 1, error));
     stackdist_status status = start(*numa, options, error);
     if (status != STACKDIST_OK) {
@@ -95,6 +97,8 @@ static stackdist_status push_chunk(stackdist_numa *numa, stackdist_error *error)
 
 stackdist_status stackdist_numa_push(stackdist_numa *numa, const stackdist_batch *batch,
                                      stackdist_error *error) {
+    SD_NEED(numa, error);
+    SD_NEED_BATCH(error);
     if (batch->count > 0 && (!batch->operations || !batch->processors))
         return SD_FAIL(error, STACKDIST_ERROR_USAGE,
                        "NUMA placement needs each reference's operation and processor");
@@ -109,7 +113,7 @@ stackdist_status stackdist_numa_push(stackdist_numa *numa, const stackdist_batch
 }
 
 const stackdist_numa_facts *stackdist_numa_describe(const stackdist_numa *numa) {
-    return &numa->facts;
+    return numa ? &numa->facts : NULL;
 }
 
 static stackdist_status settle(stackdist_numa *numa, stackdist_error *error) {
@@ -121,6 +125,9 @@ static stackdist_status settle(stackdist_numa *numa, stackdist_error *error) {
 
 stackdist_status stackdist_numa_result(stackdist_numa *numa, const char *policy,
                                        stackdist_numa_cost *cost, stackdist_error *error) {
+    SD_NEED(numa, error);
+    SD_NEED(policy, error);
+    SD_NEED(cost, error);
     size_t id = 0;
     SD_TRY(sd_find_name("policy", policy, stackdist_numa_policy_name, &id, error));
     if (!numa->runs[id])
@@ -143,6 +150,8 @@ stackdist_status stackdist_numa_result(stackdist_numa *numa, const char *policy,
 stackdist_status stackdist_numa_top_pages(stackdist_numa *numa, size_t count,
                                           sd_receive_page *receive, void *context,
                                           stackdist_error *error) {
+    SD_NEED(numa, error);
+    SD_NEED_ARRAY(receive, count, error);
     if (!numa->track_usage)
         return SD_FAIL(error, STACKDIST_ERROR_USAGE, "listing pages needs the option track_pages");
     SD_TRY(settle(numa, error));
@@ -152,6 +161,8 @@ stackdist_status stackdist_numa_top_pages(stackdist_numa *numa, size_t count,
 
 stackdist_status stackdist_numa_placement(stackdist_numa *numa, sd_receive_step *receive,
                                           void *context, stackdist_error *error) {
+    SD_NEED(numa, error);
+    SD_NEED(receive, error);
     if (!numa->keep_trace)
         return SD_FAIL(error, STACKDIST_ERROR_USAGE, "a placement needs the option keep_trace");
     stackdist_numa_cost optimum;

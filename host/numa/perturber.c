@@ -5,6 +5,7 @@
 
 #include "base/hash.h"
 #include "base/memory.h"
+#include "base/need.h"
 #include "base/util.h"
 
 enum { REORDER, GAPS };
@@ -41,8 +42,10 @@ static const char *kind_name(size_t index) {
 stackdist_status stackdist_perturber_create(const char *name, uint64_t seed,
                                             stackdist_perturber **perturber,
                                             stackdist_error *error) {
-    size_t kind = 0;
+    SD_NEED(perturber, error);
     *perturber = NULL;
+    SD_NEED(name, error);
+    size_t kind = 0;
     SD_TRY(sd_find_name("perturbation", name, kind_name, &kind, error));
     SD_TRY(SD_ALLOCATE(*perturber, 1, error));
     (*perturber)->kind = kind;
@@ -108,6 +111,9 @@ stackdist_status stackdist_perturber_push(stackdist_perturber *perturber,
                                           const stackdist_batch *batch,
                                           const stackdist_batch **perturbed,
                                           stackdist_error *error) {
+    SD_NEED(perturber, error);
+    SD_NEED_BATCH(error);
+    SD_NEED(perturbed, error);
     stackdist_perturber *self = perturber;
     if (batch->count > 0 && (!batch->operations || !batch->processors))
         return SD_FAIL(error, STACKDIST_ERROR_USAGE,

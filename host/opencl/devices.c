@@ -1,6 +1,7 @@
 /* Finding and choosing devices. */
 #include "stackdist/devices.h"
 #include "base/ascii.h"
+#include "base/need.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -77,6 +78,7 @@ static void add_devices(stackdist_devices *devices, cl_platform_id platform) {
 }
 
 stackdist_status stackdist_devices_list(stackdist_devices **devices, stackdist_error *error) {
+    SD_NEED(devices, error);
     *devices = NULL;
     cl_platform_id platforms[MAX_PLATFORMS];
     cl_uint count = 0;
@@ -97,7 +99,7 @@ stackdist_status stackdist_devices_list(stackdist_devices **devices, stackdist_e
 }
 
 const stackdist_device *stackdist_devices_at(const stackdist_devices *devices, size_t index) {
-    return index < devices->count ? &devices->at[index].facts : NULL;
+    return devices && index < devices->count ? &devices->at[index].facts : NULL;
 }
 
 static bool is_type(const char *selector) {
@@ -120,6 +122,8 @@ static bool matches(const stackdist_device *device, size_t index, const char *se
 
 stackdist_status stackdist_devices_select(const stackdist_devices *devices, const char *selector,
                                           size_t *index, stackdist_error *error) {
+    SD_NEED(devices, error);
+    SD_NEED(index, error);
     char choices[1024] = "";
     for (*index = 0; *index < devices->count; ++*index) {
         const stackdist_device *device = &devices->at[*index].facts;

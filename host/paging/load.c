@@ -5,6 +5,7 @@
 #include <math.h>
 
 #include "base/memory.h"
+#include "base/need.h"
 #include "paging/settings.h"
 
 #define LEAST_RISE 1.1
@@ -12,11 +13,15 @@
 enum { PROCESSOR, PAGING, FILES, STATION_COUNT };
 
 double stackdist_lifetime(const stackdist_curve *curve, uint64_t size) {
+    if (!curve)
+        return NAN;
     uint64_t references = stackdist_curve_references(curve);
     return (double)references / (double)(references - stackdist_curve_hits(curve, size));
 }
 
 uint64_t stackdist_lifetime_knee(const stackdist_curve *curve) {
+    if (!curve)
+        return 0;
     uint64_t knee = 1;
     double steepest = 0;
     double flattest = INFINITY;
@@ -71,6 +76,9 @@ stackdist_status stackdist_load_study(const stackdist_curve *curve,
                                       const stackdist_load_options *given, size_t most_jobs,
                                       stackdist_load_point *points, stackdist_load_picks *picks,
                                       stackdist_error *error) {
+    SD_NEED(curve, error);
+    SD_NEED_ARRAY(points, most_jobs, error);
+    SD_NEED(picks, error);
     stackdist_load_options options;
     SD_TRY(sd_read_options(&options, sizeof options, given, error));
     SD_TRY(settle_options(&options, curve, most_jobs, error));

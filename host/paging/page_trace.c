@@ -5,6 +5,7 @@
 
 #include "base/limits.h"
 #include "base/memory.h"
+#include "base/need.h"
 #include "base/util.h"
 #include "trace/text/names.h"
 
@@ -18,6 +19,7 @@ typedef struct address {
 
 stackdist_status stackdist_page_trace_create(size_t source_count, uint64_t shared_pages,
                                              stackdist_page_trace **trace, stackdist_error *error) {
+    SD_NEED(trace, error);
     *trace = NULL;
     if (source_count == 0 || source_count > STACKDIST_MAX_NODES)
         return SD_FAIL(error, STACKDIST_ERROR_USAGE, "a paging model takes 1 to %d traces",
@@ -73,6 +75,8 @@ static stackdist_status find_page(stackdist_page_trace *trace, size_t source, ui
 
 stackdist_status stackdist_page_trace_push(stackdist_page_trace *trace, size_t source,
                                            const stackdist_batch *batch, stackdist_error *error) {
+    SD_NEED(trace, error);
+    SD_NEED_BATCH(error);
     if (trace->shared || source >= trace->source_count)
         return SD_FAIL(error, STACKDIST_ERROR_USAGE,
                        "the page trace is finished, or has no such source");
@@ -130,6 +134,7 @@ typedef struct placing {
 } placing;
 
 stackdist_status stackdist_page_trace_finish(stackdist_page_trace *trace, stackdist_error *error) {
+    SD_NEED(trace, error);
     if (trace->shared)
         return STACKDIST_OK;
     for (size_t i = 0; i <= trace->source_count; i++)
@@ -181,11 +186,11 @@ void sd_next_round(const stackdist_page_trace *trace, uint64_t period, size_t *p
 }
 
 size_t stackdist_page_trace_programs(const stackdist_page_trace *trace) {
-    return trace->program_count;
+    return trace ? trace->program_count : 0;
 }
 
 uint64_t stackdist_page_trace_pages(const stackdist_page_trace *trace) {
-    return trace->page_count;
+    return trace ? trace->page_count : 0;
 }
 
 void stackdist_page_trace_destroy(stackdist_page_trace *trace) {

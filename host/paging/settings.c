@@ -6,6 +6,8 @@
 #include "paging/page_trace.h"
 
 void sd_give_defaults(void *theirs, size_t their_size, const void *ours, size_t our_size) {
+    if (!theirs)
+        return;
     memset(theirs, 0, their_size);
     memcpy(theirs, ours, SD_MIN(their_size, our_size));
 }

@@ -7,6 +7,7 @@
 #include <string.h>
 
 #include "base/memory.h"
+#include "base/need.h"
 #include "base/util.h"
 #include "sets/stacks.h"
 #include "vector/key_index.h"
@@ -78,18 +79,16 @@ static stackdist_status take_grid(stackdist_sets *sets, const stackdist_sets_opt
     return SD_ALLOCATE(sets->cells, options->set_count_count * options->way_count, error);
 }
 
-static stackdist_status start(stackdist_sets *sets, const stackdist_sets_options *given,
+static stackdist_status start(stackdist_sets *sets, const stackdist_sets_options *options,
                               stackdist_error *error) {
-    stackdist_sets_options options;
     stackdist_profiler_options engine;
     size_t choice = 0;
     size_t most_ways = 0;
-    SD_TRY(sd_read_options(&options, sizeof options, given, error));
-    SD_TRY(sd_read_options(&engine, sizeof engine, options.engine, error));
+    SD_TRY(sd_read_options(&engine, sizeof engine, options->engine, error));
     if (engine.engine)
         SD_TRY(sd_find_name("engine for sets", engine.engine, engine_name, &choice, error));
     const sd_stacks_kind *kind = kinds[choice];
-    SD_TRY(take_grid(sets, &options, &most_ways, error));
+    SD_TRY(take_grid(sets, options, &most_ways, error));
     SD_TRY(sd_key_index_init(&sets->index, engine.isa, error));
     SD_TRY(sd_pool_acquire(engine.pool, kind->threaded ? engine.threads : 1, &sets->pool, error));
     sets->warmup_left = engine.warmup;
@@ -117,15 +116,21 @@ static stackdist_status start(stackdist_sets *sets, const stackdist_sets_options
                                 .hardware = stackdist_profiler_hardware(sets->whole),
                                 .steps = sets->index.steps,
                                 .set_counts = sets->set_counts,
-                                .cache_count = options.set_count_count,
+                                .cache_count = options->set_count_count,
                                 .ways = most_ways};
     return kind->start(sets->stacks, &engine, error);
 }
 
-stackdist_status stackdist_sets_create(const stackdist_sets_options *options, stackdist_sets **sets,
+stackdist_status stackdist_sets_create(const stackdist_sets_options *given, stackdist_sets **sets,
                                        stackdist_error *error) {
+    SD_NEED(sets, error);
+    *sets = NULL;
+    stackdist_sets_options options;
+    SD_TRY(sd_read_options(&options, sizeof options, given, error));
+    SD_NEED_ARRAY(options.set_counts, options.set_count_count, error);
+    SD_NEED_ARRAY(options.ways, options.way_count, error);
     SD_TRY(SD_ALLOCATE(*sets, 1, error));
-    stackdist_status status = start(*sets, options, error);
+    stackdist_status status = start(*sets, &options, error);
     if (status != STACKDIST_OK) {
         stackdist_sets_destroy(*sets);
         *sets = NULL;
@@ -191,6 +196,8 @@ static stackdist_status drain(stackdist_sets *sets, stackdist_error *error) {
 
 stackdist_status stackdist_sets_push(stackdist_sets *sets, const stackdist_batch *batch,
                                      stackdist_error *error) {
+    SD_NEED(sets, error);
+    SD_NEED_BATCH(error);
     stackdist_curve_destroy(sets->snapshot);
     sets->snapshot = NULL;
     const uint64_t *blocks = batch->numbers ? batch->numbers : batch->keys;
@@ -210,13 +217,17 @@ stackdist_status stackdist_sets_push(stackdist_sets *sets, const stackdist_batch
 
 stackdist_status stackdist_sets_curve(stackdist_sets *sets, stackdist_curve **curve,
                                       stackdist_error *error) {
+    SD_NEED(curve, error);
     *curve = NULL;
+    SD_NEED(sets, error);
     SD_TRY(drain(sets, error));
     return stackdist_profiler_curve(sets->whole, curve, error);
 }
 
 stackdist_status stackdist_sets_result(stackdist_sets *sets, size_t set_index, size_t way_index,
                                        stackdist_set_counts *counts, stackdist_error *error) {
+    SD_NEED(sets, error);
+    SD_NEED(counts, error);
     if (set_index >= sets->stacks->cache_count || way_index >= sets->way_count)
         return SD_FAIL(error, STACKDIST_ERROR_USAGE, "that cache is not in the grid");
 
@@ -236,11 +247,11 @@ stackdist_status stackdist_sets_result(stackdist_sets *sets, size_t set_index, s
 }
 
 const char *stackdist_sets_engine(const stackdist_sets *sets) {
-    return sets->stacks->kind->name;
+    return sets ? sets->stacks->kind->name : "";
 }
 
 const char *stackdist_sets_hardware(const stackdist_sets *sets) {
-    return sets->stacks->hardware;
+    return sets ? sets->stacks->hardware : "";
 }
 
 void stackdist_sets_destroy(stackdist_sets *sets) {

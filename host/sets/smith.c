@@ -7,6 +7,8 @@
 #define NEGLIGIBLE 1e-13
 
 double stackdist_smith_hit_ratio(const stackdist_curve *curve, uint64_t set_count, uint64_t ways) {
+    if (!curve)
+        return NAN;
     double same_set = 1 / (double)set_count;
     double log_other_set = log1p(-same_set);
     double hits = (double)stackdist_curve_hits(curve, ways);

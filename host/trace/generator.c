@@ -5,6 +5,7 @@
 
 #include "base/hash.h"
 #include "base/memory.h"
+#include "base/need.h"
 #include "base/util.h"
 
 /* Past this, a double cannot tell one Zipf rank from the next. */
@@ -73,6 +74,7 @@ static const char *pattern_name(size_t index) {
 stackdist_status stackdist_generator_create(const stackdist_generator_options *options,
                                             stackdist_generator **generator,
                                             stackdist_error *error) {
+    SD_NEED(generator, error);
     *generator = NULL;
     stackdist_generator_options settings;
     SD_TRY(sd_read_options(&settings, sizeof settings, options, error));
@@ -101,6 +103,8 @@ stackdist_status stackdist_generator_create(const stackdist_generator_options *o
 }
 
 void stackdist_generator_fill(stackdist_generator *generator, uint64_t *keys, size_t count) {
+    if (!generator || !keys)
+        return;
     for (size_t i = 0; i < count; i++) {
         uint64_t key = generator->next(generator);
         /* A step of SplitMix64 is one to one. */

@@ -52,7 +52,8 @@ stackdist_curve_byte_totals(const stackdist_curve *curve);
  */
 STACKDIST_API uint64_t stackdist_curve_hit_bytes(const stackdist_curve *curve, uint64_t size);
 
-/* Hits and hit bytes at many sizes, for callers to whom a call is dear. */
+/* Hits and hit bytes at many sizes, for callers to whom a call is dear. Either output may be NULL.
+ */
 STACKDIST_API void stackdist_curve_hits_at(const stackdist_curve *curve, const uint64_t *sizes,
                                            size_t count, uint64_t *hits, uint64_t *hit_bytes);
 

@@ -2,19 +2,18 @@
  * that it causes are one step. */
 #include <stdlib.h>
 
+#include "base/need.h"
 #include "base/util.h"
 #include "paging/cluster/options.h"
 #include "paging/cluster/state.h"
 
 enum { LOOK_AHEAD = 8 };
 
-static stackdist_status start(sd_cluster *cluster, const stackdist_cluster_options *given,
-                              stackdist_error *error) {
+static stackdist_status start(sd_cluster *cluster, stackdist_error *error) {
     const stackdist_page_trace *trace = cluster->trace;
     const stackdist_cluster_options *options = &cluster->options;
     size_t policy = SD_GMS;
     SD_TRY(sd_check_finished(trace, error));
-    SD_TRY(sd_read_options(&cluster->options, sizeof *options, given, error));
     if (options->policy)
         SD_TRY(
             sd_find_name("policy", options->policy, stackdist_cluster_policy_name, &policy, error));
@@ -188,11 +187,17 @@ static stackdist_status simulate(sd_cluster *cluster, sd_heap *waiting, stackdis
 }
 
 stackdist_status stackdist_cluster_run(const stackdist_page_trace *trace,
-                                       const stackdist_cluster_options *options,
+                                       const stackdist_cluster_options *given,
                                        stackdist_node_result *results, stackdist_error *error) {
-    sd_cluster cluster = {.trace = trace};
+    SD_NEED(trace, error);
+    stackdist_cluster_options options;
+    SD_TRY(sd_read_options(&options, sizeof options, given, error));
+    SD_NEED_ARRAY(options.memories, options.node_count, error);
+    SD_NEED_ARRAY(options.events, options.event_count, error);
+    SD_NEED_ARRAY(results, options.node_count, error);
+    sd_cluster cluster = {.trace = trace, .options = options};
     sd_heap waiting = {0};
-    stackdist_status status = start(&cluster, options, error);
+    stackdist_status status = start(&cluster, error);
     if (status == STACKDIST_OK)
         status = simulate(&cluster, &waiting, error);
     for (size_t i = 0; cluster.nodes && i < cluster.options.node_count; i++) {

@@ -3,6 +3,7 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "base/need.h"
 #include "paging/swap/state.h"
 
 enum { MOST_SLOTS = 4096, MOST_TLB_ENTRIES = 1 << 16 };
@@ -176,6 +177,8 @@ static stackdist_status simulate(sd_swap *swap, const stackdist_swap_options *op
 stackdist_status stackdist_swap_run(const stackdist_page_trace *trace,
                                     const stackdist_swap_options *options,
                                     stackdist_swap_result *result, stackdist_error *error) {
+    SD_NEED(trace, error);
+    SD_NEED(result, error);
     sd_swap swap = {.trace = trace};
     stackdist_status status = simulate(&swap, options, error);
     *result = swap.result;

@@ -5,6 +5,7 @@
 
 #include "base/ascii.h"
 #include "base/memory.h"
+#include "base/need.h"
 #include "trace/formats/formats.h"
 
 static stackdist_status write_u64(stackdist_writer *writer, const stackdist_batch *batch,
@@ -86,6 +87,9 @@ static stackdist_status start(stackdist_writer *writer, const stackdist_writer_o
 
 stackdist_status stackdist_writer_create(FILE *file, const stackdist_writer_options *options,
                                          stackdist_writer **writer, stackdist_error *error) {
+    SD_NEED(writer, error);
+    *writer = NULL;
+    SD_NEED(file, error);
     SD_TRY(SD_ALLOCATE(*writer, 1, error));
     (*writer)->file = file;
     stackdist_status status = start(*writer, options, error);
@@ -98,6 +102,8 @@ stackdist_status stackdist_writer_create(FILE *file, const stackdist_writer_opti
 
 stackdist_status stackdist_writer_write(stackdist_writer *writer, const stackdist_batch *batch,
                                         stackdist_error *error) {
+    SD_NEED(writer, error);
+    SD_NEED_BATCH(error);
     const stackdist_trace_facts *facts = &writer->facts;
     if (batch->count == 0)
         return STACKDIST_OK;
@@ -111,10 +117,11 @@ stackdist_status stackdist_writer_write(stackdist_writer *writer, const stackdis
 }
 
 const char *stackdist_writer_format(const stackdist_writer *writer) {
-    return writer->format->name;
+    return writer ? writer->format->name : "";
 }
 
 stackdist_status stackdist_writer_finish(stackdist_writer *writer, stackdist_error *error) {
+    SD_NEED(writer, error);
     if (writer->format->finish)
         SD_TRY(writer->format->finish(writer, error));
     return drain(writer, true, error);
