@@ -49,8 +49,19 @@ TEST(a_real_number_has_a_point) {
     assert_int_equal(*localeconv()->decimal_point, ',');
 }
 
+TEST(a_message_has_decimal_points) {
+    sd_set_error(&why, STACKDIST_ERROR_USAGE, "%g and %.1f", 0.001, 2.5);
+    assert_string_equal(why.message, "0.001 and 2.5");
+    note_log log = {""};
+    stackdist_notes notes = log_notes(&log);
+    sd_note(&notes, "%g", 0.5);
+    assert_contains(log.text, "0.5");
+    assert_int_equal(*localeconv()->decimal_point, ',');
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {cmocka_unit_test(names_in_capitals_are_found),
-                                       cmocka_unit_test(a_real_number_has_a_point)};
+                                       cmocka_unit_test(a_real_number_has_a_point),
+                                       cmocka_unit_test(a_message_has_decimal_points)};
     return cmocka_run_group_tests(tests, enter_turkey, leave_scratch);
 }

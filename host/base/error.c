@@ -5,6 +5,15 @@
 #include <string.h>
 
 #include "base/ascii.h"
+#include "base/c_locale.h"
+
+/* A number in a message has a decimal point, as it does in an option. */
+static __attribute__((format(printf, 3, 0))) void
+format_plainly(char *text, size_t capacity, const char *format, va_list arguments) {
+    locale_t earlier = sd_enter_c_locale();
+    vsnprintf(text, capacity, format, arguments);
+    sd_leave_c_locale(earlier);
+}
 
 void sd_set_error(stackdist_error *error, stackdist_status status, const char *format, ...) {
     if (!error)
@@ -13,7 +22,7 @@ void sd_set_error(stackdist_error *error, stackdist_status status, const char *f
     stackdist_error made = {.status = status};
     va_list arguments;
     va_start(arguments, format);
-    vsnprintf(made.message, sizeof made.message, format, arguments);
+    format_plainly(made.message, sizeof made.message, format, arguments);
     va_end(arguments);
     *error = made;
 }
@@ -30,7 +39,7 @@ void sd_note(const stackdist_notes *notes, const char *format, ...) {
     char sentence[sizeof(stackdist_error) + 256];
     va_list arguments;
     va_start(arguments, format);
-    vsnprintf(sentence, sizeof sentence, format, arguments);
+    format_plainly(sentence, sizeof sentence, format, arguments);
     va_end(arguments);
     notes->receive(notes->context, sentence);
 }
