@@ -11,6 +11,7 @@
 #include "analysis/partition.h"
 #include "base/memory.h"
 #include "base/need.h"
+#include "base/respell.h"
 #include "base/util.h"
 #include "stackdist/footprint.h"
 #include "vector/key_index.h"
@@ -32,6 +33,7 @@ typedef struct links {
 } links;
 
 struct stackdist_corun {
+    bool flags_in_messages;
     size_t count;
     program programs[STACKDIST_MAX_PROGRAMS];
     stackdist_curve *curves[STACKDIST_MAX_PROGRAMS];
@@ -50,11 +52,14 @@ static stackdist_status start(stackdist_corun *corun, const stackdist_corun_opti
     stackdist_profiler_options engine;
     SD_TRY(sd_read_options(&options, sizeof options, given, error));
     SD_TRY(sd_read_options(&engine, sizeof engine, options.engine, error));
+    corun->flags_in_messages = engine.flags_in_messages;
+    /* The handles inside keep the flags; a message is respelled as it leaves this one. */
     engine = (stackdist_profiler_options){.struct_size = sizeof engine,
                                           .engine = "cpu",
                                           .isa = engine.isa,
                                           .threads = engine.threads,
-                                          .pool = engine.pool};
+                                          .pool = engine.pool,
+                                          .flags_in_messages = true};
     if (options.program_count == 0 || options.program_count > STACKDIST_MAX_PROGRAMS)
         return SD_FAIL(error, STACKDIST_ERROR_USAGE, "a co-run has 1 to %d programs",
                        STACKDIST_MAX_PROGRAMS);
@@ -81,6 +86,7 @@ stackdist_status stackdist_corun_create(const stackdist_corun_options *options,
     SD_TRY(SD_ALLOCATE(*corun, 1, error));
     stackdist_status status = start(*corun, options, error);
     if (status != STACKDIST_OK) {
+        sd_respell_failure(status, (*corun)->flags_in_messages, error);
         stackdist_corun_destroy(*corun);
         *corun = NULL;
     }
@@ -150,9 +156,18 @@ stackdist_status stackdist_corun_push(stackdist_corun *corun, stackdist_key_span
             ((uint8_t *)corun->owners.data)[first_time + count] = (uint8_t)turn;
             taken[turn]++;
         }
-        SD_TRY(run_round(corun, spans, taken, count, error));
+        SD_TRY(sd_respell_failure(run_round(corun, spans, taken, count, error),
+                                  corun->flags_in_messages, error));
     }
     return STACKDIST_OK;
+}
+
+static stackdist_status take_curves(stackdist_corun *corun, stackdist_error *error) {
+    for (size_t i = 0; i < corun->count; i++) {
+        SD_TRY(stackdist_footprint_finish(corun->programs[i].footprint, error));
+        SD_TRY(stackdist_profiler_curve(corun->programs[i].alone, &corun->curves[i], error));
+    }
+    return stackdist_profiler_curve(corun->together, &corun->shared, error);
 }
 
 stackdist_status stackdist_corun_finish(stackdist_corun *corun, const stackdist_curve **shared,
@@ -160,12 +175,8 @@ stackdist_status stackdist_corun_finish(stackdist_corun *corun, const stackdist_
     SD_NEED(shared, error);
     *shared = NULL;
     SD_NEED(corun, error);
-    for (size_t i = 0; !corun->shared && i < corun->count; i++) {
-        SD_TRY(stackdist_footprint_finish(corun->programs[i].footprint, error));
-        SD_TRY(stackdist_profiler_curve(corun->programs[i].alone, &corun->curves[i], error));
-    }
     if (!corun->shared)
-        SD_TRY(stackdist_profiler_curve(corun->together, &corun->shared, error));
+        SD_TRY(sd_respell_failure(take_curves(corun, error), corun->flags_in_messages, error));
     *shared = corun->shared;
     return STACKDIST_OK;
 }

@@ -9,6 +9,7 @@
 
 #include "base/memory.h"
 #include "base/need.h"
+#include "base/respell.h"
 #include "base/util.h"
 #include "vector/key_index.h"
 
@@ -37,7 +38,8 @@ stackdist_status stackdist_footprint_create(const stackdist_profiler_options *op
     stackdist_profiler_options settings;
     sd_key_index index;
     SD_TRY(sd_read_options(&settings, sizeof settings, options, error));
-    SD_TRY(sd_key_index_init(&index, settings.isa, error));
+    SD_TRY(sd_respell_failure(sd_key_index_init(&index, settings.isa, error),
+                              settings.flags_in_messages, error));
     SD_TRY(SD_ALLOCATE(*footprint, 1, error));
     (*footprint)->index = index;
     return STACKDIST_OK;

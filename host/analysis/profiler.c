@@ -8,6 +8,7 @@
 #include "analysis/sampler.h"
 #include "base/memory.h"
 #include "base/need.h"
+#include "base/respell.h"
 #include "base/util.h"
 #include "policy/policies.h"
 
@@ -27,10 +28,15 @@ struct stackdist_profiler {
     sd_pages object_results; /* stored sizes, and distances that the caller does not want */
     sd_sampler *sampler;     /* NULL for an exact curve */
     stackdist_error failure; /* an engine that has failed is in no state to go on */
+    stackdist_notes callers_notes;
+    bool flags_in_messages;
 };
 
 static stackdist_status start(stackdist_profiler *profiler, stackdist_profiler_options options,
                               stackdist_error *error) {
+    profiler->flags_in_messages = options.flags_in_messages;
+    profiler->callers_notes = options.notes;
+    options.notes = sd_respell_notes(&profiler->callers_notes, options.flags_in_messages);
     profiler->warmup_left = options.warmup;
     profiler->by_bytes = options.by_bytes;
     profiler->bypass.max_object_size = options.max_object_size;
@@ -62,7 +68,7 @@ stackdist_status stackdist_profiler_create(const stackdist_profiler_options *giv
         stackdist_profiler_destroy(*profiler);
         *profiler = NULL;
     }
-    return status;
+    return sd_respell_failure(status, options.flags_in_messages, error);
 }
 
 /* Brings the histogram up to date. One that holds only warm-up is emptied. */
@@ -135,10 +141,13 @@ stackdist_status stackdist_profiler_push_objects(stackdist_profiler *profiler, c
     if (profiler->by_bytes)
         SD_NEED_ARRAY(sizes, count, error);
     if (distances)
-        SD_TRY(sd_check_policy(profiler->policy, profiler->features | SD_DISTANCES, error));
+        SD_TRY(sd_respell_failure(
+            sd_check_policy(profiler->policy, profiler->features | SD_DISTANCES, error),
+            profiler->flags_in_messages, error));
     if (profiler->failure.status == STACKDIST_OK)
         push(profiler, keys, sizes, count, distances, &profiler->failure);
-    return sd_pass_error(&profiler->failure, error);
+    return sd_respell_failure(sd_pass_error(&profiler->failure, error), profiler->flags_in_messages,
+                              error);
 }
 
 stackdist_status stackdist_profiler_push(stackdist_profiler *profiler, const uint64_t *keys,
@@ -152,11 +161,8 @@ stackdist_status stackdist_profiler_push(stackdist_profiler *profiler, const uin
     return stackdist_profiler_push_objects(profiler, keys, NULL, count, distances, error);
 }
 
-stackdist_status stackdist_profiler_curve(stackdist_profiler *profiler, stackdist_curve **curve,
-                                          stackdist_error *error) {
-    SD_NEED(curve, error);
-    *curve = NULL;
-    SD_NEED(profiler, error);
+static stackdist_status take_curve(stackdist_profiler *profiler, stackdist_curve **curve,
+                                   stackdist_error *error) {
     if (profiler->failure.status == STACKDIST_OK)
         settle(profiler, profiler->warmup_left > 0, &profiler->failure);
     SD_TRY(sd_pass_error(&profiler->failure, error));
@@ -169,6 +175,15 @@ stackdist_status stackdist_profiler_curve(stackdist_profiler *profiler, stackdis
     (*curve)->totals.bypassed_references = profiler->bypass.references;
     (*curve)->totals.requested_bytes += profiler->bypass.bytes;
     return STACKDIST_OK;
+}
+
+stackdist_status stackdist_profiler_curve(stackdist_profiler *profiler, stackdist_curve **curve,
+                                          stackdist_error *error) {
+    SD_NEED(curve, error);
+    *curve = NULL;
+    SD_NEED(profiler, error);
+    return sd_respell_failure(take_curve(profiler, curve, error), profiler->flags_in_messages,
+                              error);
 }
 
 size_t stackdist_profiler_batch_size(const stackdist_profiler *profiler) {

@@ -8,6 +8,7 @@
 
 #include "base/memory.h"
 #include "base/need.h"
+#include "base/respell.h"
 #include "base/util.h"
 #include "vector/key_index.h"
 
@@ -37,7 +38,8 @@ stackdist_status stackdist_writebacks_create(const stackdist_profiler_options *o
     stackdist_profiler_options settings;
     sd_key_index index;
     SD_TRY(sd_read_options(&settings, sizeof settings, options, error));
-    SD_TRY(sd_key_index_init(&index, settings.isa, error));
+    SD_TRY(sd_respell_failure(sd_key_index_init(&index, settings.isa, error),
+                              settings.flags_in_messages, error));
     SD_TRY(SD_ALLOCATE(*writebacks, 1, error));
     **writebacks = (stackdist_writebacks){.index = index, .warmup = settings.warmup};
     return STACKDIST_OK;

@@ -36,7 +36,7 @@ stackdist_status sd_pass_error(const stackdist_error *stored, stackdist_error *e
 void sd_note(const stackdist_notes *notes, const char *format, ...) {
     if (!notes->receive)
         return;
-    char sentence[sizeof(stackdist_error) + 256];
+    char sentence[SD_NOTE_CAPACITY];
     va_list arguments;
     va_start(arguments, format);
     format_plainly(sentence, sizeof sentence, format, arguments);

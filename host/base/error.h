@@ -24,6 +24,9 @@ void sd_set_error(stackdist_error *error, stackdist_status status, const char *f
 /* Hands a stored error on to the caller, and returns its status. */
 stackdist_status sd_pass_error(const stackdist_error *stored, stackdist_error *error);
 
+/* A note may quote a whole message. */
+enum { SD_NOTE_CAPACITY = sizeof(stackdist_error) + 256 };
+
 SD_PRINTF(2) void sd_note(const stackdist_notes *notes, const char *format, ...);
 
 /* Looks `name` up among name_at(0), name_at(1), ... up to NULL. The error lists the choices. */

@@ -6,7 +6,8 @@ stackdist_status sd_check_key_count(size_t key_count, stackdist_error *error) {
     if (key_count <= STACKDIST_MAX_KEYS)
         return STACKDIST_OK;
     return SD_FAIL(error, STACKDIST_ERROR_LIMIT,
-                   "the trace has more than %u distinct keys; set a maximum size (--max-size)",
+                   "the trace has more than %u distinct keys; only an LRU curve by keys, with a "
+                   "maximum size, takes more",
                    STACKDIST_MAX_KEYS);
 }
 
@@ -14,6 +15,7 @@ stackdist_status sd_check_held_references(uint64_t references, const char *user,
                                           stackdist_error *error) {
     if (references <= STACKDIST_MAX_HELD_REFERENCES)
         return STACKDIST_OK;
-    return SD_FAIL(error, STACKDIST_ERROR_LIMIT, "%s takes at most %u references; use --limit",
-                   user, STACKDIST_MAX_HELD_REFERENCES);
+    return SD_FAIL(error, STACKDIST_ERROR_LIMIT,
+                   "%s takes at most %u references; give it a part of the trace", user,
+                   STACKDIST_MAX_HELD_REFERENCES);
 }

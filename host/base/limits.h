@@ -1,4 +1,5 @@
-/* Refusing work past the limits that stackdist/profiler.h states. */
+/* Refusing work past the limits that stackdist/profiler.h states. The messages name no option,
+ * because most callers have none that would help. */
 #ifndef SD_BASE_LIMITS_H
 #define SD_BASE_LIMITS_H
 

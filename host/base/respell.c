@@ -14,6 +14,7 @@ static const char *field_for(const char *name) {
         {"cpu", "processor"},
         {"cpu_column", "processor_column"},
         {"epoch", "epoch_seconds"},
+        {"longest_seek", "times.longest_seek"},
         {"op_column", "operation_column"},
         {"op_values", "operation_values"},
         {"ops", "operations"},
@@ -47,14 +48,24 @@ static char *replace_flag(char *at, const char *end, bool as_field) {
     return at + new_length - 1;
 }
 
+/* An apostrophe inside a word closes nothing. NULL if the message was cut short before the end. */
+static char *closing_quote(char *opening) {
+    char *at = strchr(opening + 1, '\'');
+    while (at && at[1] != '\0' && !strchr(" ,.:;)", at[1]))
+        at = strchr(at + 1, '\'');
+    return at;
+}
+
 static void respell(char *message, size_t capacity, bool as_field) {
     for (char *at = message; *at; at++) {
         if (at > message && at[-1] != ' ' && at[-1] != '(')
             continue;
-        if (at[0] == '\'' && strchr(at + 1, '\''))
-            at = strchr(at + 1, '\'');
+        if (at[0] == '\'')
+            at = closing_quote(at);
         else if (at[0] == '-' && at[1] == '-' && at[2] >= 'a' && at[2] <= 'z')
             at = replace_flag(at, message + capacity, as_field);
+        if (!at)
+            return;
     }
 }
 
@@ -71,4 +82,18 @@ stackdist_status sd_respell_failure(stackdist_status status, bool flags_in_messa
     if (status != STACKDIST_OK && !flags_in_messages && error)
         sd_respell_fields(error->message, sizeof error->message);
     return status;
+}
+
+static void pass_note_on(void *context, const char *sentence) {
+    const stackdist_notes *callers = context;
+    char respelled[SD_NOTE_CAPACITY];
+    snprintf(respelled, sizeof respelled, "%s", sentence);
+    sd_respell_fields(respelled, sizeof respelled);
+    callers->receive(callers->context, respelled);
+}
+
+stackdist_notes sd_respell_notes(stackdist_notes *callers, bool flags_in_messages) {
+    if (flags_in_messages || !callers->receive)
+        return *callers;
+    return (stackdist_notes){.receive = pass_note_on, .context = callers};
 }

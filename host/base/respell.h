@@ -20,4 +20,8 @@ void sd_respell_fields(char *message, size_t capacity);
 stackdist_status sd_respell_failure(stackdist_status status, bool flags_in_messages,
                                     stackdist_error *error);
 
+/* The notes to use inside the library: they reach `callers` with the names of fields, unless the
+ * caller asked for flags. `*callers` must outlive them. */
+stackdist_notes sd_respell_notes(stackdist_notes *callers, bool flags_in_messages);
+
 #endif

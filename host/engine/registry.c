@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "base/memory.h"
+#include "base/respell.h"
 #include "base/util.h"
 
 static const sd_engine_kind *const kinds[] = {
@@ -74,6 +75,8 @@ static const sd_engine_kind *pick(const stackdist_profiler_options *options) {
 const char *stackdist_engine_for_auto(const stackdist_profiler_options *options) {
     stackdist_profiler_options settings;
     sd_read_options(&settings, sizeof settings, options, NULL);
+    stackdist_notes callers = settings.notes;
+    settings.notes = sd_respell_notes(&callers, settings.flags_in_messages);
     return pick(&settings)->name;
 }
 

@@ -7,6 +7,7 @@
 
 #include "base/memory.h"
 #include "base/need.h"
+#include "base/respell.h"
 #include "numa/optimum.h"
 #include "numa/placement.h"
 #include "numa/policies.h"
@@ -14,6 +15,7 @@
 
 struct stackdist_numa {
     sd_model model;
+    bool flags_in_messages;
     bool no_replication;
     bool track_usage;
     bool keep_trace;
@@ -39,6 +41,7 @@ static stackdist_status start(stackdist_numa *numa, const stackdist_numa_options
     stackdist_profiler_options engine;
     SD_TRY(sd_read_options(&options, sizeof options, given, error));
     SD_TRY(sd_read_options(&engine, sizeof engine, options.engine, error));
+    numa->flags_in_messages = engine.flags_in_messages;
     SD_TRY(sd_model_init(&numa->model, &options.machine, error));
     SD_TRY(sd_directory_init(&numa->directory, options.page_size ? options.page_size : 4096,
                              engine.isa, error));
@@ -66,6 +69,7 @@ stackdist_status stackdist_numa_create(const stackdist_numa_options *options, st
     SD_TRY(SD_ALLOCATE(*numa, 1, error));
     stackdist_status status = start(*numa, options, error);
     if (status != STACKDIST_OK) {
+        sd_respell_failure(status, (*numa)->flags_in_messages, error);
         stackdist_numa_destroy(*numa);
         *numa = NULL;
     }
@@ -109,7 +113,7 @@ stackdist_status stackdist_numa_push(stackdist_numa *numa, const stackdist_batch
                 STACKDIST_OK &&
             numa->chunk.count > 0)
             push_chunk(numa, failure);
-    return sd_pass_error(failure, error);
+    return sd_respell_failure(sd_pass_error(failure, error), numa->flags_in_messages, error);
 }
 
 const stackdist_numa_facts *stackdist_numa_describe(const stackdist_numa *numa) {
@@ -120,7 +124,7 @@ static stackdist_status settle(stackdist_numa *numa, stackdist_error *error) {
     if (!numa->settled && numa->failure.status == STACKDIST_OK)
         sd_optimum_settle(&numa->optimum, &numa->failure);
     numa->settled = true;
-    return sd_pass_error(&numa->failure, error);
+    return sd_respell_failure(sd_pass_error(&numa->failure, error), numa->flags_in_messages, error);
 }
 
 stackdist_status stackdist_numa_result(stackdist_numa *numa, const char *policy,

@@ -6,6 +6,7 @@
 
 #include "base/memory.h"
 #include "base/need.h"
+#include "base/respell.h"
 #include "paging/settings.h"
 
 #define LEAST_RISE 1.1
@@ -81,7 +82,8 @@ stackdist_status stackdist_load_study(const stackdist_curve *curve,
     SD_NEED(picks, error);
     stackdist_load_options options;
     SD_TRY(sd_read_options(&options, sizeof options, given, error));
-    SD_TRY(settle_options(&options, curve, most_jobs, error));
+    SD_TRY(sd_respell_failure(settle_options(&options, curve, most_jobs, error),
+                              options.flags_in_messages, error));
     uint64_t knee = stackdist_lifetime_knee(curve);
     *picks = (stackdist_load_picks){.optimum = 1};
     for (size_t jobs = 1; jobs <= most_jobs; jobs++) {

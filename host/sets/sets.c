@@ -8,6 +8,7 @@
 
 #include "base/memory.h"
 #include "base/need.h"
+#include "base/respell.h"
 #include "base/util.h"
 #include "sets/stacks.h"
 #include "vector/key_index.h"
@@ -27,6 +28,7 @@ typedef struct chunk {
 } chunk;
 
 struct stackdist_sets {
+    bool flags_in_messages;
     sd_stacks *stacks;
     stackdist_profiler *whole;
     stackdist_curve *snapshot; /* of `whole`; NULL after a push */
@@ -85,6 +87,7 @@ static stackdist_status start(stackdist_sets *sets, const stackdist_sets_options
     size_t choice = 0;
     size_t most_ways = 0;
     SD_TRY(sd_read_options(&engine, sizeof engine, options->engine, error));
+    sets->flags_in_messages = engine.flags_in_messages;
     if (engine.engine)
         SD_TRY(sd_find_name("engine for sets", engine.engine, engine_name, &choice, error));
     const sd_stacks_kind *kind = kinds[choice];
@@ -106,7 +109,8 @@ static stackdist_status start(stackdist_sets *sets, const stackdist_sets_options
                                             kind == &sd_reference_stacks ? "reference" : "cpu",
                                         .isa = engine.isa,
                                         .threads = 1,
-                                        .warmup = engine.warmup};
+                                        .warmup = engine.warmup,
+                                        .flags_in_messages = true};
     SD_TRY(stackdist_profiler_create(&whole, &sets->whole, error));
 
     sets->stacks = sd_allocate(1, kind->state_size, error);
@@ -132,6 +136,7 @@ stackdist_status stackdist_sets_create(const stackdist_sets_options *given, stac
     SD_TRY(SD_ALLOCATE(*sets, 1, error));
     stackdist_status status = start(*sets, &options, error);
     if (status != STACKDIST_OK) {
+        sd_respell_failure(status, (*sets)->flags_in_messages, error);
         stackdist_sets_destroy(*sets);
         *sets = NULL;
     }
@@ -212,7 +217,7 @@ stackdist_status stackdist_sets_push(stackdist_sets *sets, const stackdist_batch
         if (filling->count == capacity)
             advance(sets);
     }
-    return sd_pass_error(&sets->failure, error);
+    return sd_respell_failure(sd_pass_error(&sets->failure, error), sets->flags_in_messages, error);
 }
 
 stackdist_status stackdist_sets_curve(stackdist_sets *sets, stackdist_curve **curve,
@@ -220,8 +225,9 @@ stackdist_status stackdist_sets_curve(stackdist_sets *sets, stackdist_curve **cu
     SD_NEED(curve, error);
     *curve = NULL;
     SD_NEED(sets, error);
-    SD_TRY(drain(sets, error));
-    return stackdist_profiler_curve(sets->whole, curve, error);
+    SD_TRY(sd_respell_failure(drain(sets, error), sets->flags_in_messages, error));
+    return sd_respell_failure(stackdist_profiler_curve(sets->whole, curve, error),
+                              sets->flags_in_messages, error);
 }
 
 stackdist_status stackdist_sets_result(stackdist_sets *sets, size_t set_index, size_t way_index,

@@ -20,7 +20,7 @@ typedef struct stackdist_corun_options {
     /* How often each program makes a reference, in any unit; NULL for all alike. Its k-th comes at
      * the time (k - 1/2) / rate, and ties go to the earlier program. */
     const double *rates;
-    const stackdist_profiler_options *engine; /* its isa and threads apply */
+    const stackdist_profiler_options *engine; /* its isa, threads and flags_in_messages apply */
 } stackdist_corun_options;
 
 #define STACKDIST_CORUN_OPTIONS_INIT STACKDIST_OPTIONS_INIT(stackdist_corun_options)

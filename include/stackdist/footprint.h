@@ -15,7 +15,7 @@ extern "C" {
 
 typedef struct stackdist_footprint stackdist_footprint;
 
-/* Of the options, which may be NULL, only the isa applies. */
+/* Of the options, which may be NULL, only the isa and flags_in_messages apply. */
 STACKDIST_API stackdist_status stackdist_footprint_create(const stackdist_profiler_options *options,
                                                           stackdist_footprint **footprint,
                                                           stackdist_error *error);

@@ -28,6 +28,9 @@ typedef struct stackdist_load_options {
     double swap_time;      /* the default is 10,000 */
     double io_time;
     uint64_t io_period; /* references between file requests; 0 for none */
+    /* Messages name an option as the program does, "--swap-time", and not by its field. */
+    bool flags_in_messages;
+    uint64_t : 0; /* a field added later starts past the present size */
 } stackdist_load_options;
 
 #define STACKDIST_LOAD_OPTIONS_INIT STACKDIST_OPTIONS_INIT(stackdist_load_options)

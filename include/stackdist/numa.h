@@ -44,8 +44,8 @@ typedef struct stackdist_numa_options {
     stackdist_machine machine; /* required */
     uint64_t page_size;        /* the default is 4096 */
     bool no_replication;
-    /* Its engine is "reference", "cpu" (the default, and "auto") or "opencl". Its isa, threads and
-     * device options apply too. */
+    /* Its engine is "reference", "cpu" (the default, and "auto") or "opencl". Its isa, threads,
+     * flags_in_messages and device options apply too. */
     const stackdist_profiler_options *engine;
     /* On-line policies to run beside the optimum, by name, ending with NULL. */
     const char *const *policies;

@@ -23,8 +23,8 @@ typedef struct stackdist_sets_options {
     const uint64_t *ways;
     size_t way_count;
     /* Its engine is "cpu" (the default, and "auto"), "reference" or "level". Its isa, threads,
-     * warmup and device options apply too. For level, the cpu engine tells the kinds of miss apart.
-     */
+     * warmup, flags_in_messages and device options apply too. For level, the cpu engine tells the
+     * kinds of miss apart. */
     const stackdist_profiler_options *engine;
 } stackdist_sets_options;
 

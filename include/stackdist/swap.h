@@ -50,6 +50,9 @@ typedef struct stackdist_swap_options {
     stackdist_swap_rates rates;
     /* Checks every frame after every event, slowly. A fault is STACKDIST_ERROR_MISMATCH. */
     bool self_check;
+    uint64_t : 0; /* the size in version 0.2 */
+    /* Messages name an option as the program does, "--stripe", and not by its field. */
+    bool flags_in_messages;
     uint64_t : 0; /* a field added later starts past the present size */
 } stackdist_swap_options;
 

@@ -10,7 +10,8 @@ extern "C" {
 
 typedef struct stackdist_verifier stackdist_verifier;
 
-/* Of the options, those that define the answer apply: max_size, warmup and those for bytes. */
+/* Of the options, those that define the answer apply: max_size, warmup and those for bytes. So
+ * does flags_in_messages, except to a contestant's own errors. */
 STACKDIST_API stackdist_status stackdist_verifier_create(const stackdist_profiler_options *options,
                                                          stackdist_verifier **verifier,
                                                          stackdist_error *error);

@@ -17,7 +17,7 @@ typedef struct stackdist_writeback_counts {
     uint64_t dirty_at_end; /* what flushing the cache would add */
 } stackdist_writeback_counts;
 
-/* `options` are the profiler's, whose isa and warmup apply. */
+/* `options` are the profiler's, whose isa, warmup and flags_in_messages apply. */
 STACKDIST_API stackdist_status
 stackdist_writebacks_create(const stackdist_profiler_options *options,
                             stackdist_writebacks **writebacks, stackdist_error *error);

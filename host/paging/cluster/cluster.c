@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "base/need.h"
+#include "base/respell.h"
 #include "base/util.h"
 #include "paging/cluster/options.h"
 #include "paging/cluster/state.h"
@@ -211,5 +212,5 @@ stackdist_status stackdist_cluster_run(const stackdist_page_trace *trace,
     free(cluster.nodes);
     sd_pages_release(&cluster.memory);
     free(cluster.fingers);
-    return status;
+    return sd_respell_failure(status, options.flags_in_messages, error);
 }

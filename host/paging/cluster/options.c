@@ -108,8 +108,9 @@ stackdist_status sd_check_cluster_options(const stackdist_cluster_options *optio
         return SD_FAIL(error, STACKDIST_ERROR_USAGE,
                        "a page has at most 1 GiB, and a header 1 MiB");
     SD_TRY(sd_check_settings(&options->costs, sizeof options->costs, 0, "a cost", error));
-    SD_TRY(sd_check_settings(&options->costs.reference, sizeof(double), 0.001, "--reference-time",
-                             error));
+    /* Load control has the same flag for another field, so respell.c cannot list this one. */
+    const char *reference = options->flags_in_messages ? "--reference-time" : "`costs.reference`";
+    SD_TRY(sd_check_settings(&options->costs.reference, sizeof(double), 0.001, reference, error));
     SD_TRY(sd_check_settings(&options->age_boost, sizeof(double), 1, "--age-boost", error));
     SD_TRY(sd_check_settings(&options->epoch_seconds, sizeof(double), 1e-6, "--epoch", error));
     SD_TRY(sd_check_settings(&options->very_old_seconds, sizeof(double), 0, "--very-old", error));

@@ -4,6 +4,7 @@
 #include <stdlib.h>
 
 #include "base/need.h"
+#include "base/respell.h"
 #include "paging/swap/state.h"
 
 enum { MOST_SLOTS = 4096, MOST_TLB_ENTRIES = 1 << 16 };
@@ -192,5 +193,5 @@ stackdist_status stackdist_swap_run(const stackdist_page_trace *trace,
     free(swap.links);
     free(swap.tlbs);
     free(swap.events.entries);
-    return status;
+    return sd_respell_failure(status, swap.options.flags_in_messages, error);
 }
