@@ -1,9 +1,11 @@
-/* The public handle: one file or several, read one after another as batches. */
+/* The public handle: one file, several in turn, or data in memory, read as batches. */
 #include "trace/trace.h"
 
 #include <stdlib.h>
 
 #include "base/memory.h"
+#include "base/respell.h"
+#include "trace/memory/arrays.h"
 #include "trace/options.h"
 #include "trace/reading/notes.h"
 
@@ -14,7 +16,7 @@ struct stackdist_trace {
     char **paths;
     size_t path_count;
     size_t next_path;
-    double total_bytes; /* of all the pieces, or 0 if that is not known */
+    double total; /* the bytes of all the files, or the rows; 0 if that is not known */
     sd_pool *pool;
     const sd_scanner *scanner;
     sd_key_space keys;
@@ -23,6 +25,7 @@ struct stackdist_trace {
 
     stackdist_trace_facts facts;
     stackdist_batch batch;
+    stackdist_columns columns;
     size_t batch_size;
     uint64_t references;
     double bytes_of_earlier_pieces;
@@ -36,11 +39,18 @@ static const char *name_of(const char *path) {
     return strcmp(path, "-") == 0 ? "standard input" : path;
 }
 
-static stackdist_status name_the_file(const char *name, stackdist_status status,
-                                      stackdist_error *error) {
-    if (status != STACKDIST_OK && error)
+static stackdist_status refuse_null(const char *what, stackdist_error *error) {
+    return SD_FAIL(error, STACKDIST_ERROR_USAGE, "%s is NULL", what);
+}
+
+/* Every error leaves through here. The name may be NULL. */
+static void word_for_caller(const stackdist_trace *trace, const char *name, stackdist_status status,
+                            stackdist_error *error) {
+    if (status == STACKDIST_OK || !error)
+        return;
+    sd_respell_failure(status, trace->options.flags_in_messages, error);
+    if (name)
         sd_set_error(error, status, "%s: %s", name, error->message);
-    return status;
 }
 
 /* Opens the next piece that is not empty, as a log that has just been rotated is. If all that
@@ -54,10 +64,11 @@ static stackdist_status open_next_piece(stackdist_trace *trace, stackdist_error 
         *piece =
             (sd_piece){.name = name_of(path),
                        .keys = &trace->keys,
+                       .pool = trace->pool,
                        .is_followed = is_followed,
                        .may_be_passed_over = is_followed || trace->first_dialect.format,
                        .reader = {.options = &trace->options, .dialect.scanner = trace->scanner}};
-        SD_TRY(sd_piece_open(piece, path, trace->pool, error));
+        SD_TRY(sd_piece_open(piece, path, error));
         if (piece->is_empty && piece->reader.input.end_offset > 0)
             sd_note(&trace->options.notes, "%s: passed over, because it has no records",
                     piece->name);
@@ -103,11 +114,11 @@ static stackdist_status go_to_next_piece(stackdist_trace *trace, stackdist_error
     return STACKDIST_OK;
 }
 
-static void describe_start(stackdist_trace *trace) {
+static void describe_start(stackdist_trace *trace, const char *name) {
     const sd_dialect *dialect = &trace->piece.reader.dialect;
     trace->first_dialect = *dialect;
     trace->facts = (stackdist_trace_facts){
-        .name = name_of(trace->paths[0]),
+        .name = name,
         .format = dialect->format->name,
         .codec = trace->piece.codec,
         .block_size = dialect->block_size,
@@ -132,56 +143,103 @@ static void count_piece(stackdist_trace *trace) {
 }
 
 /* A piece that is missing is an error now, and not after the others have been read. */
-static stackdist_status measure_pieces(stackdist_trace *trace, stackdist_error *error) {
+static stackdist_status measure_pieces(stackdist_trace *trace, const char **culprit,
+                                       stackdist_error *error) {
     bool known = true;
     for (size_t i = 0; i < trace->path_count; i++) {
         uint64_t size = 0;
         bool regular = false;
-        SD_TRY(name_the_file(name_of(trace->paths[i]),
-                             sd_look_at_file(trace->paths[i], &regular, &size, error), error));
+        *culprit = name_of(trace->paths[i]);
+        SD_TRY(sd_look_at_file(trace->paths[i], &regular, &size, error));
         known &= regular;
-        trace->total_bytes += (double)size;
+        trace->total += (double)size;
     }
-    trace->total_bytes *= known;
+    *culprit = NULL;
+    trace->total *= known;
     return STACKDIST_OK;
 }
 
-static stackdist_status start(stackdist_trace *trace, const char *const *paths, size_t path_count,
-                              const stackdist_trace_options *given, stackdist_error *error) {
+/* What every source needs, once its options have been checked. */
+static stackdist_status start_shared(stackdist_trace *trace, stackdist_error *error) {
     const stackdist_trace_options *options = &trace->options;
-    SD_TRY(sd_copy_trace_options(given, &trace->options, error));
-    if (path_count == 0)
-        return SD_FAIL(error, STACKDIST_ERROR_USAGE, "a trace needs at least one file");
-    if (path_count > 1 && options->part_count > 1)
-        return SD_FAIL(error, STACKDIST_ERROR_USAGE, "only a single file can be read in parts");
-    SD_TRY(SD_ALLOCATE(trace->paths, path_count, error));
-    for (; trace->path_count < path_count; trace->path_count++)
-        SD_TRY(sd_copy_text(paths[trace->path_count], &trace->paths[trace->path_count], error));
-    if (path_count > 1)
-        SD_TRY(measure_pieces(trace, error));
+    trace->batch_size = LEAST_BATCH;
     SD_TRY(sd_choose_scanner(options->isa, &trace->scanner, error));
     SD_TRY(sd_pool_acquire(options->pool, options->threads, &trace->pool, error));
-    SD_TRY(sd_key_space_init(&trace->keys, options, sd_pool_size(trace->pool), error));
+    return sd_key_space_init(&trace->keys, options, sd_pool_size(trace->pool), error);
+}
+
+/* Here and below, a failure sets `*culprit` if its message is to start with a name. */
+static stackdist_status start_files(stackdist_trace *trace, const char *const *paths,
+                                    size_t path_count, const char **culprit,
+                                    stackdist_error *error) {
+    if (path_count == 0)
+        return SD_FAIL(error, STACKDIST_ERROR_USAGE, "a trace needs at least one file");
+    if (path_count > 1 && trace->options.part_count > 1)
+        return SD_FAIL(error, STACKDIST_ERROR_USAGE, "only a single file can be read in parts");
+    SD_TRY(SD_ALLOCATE(trace->paths, path_count, error));
+    for (; trace->path_count < path_count; trace->path_count++) {
+        if (!paths || !paths[trace->path_count])
+            return refuse_null("a path", error);
+        SD_TRY(sd_copy_text(paths[trace->path_count], &trace->paths[trace->path_count], error));
+    }
+    if (path_count > 1)
+        SD_TRY(measure_pieces(trace, culprit, error));
+    SD_TRY(start_shared(trace, error));
     stackdist_status status = open_next_piece(trace, error);
-    SD_TRY(name_the_file(trace->piece.name, status, error));
+    *culprit = trace->piece.name;
+    SD_TRY(status);
     const sd_file_source *file = trace->piece.file;
     if (path_count == 1)
-        trace->total_bytes = (double)(SD_MIN(file->size, file->end) - file->first);
-    trace->batch_size = LEAST_BATCH;
-    describe_start(trace);
+        trace->total = (double)(SD_MIN(file->size, file->end) - file->first);
+    describe_start(trace, name_of(trace->paths[0]));
     return STACKDIST_OK;
+}
+
+/* The piece's reader has its producer. */
+static stackdist_status start_memory(stackdist_trace *trace, const char **culprit,
+                                     stackdist_error *error) {
+    sd_piece *piece = &trace->piece;
+    const sd_producer *producer = piece->reader.producer;
+    SD_TRY(sd_check_memory_options(&trace->options, producer->format->has_chosen_columns, error));
+    SD_TRY(start_shared(trace, error));
+    *culprit = piece->name = producer->name;
+    piece->keys = &trace->keys;
+    piece->pool = trace->pool;
+    piece->reader.options = &trace->options;
+    piece->reader.dialect.scanner = trace->scanner;
+    SD_TRY(sd_piece_open_memory(piece, error));
+    trace->total = (double)producer->row_count;
+    describe_start(trace, producer->name);
+    return STACKDIST_OK;
+}
+
+/* Whatever its status, end_opening follows. */
+static stackdist_status begin_opening(const stackdist_trace_options *options,
+                                      stackdist_trace **trace, stackdist_error *error) {
+    if (!trace)
+        return refuse_null("the pointer for the trace", error);
+    SD_TRY(SD_ALLOCATE(*trace, 1, error));
+    return sd_copy_trace_options(options, &(*trace)->options, error);
+}
+
+static stackdist_status end_opening(stackdist_status status, const char *culprit,
+                                    stackdist_trace **trace, stackdist_error *error) {
+    if (status != STACKDIST_OK && trace && *trace) {
+        word_for_caller(*trace, culprit, status, error);
+        stackdist_trace_close(*trace);
+        *trace = NULL;
+    }
+    return status;
 }
 
 stackdist_status stackdist_trace_open_pieces(const char *const *paths, size_t path_count,
                                              const stackdist_trace_options *options,
                                              stackdist_trace **trace, stackdist_error *error) {
-    SD_TRY(SD_ALLOCATE(*trace, 1, error));
-    stackdist_status status = start(*trace, paths, path_count, options, error);
-    if (status != STACKDIST_OK) {
-        stackdist_trace_close(*trace);
-        *trace = NULL;
-    }
-    return status;
+    const char *culprit = NULL;
+    stackdist_status status = begin_opening(options, trace, error);
+    if (status == STACKDIST_OK)
+        status = start_files(*trace, paths, path_count, &culprit, error);
+    return end_opening(status, culprit, trace, error);
 }
 
 stackdist_status stackdist_trace_open(const char *path, const stackdist_trace_options *options,
@@ -189,10 +247,22 @@ stackdist_status stackdist_trace_open(const char *path, const stackdist_trace_op
     return stackdist_trace_open_pieces(&path, 1, options, trace, error);
 }
 
+stackdist_status stackdist_trace_open_columns(const stackdist_columns *columns,
+                                              const stackdist_trace_options *options,
+                                              stackdist_trace **trace, stackdist_error *error) {
+    const char *culprit = NULL;
+    stackdist_status status = begin_opening(options, trace, error);
+    if (status == STACKDIST_OK)
+        status = sd_open_arrays(columns, &(*trace)->piece.reader.producer, error);
+    if (status == STACKDIST_OK)
+        status = start_memory(*trace, &culprit, error);
+    return end_opening(status, culprit, trace, error);
+}
+
 static double progress_of(const stackdist_trace *trace) {
-    double bytes = trace->bytes_of_earlier_pieces + trace->piece.file_bytes;
+    double bytes = trace->bytes_of_earlier_pieces + trace->piece.position;
     uint64_t limit = trace->options.limit;
-    double by_bytes = trace->total_bytes > 0 ? bytes / trace->total_bytes : -1;
+    double by_bytes = trace->total > 0 ? bytes / trace->total : -1;
     double by_limit = limit ? (double)trace->references / (double)limit : -1;
     return SD_MIN(SD_MAX(by_bytes, by_limit), 1);
 }
@@ -224,6 +294,8 @@ static stackdist_status read_batch(stackdist_trace *trace, stackdist_error *erro
 
 stackdist_status stackdist_trace_read(stackdist_trace *trace, const stackdist_batch **batch,
                                       stackdist_error *error) {
+    if (!trace || !batch)
+        return refuse_null(trace ? "the pointer for the batch" : "the trace", error);
     *batch = &trace->batch;
     trace->batch.count = 0;
     if (sd_chunks_are_orphaned(trace->piece.chunks))
@@ -232,21 +304,46 @@ stackdist_status stackdist_trace_read(stackdist_trace *trace, const stackdist_ba
                        trace->piece.name);
     if (!trace->ended && trace->failure.status == STACKDIST_OK) {
         stackdist_status status = read_batch(trace, &trace->failure);
-        name_the_file(trace->piece.name, status, &trace->failure);
+        word_for_caller(trace, trace->piece.name, status, &trace->failure);
     }
     return sd_pass_error(&trace->failure, error);
 }
 
+stackdist_status stackdist_trace_read_columns(stackdist_trace *trace,
+                                              const stackdist_columns **columns,
+                                              stackdist_error *error) {
+    if (!trace || !columns)
+        return refuse_null(trace ? "the pointer for the columns" : "the trace", error);
+    const stackdist_batch *batch = NULL;
+    stackdist_status status = stackdist_trace_read(trace, &batch, error);
+    trace->columns = (stackdist_columns){.struct_size = sizeof trace->columns,
+                                         .count = batch->count,
+                                         .keys = batch->keys,
+                                         .sizes = batch->sizes,
+                                         .operations = batch->operations,
+                                         .processors = batch->processors,
+                                         .numbers = batch->numbers,
+                                         .progress = batch->progress};
+    *columns = &trace->columns;
+    return status;
+}
+
 void stackdist_trace_prefer_batch_size(stackdist_trace *trace, size_t count) {
-    trace->batch_size = SD_MIN(SD_MAX(count, LEAST_BATCH), MOST_BATCH);
+    if (trace)
+        trace->batch_size = SD_MIN(SD_MAX(count, LEAST_BATCH), MOST_BATCH);
 }
 
 const stackdist_trace_facts *stackdist_trace_describe(const stackdist_trace *trace) {
-    return &trace->facts;
+    return trace ? &trace->facts : NULL;
+}
+
+const char *stackdist_trace_left_out(const stackdist_trace *trace, size_t index, uint64_t *count) {
+    return sd_left_out(trace ? &trace->counts : NULL, index, count);
 }
 
 const char *stackdist_trace_key_name(const stackdist_trace *trace, uint64_t key, size_t *length) {
-    if (!(trace->options.fields & STACKDIST_FIELD_NAMES) || trace->first_dialect.columns.volumes)
+    if (!trace || !length || !(trace->options.fields & STACKDIST_FIELD_NAMES) ||
+        trace->first_dialect.columns.volumes)
         return NULL;
     return sd_name_text(&trace->keys.names, key, length);
 }
@@ -256,7 +353,7 @@ bool sd_would_pass_over(const char *path, const stackdist_trace_options *options
     sd_piece piece = {.keys = &keys, .may_be_passed_over = true, .reader.options = options};
     bool is_empty =
         sd_choose_scanner(options->isa, &piece.reader.dialect.scanner, NULL) == STACKDIST_OK &&
-        sd_piece_open(&piece, path, NULL, NULL) == STACKDIST_OK && piece.is_empty;
+        sd_piece_open(&piece, path, NULL) == STACKDIST_OK && piece.is_empty;
     sd_piece_close(&piece);
     return is_empty;
 }
@@ -278,7 +375,8 @@ void stackdist_trace_close(stackdist_trace *trace) {
         return;
     /* In a forked child, the parent's threads may have been half way through changing anything. */
     if (sd_chunks_are_orphaned(trace->piece.chunks)) {
-        sd_close_descriptor(trace->piece.file);
+        if (trace->piece.file)
+            sd_close_descriptor(trace->piece.file);
         return;
     }
     sd_piece_close(&trace->piece);

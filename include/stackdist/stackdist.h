@@ -5,6 +5,7 @@
 
 #include "stackdist/census.h"
 #include "stackdist/cluster.h"
+#include "stackdist/columns.h"
 #include "stackdist/corun.h"
 #include "stackdist/curve.h"
 #include "stackdist/devices.h"

@@ -1,4 +1,6 @@
-/* Reading a trace file or pipe as batches of references. docs/formats.md has the formats. */
+/* Reading a trace file or pipe as batches of references. docs/formats.md has the formats, and
+ * columns.h opens data in memory. A NULL handle, path or result pointer is a usage error; a
+ * function without a status then does nothing, or gives NULL. */
 #ifndef STACKDIST_TRACE_H
 #define STACKDIST_TRACE_H
 
@@ -113,11 +115,17 @@ typedef struct stackdist_trace_options {
     double sample_rate;
     uint64_t sample_keys;
     uint64_t sample_seed;
+
+    /* Errors and notes name options as the program's flags, such as --op-column, and not as the
+     * fields of this struct. */
+    bool flags_in_messages;
+    uint64_t : 0; /* a field added later starts past the present size */
 } stackdist_trace_options;
 
 #define STACKDIST_TRACE_OPTIONS_INIT STACKDIST_OPTIONS_INIT(stackdist_trace_options)
 
-/* Owned by the trace; later versions may add fields at the end. A field not asked for is NULL. */
+/* Callers build these too, so it never grows; stackdist_columns (columns.h) does. In one from a
+ * trace, which owns it, a field not asked for is NULL. */
 typedef struct stackdist_batch {
     size_t count; /* 0 at the end of the trace */
     const uint64_t *keys;
@@ -133,7 +141,7 @@ typedef struct stackdist_batch {
 
 /* Owned by the trace; later versions may add fields at the end. */
 typedef struct stackdist_trace_facts {
-    const char *name;    /* the path, or "standard input" */
+    const char *name;    /* the path, "standard input", "arrays" or "Arrow stream" */
     const char *format;  /* never "auto"; this and the codec outlive the trace */
     const char *codec;   /* "none" if it is not compressed */
     uint64_t block_size; /* 0 unless keys are blocks of a known size */
@@ -172,6 +180,14 @@ STACKDIST_API stackdist_status stackdist_trace_read(stackdist_trace *trace,
 STACKDIST_API void stackdist_trace_prefer_batch_size(stackdist_trace *trace, size_t count);
 
 STACKDIST_API const stackdist_trace_facts *stackdist_trace_describe(const stackdist_trace *trace);
+
+/* The name of each kind of row that is read and is no reference, counted from 0; NULL past the
+ * last. Every trace has the same kinds, and so has a NULL one: bad_records, comment_lines,
+ * title_lines, commands, empty_records, null_rows, skipped_lines (by skip_lines), ignored_rows (by
+ * operation_values) and filtered_rows (by operations or processor). Later versions may add more.
+ * `count` may be NULL, and is complete at the end of the trace. */
+STACKDIST_API const char *stackdist_trace_left_out(const stackdist_trace *trace, size_t index,
+                                                   uint64_t *count);
 
 /* The string that a key stands for, not terminated, and valid until the next read. NULL if it is
  * no string, or without STACKDIST_FIELD_NAMES. */

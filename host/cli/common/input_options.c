@@ -49,6 +49,7 @@ static void declare_format_options(arguments *line, stackdist_trace_options *opt
     *options = (stackdist_trace_options)STACKDIST_TRACE_OPTIONS_INIT;
     options->notes = library_notes;
     options->map_file = true;
+    options->flags_in_messages = true;
     option_heading(line, "Input (TRACE may be - or a pipe, and may be compressed)");
     option_text(line, "-f, --format NAME", &options->format,
                 with_names(formats, sizeof formats, "auto (default), ", stackdist_format_name));

@@ -11,7 +11,7 @@ static stackdist_status read_operation_values(const char *text, sd_layout *layou
         sd_span value = sd_take_until(&meaning, '=');
         meaning = sd_trim(meaning);
         uint8_t operation =
-            sd_equals(meaning, "ignore") ? SD_COMMAND : sd_operation_named(&no_values, meaning);
+            sd_equals(meaning, "ignore") ? SD_IGNORED : sd_operation_named(&no_values, meaning);
         if (!operation || i == SD_MAX_OPERATION_VALUES ||
             sd_length(value) >= sizeof layout->operation_values->text)
             return SD_FAIL(

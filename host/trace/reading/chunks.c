@@ -14,12 +14,8 @@
 
 #include "base/memory.h"
 #include "base/pipeline.h"
-#include "trace/reading/cutter.h"
 
 enum {
-    /* The text and its columns stay in the L2 cache. */
-    DEFAULT_CHUNK_SIZE = 256 << 10,
-    MOST_CHUNK_SIZE = 64 << 20,
     CHUNKS_PER_THREAD = 64,
     /* A sample is to take little memory on any machine. */
     MOST_WIDTH_FOR_A_SAMPLE = 16,
@@ -28,7 +24,6 @@ enum {
 /* A chunk on its way through the pipeline. */
 typedef struct slot {
     sd_workspace work;
-    bool unread;
     bool dropped;                 /* no further stage need run */
     stackdist_error read_failure; /* comes after the text */
     size_t next_stage;
@@ -36,6 +31,7 @@ typedef struct slot {
 
 struct sd_chunks {
     const sd_dialect *dialect;
+    sd_feed *feed;
     sd_pipeline *pipeline;
     const sd_column_stage *stages[SD_MAX_STAGES];
     size_t stage_count;
@@ -54,8 +50,6 @@ struct sd_chunks {
     pthread_mutex_t spare_lock;
     size_t *spare;
     size_t spare_count;
-
-    sd_cutter cutter; /* the first stage's */
 
     /* The join's. */
     sd_counts joined;
@@ -83,9 +77,8 @@ static bool cut(void *context, uint64_t item) {
     all->by_item[item % all->chunk_count] = all->spare[--all->spare_count];
     pthread_mutex_unlock(&all->spare_lock);
     sd_text *text = &own->work.parser.text;
-    own->unread = false;
-    own->read_failure.status = sd_cut(&all->cutter, text, &own->unread, &own->read_failure);
-    chunk_of(all, item)->file_bytes = sd_input_file_bytes(&all->cutter.reader->input);
+    own->read_failure.status =
+        all->feed->cut(all->feed, item, text, &chunk_of(all, item)->position, &own->read_failure);
     return own->read_failure.status == STACKDIST_OK && !text->last;
 }
 
@@ -123,9 +116,7 @@ static bool parse(void *context, uint64_t item) {
     const sd_chunks *all = context;
     slot *own = slot_of(all, item);
     sd_text *text = &own->work.parser.text;
-    if (own->unread && (sd_text_reserve(text, text->length, &own->read_failure) != STACKDIST_OK ||
-                        sd_read_file_at(all->cutter.file, text->offset, sd_text_bytes(text),
-                                        text->length, &own->read_failure) != STACKDIST_OK))
+    if (text->unread && all->feed->load(all->feed, text, &own->read_failure) != STACKDIST_OK)
         text->length = 0;
     parse_text(all, own, text->length, item == 0 ? &all->start : NULL, chunk_of(all, item));
     return true;
@@ -195,8 +186,7 @@ static void plan_stages(sd_chunks *all, const sd_key_space *keys, bool caller_re
 static stackdist_status allocate(sd_chunks *all, sd_key_space *keys, size_t threads,
                                  stackdist_error *error) {
     /* A stream is read by one thread at a time, which should never have to wait for room. */
-    size_t width =
-        sd_cuts_without_reading(&all->cutter) ? threads + threads / 2 + 1 : 2 * threads + 8;
+    size_t width = all->feed->cuts_without_reading ? threads + threads / 2 + 1 : 2 * threads + 8;
     width = threads == 1 ? 1 : keys->sampled ? SD_MIN(width, MOST_WIDTH_FOR_A_SAMPLE) : width;
     size_t count = threads == 1 || all->keeps_slots ? width : CHUNKS_PER_THREAD * threads;
     SD_TRY(SD_ALLOCATE(all->slots, width, error));
@@ -212,19 +202,15 @@ static stackdist_status allocate(sd_chunks *all, sd_key_space *keys, size_t thre
     return STACKDIST_OK;
 }
 
-stackdist_status sd_chunks_create(sd_reader *reader, sd_file_source *file, sd_key_space *keys,
-                                  const sd_counts *before, sd_chunks **chunks,
+stackdist_status sd_chunks_create(const sd_reader *reader, sd_feed *feed, sd_pool *pool,
+                                  sd_key_space *keys, const sd_counts *before, sd_chunks **chunks,
                                   stackdist_error *error) {
     const stackdist_trace_options *options = reader->options;
-    if (options->chunk_size > MOST_CHUNK_SIZE)
-        return SD_FAIL(error, STACKDIST_ERROR_USAGE, "a chunk has at most 64 MiB");
     SD_TRY(SD_ALLOCATE(*chunks, 1, error));
     sd_chunks *all = *chunks;
-    sd_pool *pool = file->base.pool;
     all->dialect = &reader->dialect;
     all->start = all->joined = *before;
-    all->cutter = (sd_cutter){
-        reader, file, options->chunk_size ? options->chunk_size : DEFAULT_CHUNK_SIZE, false};
+    all->feed = feed;
     pthread_mutex_init(&all->spare_lock, NULL);
     sd_pipeline_plan plan;
     plan_stages(all, keys, options->fields & STACKDIST_FIELD_NAMES, &plan);
@@ -232,7 +218,7 @@ stackdist_status sd_chunks_create(sd_reader *reader, sd_file_source *file, sd_ke
     all->keeps_slots = options->limit || all->stages_in_pipeline < all->stage_count;
     SD_TRY(allocate(all, keys, sd_pool_size(pool), error));
     plan.width = plan.depth = all->width;
-    plan.may_stall = file->base.may_stall;
+    plan.may_stall = feed->may_stall;
     return sd_pipeline_create(pool, &plan, &all->pipeline, error);
 }
 
@@ -254,7 +240,18 @@ void sd_chunks_destroy(sd_chunks *chunks) {
     free(chunks);
 }
 
+/* Lets the threads work this many chunks ahead, or as far as the feed can supply them. */
+static void allow_ahead(sd_chunks *chunks, size_t depth) {
+    sd_feed *feed = chunks->feed;
+    uint64_t end = chunks->released + depth;
+    uint64_t supplied = feed->supply ? feed->supply(feed, chunks->released, end) : end;
+    sd_pipeline_release(chunks->pipeline, chunks->released,
+                        SD_MIN(supplied, end) - chunks->released);
+}
+
 size_t sd_chunks_await(sd_chunks *chunks) {
+    if (chunks->ready == 0)
+        allow_ahead(chunks, chunks->width);
     uint64_t finished = sd_pipeline_wait(chunks->pipeline, chunks->released);
     for (; chunks->ready < finished; chunks->ready++)
         for (size_t i = chunks->stages_in_pipeline; i < chunks->stage_count; i++)
@@ -273,14 +270,14 @@ void sd_chunks_release(sd_chunks *chunks, size_t count, size_t references) {
     for (; count > 0; count--, chunks->released++) {
         const sd_chunk *chunk = chunk_of(chunks, chunks->released);
         /* Records that were not selected took memory too. */
-        chunks->references_released += SD_MAX(chunk->references, chunk->counts.records);
+        chunks->references_released +=
+            SD_MAX(chunk->references, chunk->counts.records + chunk->counts.null_rows);
         chunks->spare[chunks->spare_count++] =
             chunks->by_item[chunks->released % chunks->chunk_count];
     }
     pthread_mutex_unlock(&chunks->spare_lock);
     size_t each = chunks->references_released / chunks->released + 1;
-    sd_pipeline_release(chunks->pipeline, chunks->released,
-                        SD_MIN(chunks->width + references / each, chunks->chunk_count));
+    allow_ahead(chunks, SD_MIN(chunks->width + references / each, chunks->chunk_count));
 }
 
 /* Finds the shortest start of the text that gives that many records. */

@@ -1,15 +1,16 @@
-/* A file's chunks, parsed and taken through the stages on a pool's threads, and given in order. */
+/* A feed's chunks, parsed and taken through the stages on a pool's threads, and given in order. */
 #ifndef SD_TRACE_READING_CHUNKS_H
 #define SD_TRACE_READING_CHUNKS_H
 
+#include "trace/records/feed.h"
 #include "trace/records/reader.h"
 #include "trace/stages/stages.h"
 
 typedef struct sd_chunks sd_chunks;
 
 /* The reader has been started. `before` counts what it has consumed. */
-stackdist_status sd_chunks_create(sd_reader *reader, sd_file_source *file, sd_key_space *keys,
-                                  const sd_counts *before, sd_chunks **chunks,
+stackdist_status sd_chunks_create(const sd_reader *reader, sd_feed *feed, sd_pool *pool,
+                                  sd_key_space *keys, const sd_counts *before, sd_chunks **chunks,
                                   stackdist_error *error);
 void sd_chunks_destroy(sd_chunks *chunks);
 

@@ -4,17 +4,11 @@
 
 enum { PROBE_BYTES = 2048 };
 
-bool sd_cuts_without_reading(const sd_cutter *cutter) {
-    const sd_reader *reader = cutter->reader;
-    return reader->dialect.format->framing->seekable && cutter->file->regular &&
-           reader->input.source == &cutter->file->base;
-}
-
 /* Looks for a record's end at a chunk's distance. Leaves the length 0 if there is none near. */
 static stackdist_status mark_out(sd_cutter *cutter, sd_text *text, stackdist_error *error) {
     const sd_dialect *dialect = &cutter->reader->dialect;
     sd_file_source *file = cutter->file;
-    size_t distance = (cutter->chunk_size - 1) / dialect->record_size * dialect->record_size;
+    size_t distance = (cutter->feed.chunk_size - 1) / dialect->record_size * dialect->record_size;
     if (text->offset + distance + PROBE_BYTES > SD_MIN(file->size, file->end))
         return STACKDIST_OK;
     char probe[PROBE_BYTES];
@@ -38,7 +32,7 @@ static stackdist_status read_to_an_end(sd_cutter *cutter, sd_text *text, size_t 
                                        stackdist_error *error) {
     const sd_dialect *dialect = &cutter->reader->dialect;
     sd_input *input = &cutter->reader->input;
-    size_t size = cutter->chunk_size;
+    size_t size = cutter->feed.chunk_size;
     for (bool enough = false; !enough && !text->last;) {
         size_t wanted =
             SD_MIN(text->length < size ? size - text->length : text->length, SD_INPUT_READ);
@@ -76,12 +70,37 @@ static stackdist_status read_chunk(sd_cutter *cutter, sd_text *text, stackdist_e
     return status;
 }
 
-stackdist_status sd_cut(sd_cutter *cutter, sd_text *text, bool *unread, stackdist_error *error) {
+static stackdist_status cut(sd_feed *feed, uint64_t number, sd_text *text, double *position,
+                            stackdist_error *error) {
+    (void)number;
+    sd_cutter *cutter = (sd_cutter *)feed;
     text->offset = sd_input_offset(&cutter->reader->input);
     text->length = 0;
     text->last = false;
-    if (sd_cuts_without_reading(cutter) && !cutter->skipping)
-        SD_TRY(mark_out(cutter, text, error));
-    *unread = text->length > 0;
-    return *unread ? STACKDIST_OK : read_chunk(cutter, text, error);
+    stackdist_status status = STACKDIST_OK;
+    if (feed->cuts_without_reading && !cutter->skipping)
+        status = mark_out(cutter, text, error);
+    text->unread = text->length > 0;
+    if (status == STACKDIST_OK && !text->unread)
+        status = read_chunk(cutter, text, error);
+    *position = sd_input_file_bytes(&cutter->reader->input);
+    return status;
+}
+
+static stackdist_status load(const sd_feed *feed, sd_text *text, stackdist_error *error) {
+    SD_TRY(sd_text_reserve(text, text->length, error));
+    return sd_read_file_at(((const sd_cutter *)feed)->file, text->offset, sd_text_bytes(text),
+                           text->length, error);
+}
+
+sd_cutter sd_cutter_of(sd_reader *reader, sd_file_source *file, size_t chunk_size) {
+    bool can_seek = reader->dialect.format->framing->seekable && file->regular &&
+                    reader->input.source == &file->base;
+    return (sd_cutter){.feed = {.cut = cut,
+                                .load = load,
+                                .chunk_size = chunk_size,
+                                .cuts_without_reading = can_seek,
+                                .may_stall = file->base.may_stall},
+                       .reader = reader,
+                       .file = file};
 }

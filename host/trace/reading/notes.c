@@ -1,6 +1,69 @@
 #include "trace/reading/notes.h"
 
 #include <inttypes.h>
+#include <stdarg.h>
+#include <stdio.h>
+
+#include "base/respell.h"
+
+/* The end of a note. */
+typedef struct detail {
+    char text[SD_FIRST_BAD_BYTES + 64];
+} detail;
+
+static detail first_bad_record(const sd_piece *piece) {
+    detail made;
+    snprintf(made.text, sizeof made.text, "; the first is at %s", piece->first_bad);
+    return made;
+}
+
+static detail first_null_row(const sd_piece *piece) {
+    const sd_dialect *dialect = &piece->reader.dialect;
+    bool has_more =
+        dialect->format->has_chosen_columns && (dialect->traits & ~(unsigned)SD_HAS_STRINGS);
+    detail made;
+    snprintf(made.text, sizeof made.text, " with a null %s; the first is row %" PRIu64,
+             has_more ? "in a column that is used" : "key", piece->first_null_row);
+    return made;
+}
+
+static detail ignored_by(const sd_piece *piece) {
+    (void)piece;
+    return (detail){" that --op-values says to ignore"};
+}
+
+#define KIND(count) .name = #count, .offset = offsetof(sd_counts, count)
+
+/* The kinds of row that are no references. Callers see this order, so add only at the end. */
+static const struct {
+    const char *name;
+    size_t offset;
+    const char *noun; /* NULL if leaving them out is all that the user asked for */
+    detail (*detail_of)(const sd_piece *piece);
+    bool warns;
+} left_out[] = {
+    {KIND(bad_records), .noun = "bad record", .detail_of = first_bad_record, .warns = true},
+    {KIND(comment_lines), .noun = "comment line"},
+    {KIND(title_lines), .noun = "title or header line"},
+    {KIND(commands), .noun = "delete or cache command"},
+    {KIND(empty_records), .noun = "zero-length record"},
+    {KIND(null_rows), .noun = "row", .detail_of = first_null_row, .warns = true},
+    {KIND(skipped_lines)},
+    {KIND(ignored_rows), .noun = "row", .detail_of = ignored_by},
+    {KIND(filtered_rows)},
+};
+
+SD_PRINTF(2) static void note(const sd_piece *piece, const char *format, ...) {
+    const stackdist_trace_options *options = piece->reader.options;
+    char sentence[sizeof(stackdist_error)];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(sentence, sizeof sentence, format, arguments);
+    va_end(arguments);
+    if (!options->flags_in_messages)
+        sd_respell_fields(sentence, sizeof sentence);
+    sd_note(&options->notes, "%s: %s", piece->name, sentence);
+}
 
 void sd_note_start(sd_piece *piece, const char *earlier_reading) {
     sd_reader *reader = &piece->reader;
@@ -11,38 +74,44 @@ void sd_note_start(sd_piece *piece, const char *earlier_reading) {
     if (earlier_reading && strcmp(earlier_reading, reader->reading) == 0)
         return;
     bool compressed = strcmp(piece->codec, "none") != 0;
-    if ((dialect->detected || reader->reading[0]) &&
-        reader->input.end_offset + piece->file->size > 0 && options->part == 0)
-        sd_note(&options->notes, "%s: reading as %s%s%s%s%s", piece->name, dialect->format->name,
-                compressed ? " (" : "", compressed ? piece->codec : "", compressed ? ")" : "",
-                reader->reading);
+    bool is_empty_file = piece->file && reader->input.end_offset + piece->file->size == 0;
+    if ((dialect->detected || reader->reading[0]) && !is_empty_file && options->part == 0)
+        note(piece, "reading as %s%s%s%s%s", dialect->format->name, compressed ? " (" : "",
+             compressed ? piece->codec : "", compressed ? ")" : "", reader->reading);
 }
 
-static void note_left_out(const sd_piece *piece, uint64_t count, const char *what) {
-    if (count > 0)
-        sd_note(&piece->reader.options->notes, "%s: left out %" PRIu64 " %s%s", piece->name, count,
-                what, count == 1 ? "" : "s");
+static uint64_t count_of(const sd_counts *counts, size_t kind) {
+    return *(const uint64_t *)((const char *)counts + left_out[kind].offset);
+}
+
+const char *sd_left_out(const sd_counts *counts, size_t index, uint64_t *count) {
+    bool exists = index < SD_COUNT_OF(left_out);
+    if (count)
+        *count = exists && counts ? count_of(counts, index) : 0;
+    return exists ? left_out[index].name : NULL;
+}
+
+static void note_left_out(const sd_piece *piece, bool warnings) {
+    for (size_t kind = 0; kind < SD_COUNT_OF(left_out); kind++) {
+        uint64_t count = count_of(&piece->counts, kind);
+        if (count == 0 || !left_out[kind].noun || left_out[kind].warns != warnings)
+            continue;
+        detail more = left_out[kind].detail_of ? left_out[kind].detail_of(piece) : (detail){""};
+        note(piece, "%sleft out %" PRIu64 " %s%s%s", warnings ? "warning: " : "", count,
+             left_out[kind].noun, count == 1 ? "" : "s", more.text);
+    }
 }
 
 void sd_note_end(const sd_piece *piece) {
-    const stackdist_notes *notes = &piece->reader.options->notes;
     const sd_counts *counts = &piece->counts;
-    note_left_out(piece, counts->title_lines, "title or header line");
+    note_left_out(piece, false);
     if (counts->joined_lines > 0)
-        sd_note(notes, "%s: %" PRIu64 " line breaks inside quotes were read as part of a field",
-                piece->name, counts->joined_lines);
-    note_left_out(piece, counts->comment_lines, "comment line");
-    note_left_out(piece, counts->commands, "delete or cache command");
-    note_left_out(piece, counts->empty_records, "zero-length record");
-    if (counts->bad_records > 0)
-        sd_note(notes, "%s: warning: left out %" PRIu64 " bad record%s; the first is at %s",
-                piece->name, counts->bad_records, counts->bad_records == 1 ? "" : "s",
-                piece->first_bad);
+        note(piece, "%" PRIu64 " line breaks inside quotes were read as part of a field",
+             counts->joined_lines);
+    note_left_out(piece, true);
     if (counts->unended_lines > 0 && piece->is_followed)
-        sd_note(notes,
-                "%s: warning: its last line has no line end, and was read as a whole record; if "
-                "that line goes on in the next piece, join the files with cat",
-                piece->name);
+        note(piece, "warning: its last line has no line end, and was read as a whole record; if "
+                    "that line goes on in the next piece, join the files with cat");
 }
 
 stackdist_status sd_fail_empty(const sd_counts *counts, const char *first_bad, const char *format,
@@ -50,6 +119,9 @@ stackdist_status sd_fail_empty(const sd_counts *counts, const char *first_bad, c
     if (counts->bad_records > 0)
         return SD_FAIL(error, STACKDIST_ERROR_INPUT,
                        "the trace has no references, only bad records (%s)", first_bad);
+    if (counts->null_rows > 0 && counts->records == 0)
+        return SD_FAIL(error, STACKDIST_ERROR_INPUT,
+                       "the trace has no references: every row has a null");
     if (counts->records > 0)
         return SD_FAIL(error, STACKDIST_ERROR_INPUT,
                        "the trace has no references: every record is a command, is empty, or is "

@@ -11,6 +11,21 @@
 /* Whoever asks for a sample of fixed size wants little memory more than parallel decompression. */
 enum { AHEAD_OF_A_FIXED_SAMPLE = 16 << 20 };
 
+/* The text and its columns stay in the L2 cache. */
+enum { DEFAULT_CHUNK_SIZE = 256 << 10, MOST_CHUNK_SIZE = 64 << 20 };
+
+static size_t chunk_size_of(const sd_piece *piece) {
+    uint64_t given = piece->reader.options->chunk_size;
+    return given ? given : DEFAULT_CHUNK_SIZE;
+}
+
+static stackdist_status start_chunks(sd_piece *piece, sd_feed *feed, stackdist_error *error) {
+    if (feed->chunk_size > MOST_CHUNK_SIZE)
+        return SD_FAIL(error, STACKDIST_ERROR_USAGE, "a chunk has at most 64 MiB");
+    return sd_chunks_create(&piece->reader, feed, piece->pool, piece->keys, &piece->counts,
+                            &piece->chunks, error);
+}
+
 /* A file of bare 64-bit keys is its own batches. */
 static bool can_be_mapped(const sd_piece *piece) {
     const stackdist_trace_options *options = piece->reader.options;
@@ -28,13 +43,12 @@ static bool has_no_more_lines(const sd_reader *reader) {
            sd_input_available(&reader->input) < SD_SAMPLE_BYTES && !sd_sample_line(&sample, &line);
 }
 
-stackdist_status sd_piece_open(sd_piece *piece, const char *path, sd_pool *pool,
-                               stackdist_error *error) {
+stackdist_status sd_piece_open(sd_piece *piece, const char *path, stackdist_error *error) {
     sd_reader *reader = &piece->reader;
     const stackdist_trace_options *options = reader->options;
     sd_file_source *file = NULL;
     SD_TRY(sd_open_file(path, &file, error));
-    file->base.pool = pool;
+    file->base.pool = piece->pool;
     file->base.ahead_bytes = options->sample_keys ? AHEAD_OF_A_FIXED_SAMPLE : 0;
     piece->file = file;
     SD_TRY(sd_input_open(&reader->input, &file->base, error));
@@ -55,12 +69,24 @@ stackdist_status sd_piece_open(sd_piece *piece, const char *path, sd_pool *pool,
         return sd_pass_error(&trouble, error);
     if (options->part_count > 1)
         SD_TRY(sd_seek_part(reader, file, options->part, options->part_count, error));
-    piece->counts = (sd_counts){.lines = reader->line_number, .title_lines = reader->title_lines};
+    piece->counts = (sd_counts){.lines = reader->line_number,
+                                .title_lines = reader->title_lines,
+                                .skipped_lines = reader->skipped_lines};
     if (can_be_mapped(piece))
         sd_map_file(file, &piece->mapping);
     if (piece->mapping.data)
         return STACKDIST_OK;
-    return sd_chunks_create(reader, file, piece->keys, &piece->counts, &piece->chunks, error);
+    piece->cutter = sd_cutter_of(reader, file, chunk_size_of(piece));
+    return start_chunks(piece, &piece->cutter.feed, error);
+}
+
+stackdist_status sd_piece_open_memory(sd_piece *piece, stackdist_error *error) {
+    sd_reader *reader = &piece->reader;
+    piece->codec = "none";
+    reader->dialect.format = reader->producer->format;
+    SD_TRY(sd_reader_start(reader, error));
+    piece->frames = sd_frames_of(reader, chunk_size_of(piece));
+    return start_chunks(piece, &piece->frames.feed, error);
 }
 
 /* For a fault in the chunk after those that have been counted. */
@@ -71,8 +97,9 @@ static void word_fault(const sd_piece *piece, const sd_fault *fault, stackdist_e
                      sd_count_earlier_lines(&piece->reader, piece->file) + piece->counts.lines +
                          fault->place,
                      cause->message);
-    else if (fault->unit == SD_AT_BYTE)
-        sd_set_error(error, cause->status, "byte offset %" PRIu64 ": %s", fault->place,
+    else if (fault->unit != SD_NOWHERE)
+        sd_set_error(error, cause->status, "%s %" PRIu64 ": %s",
+                     fault->unit == SD_AT_ROW ? "row" : "byte offset", fault->place,
                      cause->message);
     else
         *error = *cause;
@@ -84,6 +111,8 @@ static void add_counts(sd_piece *piece, const sd_chunk *chunk, const sd_counts *
         word_fault(piece, &chunk->first_bad, &first);
         snprintf(piece->first_bad, sizeof piece->first_bad, "%.255s", first.message);
     }
+    if (counts->null_rows > 0 && piece->counts.null_rows == 0)
+        piece->first_null_row = chunk->first_null_row;
     sd_add_counts(&piece->counts, counts);
 }
 
@@ -93,7 +122,7 @@ static void finish_chunks(sd_piece *piece, size_t count, size_t batch_size) {
         if (chunk->failure.error.status != STACKDIST_OK)
             word_fault(piece, &chunk->failure, &piece->failure);
         add_counts(piece, chunk, &chunk->counts);
-        piece->chunks_end = chunk->file_bytes;
+        piece->chunks_end = chunk->position;
     }
     sd_chunks_release(piece->chunks, count, batch_size);
 }
@@ -117,18 +146,18 @@ static stackdist_status fill_batch(sd_piece *piece, size_t count, bool are_last,
     while (piece->failure.status == STACKDIST_OK && (ready = sd_chunks_await(piece->chunks)) > 0) {
         size_t last = 0;
         SD_TRY(sd_batch_fill(&piece->batch, count, piece->chunks, ready, &piece->reader.dialect,
-                             piece->keys, piece->file->base.pool, &piece->cursor, &last, error));
+                             piece->keys, piece->pool, &piece->cursor, &last, error));
         bool full = filled->count == count;
         finish_chunks(piece, last + !full, count);
         if (full) {
             const sd_chunk *chunk = sd_chunk_at(piece->chunks, 0);
             double share = (double)piece->cursor.references / (double)chunk->references;
-            piece->file_bytes = piece->chunks_end + share * (chunk->file_bytes - piece->chunks_end);
+            piece->position = piece->chunks_end + share * (chunk->position - piece->chunks_end);
             return are_last ? finish_at_cursor(piece, error) : STACKDIST_OK;
         }
         piece->cursor = (sd_cursor){0};
     }
-    piece->file_bytes = piece->chunks_end;
+    piece->position = piece->chunks_end;
     /* The references before a bad record go out first, and the error next. */
     return filled->count > 0 ? STACKDIST_OK : sd_pass_error(&piece->failure, error);
 }
@@ -138,7 +167,7 @@ static stackdist_batch view_mapping(sd_piece *piece, size_t count) {
     const uint64_t *keys = (const uint64_t *)piece->mapping.data + first;
     count = SD_MIN(count, piece->mapping.size / sizeof *keys - first);
     sd_mapping_forget_before(&piece->mapping, first * sizeof *keys);
-    piece->file_bytes = (double)((first + count) * sizeof *keys);
+    piece->position = (double)((first + count) * sizeof *keys);
     bool has_numbers = piece->reader.options->fields & STACKDIST_FIELD_NUMBERS;
     return (stackdist_batch){.count = count, .keys = keys, .numbers = has_numbers ? keys : NULL};
 }
@@ -148,6 +177,8 @@ stackdist_status sd_piece_read(sd_piece *piece, size_t count, bool are_last, sta
     uint32_t fields = piece->reader.options->fields;
     if (piece->mapping.data) {
         *batch = view_mapping(piece, count);
+    } else if (sd_frames_lend(&piece->frames, count, batch)) {
+        piece->position = piece->chunks_end = (double)piece->frames.rows_lent;
     } else if (piece->chunks) {
         SD_TRY(sd_batch_prepare(&piece->batch, &piece->reader.dialect, fields, count, error));
         SD_TRY(fill_batch(piece, count, are_last, error));
@@ -167,6 +198,9 @@ void sd_piece_stop(sd_piece *piece) {
 void sd_piece_close(sd_piece *piece) {
     sd_piece_stop(piece);
     sd_unmap_file(&piece->mapping);
+    sd_frames_release(&piece->frames);
+    if (piece->reader.producer)
+        piece->reader.producer->close(piece->reader.producer);
     sd_input_close(&piece->reader.input);
     sd_reader_stop(&piece->reader);
     sd_pages_release(&piece->batch.memory);

@@ -4,6 +4,7 @@
 
 #include "scan/scan.h"
 #include "trace/records/columns.h"
+#include "trace/text/span.h"
 
 /* Starts zeroed. It has SD_TEXT_PADDING zero bytes on both sides, and then room for as much again,
  * where a parser may put strings that it has to rewrite. */
@@ -13,6 +14,12 @@ typedef struct sd_text {
     size_t length;
     uint64_t offset; /* in the file, after any decompression */
     bool last;       /* nothing follows */
+    bool unread;     /* so far, it has only its offset and length */
+
+    /* Data in memory has a frame in place of bytes, and its length and offset count rows. */
+    const struct sd_frame *frame;
+    sd_span *strings; /* the rows' keys */
+    size_t string_capacity;
 } sd_text;
 
 static inline char *sd_text_bytes(const sd_text *text) {
@@ -26,10 +33,12 @@ stackdist_status sd_text_reserve(sd_text *text, size_t length, stackdist_error *
 stackdist_status sd_text_prepend(sd_text *text, const char *bytes, size_t length,
                                  stackdist_error *error);
 
-/* Those that the user is told of. */
+/* Those that the user can learn of. */
 #define SD_NOTED_COUNTS(X)                                                                         \
     X(title_lines)                                                                                 \
-    X(comment_lines) X(joined_lines) X(unended_lines) X(commands) X(empty_records) X(bad_records)
+    X(comment_lines)                                                                               \
+    X(joined_lines) X(unended_lines) X(commands) X(empty_records) X(bad_records) X(null_rows)      \
+        X(skipped_lines) X(ignored_rows) X(filtered_rows)
 #define SD_COUNTS(X) X(lines) X(records) X(strings) SD_NOTED_COUNTS(X)
 
 #define SD_DECLARE_COUNT(name) uint64_t name;
@@ -44,8 +53,8 @@ bool sd_has_noted_counts(const sd_counts *counts);
  * came before, so it makes the sentence. */
 typedef struct sd_fault {
     stackdist_error error;
-    enum { SD_NOWHERE, SD_AT_LINE, SD_AT_BYTE } unit;
-    uint64_t place; /* a line of the chunk, from 1; or an offset in the file */
+    enum { SD_NOWHERE, SD_AT_LINE, SD_AT_BYTE, SD_AT_ROW } unit;
+    uint64_t place; /* a line of the chunk, from 1; an offset in the file; or a row, from 0 */
 } sd_fault;
 
 typedef struct sd_chunk {
@@ -53,7 +62,8 @@ typedef struct sd_chunk {
     sd_counts counts;
     sd_fault first_bad; /* the first record that was skipped */
     sd_fault failure;   /* ends the trace, after these records */
-    double file_bytes;  /* how much of the file it took to come to its end */
+    uint64_t first_null_row;
+    double position; /* how many of the file's bytes, or how many rows, lie before its end */
     uint64_t references;
     bool volumes_pending; /* some key is too wide to share a word with its volume */
 } sd_chunk;

@@ -9,8 +9,9 @@
 
 enum { SD_PROCESSOR_BLOCK = 64, SD_STORAGE_BLOCK = 4096, SD_SECTOR = 512 };
 
-/* Beside the stackdist_operations: a delete, a discard or a cache command. */
-enum { SD_COMMAND = 8 };
+/* Beside the stackdist_operations: a delete, a discard or a cache command; and a row that the user
+ * has said to ignore. */
+enum { SD_COMMAND = 8, SD_IGNORED = 16 };
 
 /* What a format's records hold. */
 typedef enum sd_trait {
@@ -26,6 +27,7 @@ typedef enum sd_trait {
 
 typedef struct sd_dialect sd_dialect;
 typedef struct sd_parser sd_parser;
+typedef struct sd_producer sd_producer;
 typedef struct sd_reader sd_reader;
 
 /* How a file divides into records. */

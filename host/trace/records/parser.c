@@ -7,6 +7,18 @@
 
 enum { MAX_VOLUME_NAME = 255 };
 
+static stackdist_status point_at_text(sd_parser *parser, size_t length, stackdist_error *error) {
+    sd_text *text = &parser->text;
+    SD_TRY(sd_text_reserve(text, text->length, error));
+    char *bytes = sd_text_bytes(text);
+    memset(bytes + text->length, 0, SD_TEXT_PADDING);
+    parser->at = bytes;
+    parser->stop = bytes + length;
+    parser->end = bytes + text->length;
+    parser->rewritten = bytes + text->length + SD_TEXT_PADDING;
+    return STACKDIST_OK;
+}
+
 static stackdist_status parse(sd_parser *parser, size_t length, stackdist_error *error) {
     const sd_dialect *dialect = parser->dialect;
     const sd_format *format = dialect->format;
@@ -21,13 +33,9 @@ static stackdist_status parse(sd_parser *parser, size_t length, stackdist_error 
         parser->recent_volumes = (sd_memo){0};
     }
     sd_text *text = &parser->text;
-    SD_TRY(sd_text_reserve(text, text->length, error));
-    char *bytes = sd_text_bytes(text);
-    memset(bytes + text->length, 0, SD_TEXT_PADDING);
-    parser->at = bytes;
-    parser->stop = bytes + length;
-    parser->end = bytes + text->length;
-    parser->rewritten = bytes + text->length + SD_TEXT_PADDING;
+    parser->row_count = length;
+    if (!text->frame)
+        SD_TRY(point_at_text(parser, length, error));
     /* Stages take it that their columns exist. */
     SD_TRY(sd_columns_reserve(&parser->chunk->columns, &dialect->columns, 1, error));
     SD_TRY(format->framing->parse(parser, error));
@@ -50,6 +58,7 @@ void sd_parse_chunk(sd_parser *parser, size_t length, const sd_counts *earlier, 
 void sd_parser_release(sd_parser *parser) {
     sd_names_release(&parser->volumes);
     free(parser->text.memory);
+    free(parser->text.strings);
     free(parser->index);
     free(parser->scratch);
 }
@@ -77,6 +86,12 @@ stackdist_status sd_reject_bytes(sd_parser *parser, const char *record, stackdis
     return reject(parser, error);
 }
 
+stackdist_status sd_reject_row(sd_parser *parser, uint64_t row, stackdist_error *error) {
+    parser->chunk->failure.unit = SD_AT_ROW;
+    parser->chunk->failure.place = row;
+    return reject(parser, error);
+}
+
 const sd_counts *sd_earlier_counts(sd_parser *parser) {
     if (!parser->earlier)
         parser->outcome = SD_NEEDS_EARLIER;
@@ -89,7 +104,9 @@ static bool is_wanted(const sd_dialect *dialect, sd_record record) {
            (!dialect->one_processor || record.processor == dialect->wanted_processor);
 }
 
-static stackdist_status refuse_run(uint64_t count, stackdist_error *error) {
+stackdist_status sd_refuse_run(uint64_t count, stackdist_error *error) {
+    if (count == 0)
+        return SD_FAIL(error, STACKDIST_ERROR_INPUT, "the row stands for 0 requests");
     return SD_FAIL(error, STACKDIST_ERROR_INPUT,
                    "the record stands for %" PRIu64 " references, and the limit is %d", count,
                    SD_MAX_RUN);
@@ -104,7 +121,7 @@ stackdist_status sd_check_range(sd_parser *parser, sd_record record, uint64_t ad
         return SD_FAIL(error, STACKDIST_ERROR_INPUT, "the record runs past the address 2^64");
     uint64_t unit = dialect->address_unit;
     uint64_t count = (address + record.size - 1) / unit - address / unit + 1;
-    return dialect->split && count > SD_MAX_RUN ? refuse_run(count, error) : STACKDIST_OK;
+    return dialect->split && count > SD_MAX_RUN ? sd_refuse_run(count, error) : STACKDIST_OK;
 }
 
 static stackdist_status check_string(const sd_dialect *dialect, sd_span key,
@@ -120,9 +137,7 @@ static stackdist_status check_string(const sd_dialect *dialect, sd_span key,
 
 stackdist_status sd_emit_token(sd_parser *parser, sd_record record, sd_span token,
                                bool always_string, uint64_t repeats, stackdist_error *error) {
-    if (repeats > SD_MAX_RUN)
-        return refuse_run(repeats, error);
-    record.run_length = (uint32_t)repeats;
+    SD_TRY(sd_set_repeats(&record, repeats, error));
     uint64_t key = 0;
     if (!is_wanted(parser->dialect, record) || (!always_string && sd_parse_key_number(token, &key)))
         return sd_emit_number(parser, record, key, error);

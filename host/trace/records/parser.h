@@ -36,6 +36,7 @@ struct sd_parser {
     const char *line_start; /* of the latest line, before trimming */
     char *rewritten;        /* the free room after the text */
     sd_line_index *index;   /* from `at` on */
+    size_t row_count;       /* in place of these six, for a frame: how many rows to parse */
     void *scratch;          /* the format's */
 
     /* The chunk's own numbering: each name is its parent's number, and then its text. */
@@ -53,6 +54,7 @@ void sd_parser_release(sd_parser *parser);
  */
 stackdist_status sd_reject_line(sd_parser *parser, uint64_t line, stackdist_error *error);
 stackdist_status sd_reject_bytes(sd_parser *parser, const char *record, stackdist_error *error);
+stackdist_status sd_reject_row(sd_parser *parser, uint64_t row, stackdist_error *error);
 
 /* The counts of all the chunks before. If they are not known yet, this gives NULL, and whatever the
  * parser then does is thrown away. */
@@ -88,16 +90,27 @@ SD_INLINE stackdist_status sd_emit_range(sd_parser *parser, sd_record record, ui
     return sd_emit_number(parser, record, address, error);
 }
 
+stackdist_status sd_refuse_run(uint64_t count, stackdist_error *error);
+
+/* Makes a record stand for this many references to its key. */
+SD_INLINE stackdist_status sd_set_repeats(sd_record *record, uint64_t repeats,
+                                          stackdist_error *error) {
+    record->run_length = (uint32_t)repeats;
+    return SD_UNLIKELY(repeats - 1 >= SD_MAX_RUN) ? sd_refuse_run(repeats, error) : STACKDIST_OK;
+}
+
 /* A key as text, `repeats` times. It is a string if `always_string`, or if it is no number. */
 stackdist_status sd_emit_token(sd_parser *parser, sd_record record, sd_span token,
                                bool always_string, uint64_t repeats, stackdist_error *error);
 
-/* Until it is interned, a string's key is its place in the text. */
+/* Until it is interned, a string's key is its place in the text, or its row in a frame's chunk. */
 SD_INLINE uint64_t sd_string_place(const sd_text *text, sd_span string) {
     return (uint64_t)(string.at - text->memory) << 32 | sd_length(string);
 }
 
 SD_INLINE sd_span sd_string_at(const sd_text *text, uint64_t place) {
+    if (text->frame)
+        return text->strings[place];
     const char *at = text->memory + (place >> 32);
     return (sd_span){at, at + (uint32_t)place};
 }

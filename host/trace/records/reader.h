@@ -8,11 +8,13 @@
 struct sd_reader {
     const stackdist_trace_options *options;
     sd_input input;
+    sd_producer *producer; /* in place of the input, for data in memory */
     sd_dialect dialect;
-    void *state;          /* the dialect's, for `start` to fill in */
-    uint64_t line_number; /* of the last line consumed */
-    uint64_t title_lines; /* among those */
-    char reading[512];    /* what `start` chose, for the user */
+    void *state;            /* the dialect's, for `start` to fill in */
+    uint64_t line_number;   /* of the last line consumed */
+    uint64_t title_lines;   /* among those */
+    uint64_t skipped_lines; /* the same */
+    char reading[512];      /* what `start` chose, for the user */
 };
 
 /* Completes the dialect, whose format has been chosen, and consumes any header. */

@@ -26,6 +26,7 @@ stackdist_status sd_start_lines(sd_reader *reader, stackdist_error *error) {
     for (; reader->line_number < reader->options->skip_lines && !sd_input_ended(input);
          reader->line_number++)
         SD_TRY(pass_over_line(reader, error));
+    reader->skipped_lines = reader->line_number;
     return sd_input_need(input, SD_SAMPLE_BYTES, error);
 }
 

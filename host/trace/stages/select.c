@@ -1,4 +1,4 @@
-/* Drops the records that are no references or are not wanted, and counts the former. */
+/* Drops the records that are no references or are not wanted, and counts them. */
 #include "trace/stages/stages.h"
 
 enum { BATCH = 1024 };
@@ -22,25 +22,43 @@ static bool keeps_all(const sd_dialect *dialect, const sd_columns *in, size_t co
            lengths >> 63 == 0;
 }
 
-static void choose(const sd_dialect *dialect, const sd_columns *in, size_t count, uint8_t *wanted,
-                   sd_counts *counts) {
+/* Counts the rows that are wanted so far and have this operation. */
+static uint64_t count_operation(const uint8_t *operations, const uint8_t *wanted, size_t count,
+                                uint8_t operation) {
+    uint32_t found = 0;
+    for (size_t i = 0; i < count; i++)
+        found += wanted[i] & (operations[i] == operation);
+    return found;
+}
+
+/* Returns how many rows it leaves out for a reason other than the user's filters. */
+static uint64_t choose(const sd_dialect *dialect, const sd_columns *in, size_t count,
+                       uint8_t *wanted, sd_counts *counts) {
     memset(wanted, 1, count);
     for (size_t i = 0; dialect->one_processor && in->processors && i < count; i++)
         wanted[i] = in->processors[i] == dialect->wanted_processor;
-    const uint32_t *repeats = dialect->traits & SD_HAS_REPEATS ? in->run_lengths : NULL;
-    const uint32_t wanted_operations = dialect->wanted_operations;
     uint64_t commands = 0;
-    for (size_t i = 0; in->operations && i < count; i++) {
-        commands += (wanted[i] & (in->operations[i] == SD_COMMAND)) * (repeats ? repeats[i] : 1U);
-        wanted[i] &= (in->operations[i] & wanted_operations) != 0;
+    uint64_t ignored = 0;
+    if (in->operations) {
+        commands = count_operation(in->operations, wanted, count, SD_COMMAND);
+        ignored = count_operation(in->operations, wanted, count, SD_IGNORED);
     }
+    /* A row that stands for several commands counts as that many. */
+    uint64_t repeated = 0;
+    for (size_t i = 0; commands > 0 && (dialect->traits & SD_HAS_REPEATS) && i < count; i++)
+        repeated += (wanted[i] & (in->operations[i] == SD_COMMAND)) * (in->run_lengths[i] - 1);
+    const uint32_t wanted_operations = dialect->wanted_operations;
+    for (size_t i = 0; in->operations && i < count; i++)
+        wanted[i] &= (in->operations[i] & wanted_operations) != 0;
     uint64_t empty = 0;
     for (size_t i = 0; (dialect->traits & SD_HAS_LENGTHS) && i < count; i++) {
         empty += wanted[i] & (in->sizes[i] == 0);
         wanted[i] &= in->sizes[i] != 0;
     }
-    counts->commands += commands;
+    counts->commands += commands + repeated;
+    counts->ignored_rows += ignored;
     counts->empty_records += empty;
+    return commands + ignored + empty;
 }
 
 static stackdist_status select_records(sd_workspace *work, sd_chunk *chunk,
@@ -51,13 +69,15 @@ static stackdist_status select_records(sd_workspace *work, sd_chunk *chunk,
     if (keeps_all(dialect, columns, columns->count))
         return STACKDIST_OK;
     size_t kept = 0;
+    uint64_t explained = 0;
     for (size_t first = 0; first < columns->count; first += BATCH) {
         uint8_t wanted[BATCH];
         size_t count = SD_MIN(columns->count - first, BATCH);
         sd_columns batch = sd_columns_from(columns, first);
-        choose(dialect, &batch, count, wanted, &chunk->counts);
+        explained += choose(dialect, &batch, count, wanted, &chunk->counts);
         sd_columns_keep(columns, first, count, wanted, &kept);
     }
+    chunk->counts.filtered_rows += columns->count - kept - explained;
     columns->count = kept;
     return STACKDIST_OK;
 }

@@ -90,10 +90,8 @@ void sd_adopt_layout(sd_reader *reader);
 /* The meaning of an operation's name or value; 0 if it has none. */
 uint8_t sd_operation_named(const sd_layout *layout, sd_span name);
 
-/* The same, for a field of the parser's text. */
-SD_INLINE uint8_t sd_operation_in_row(const sd_layout *layout, sd_row_scratch *scratch,
-                                      sd_span name) {
-    sd_memo *recent = &scratch->recent_operations;
+/* The same, for a name in padded text. */
+SD_INLINE uint8_t sd_recall_operation(const sd_layout *layout, sd_memo *recent, sd_span name) {
     sd_question question = sd_question_of(name, 0);
     uint32_t operation = 0;
     if (SD_UNLIKELY(!sd_recall(recent, question, &operation))) {
@@ -101,6 +99,19 @@ SD_INLINE uint8_t sd_operation_in_row(const sd_layout *layout, sd_row_scratch *s
         sd_remember(recent, question, operation);
     }
     return (uint8_t)operation;
+}
+
+/* What an operation is not, where the user chooses the columns. */
+#define SD_UNKNOWN_OPERATION_ADVICE                                                                \
+    "one that is known; say what it means with --op-values, or give --op-column none"
+
+/* As sd_emit_range, in the layout's units. */
+SD_INLINE stackdist_status sd_emit_in_units(sd_parser *parser, sd_record record, uint64_t address,
+                                            uint64_t length, stackdist_error *error) {
+    const sd_layout *layout = sd_layout_of(parser);
+    SD_TRY(sd_in_bytes(&address, SD_MAX(layout->address_unit, 1), "address", error));
+    SD_TRY(sd_in_bytes(&length, SD_MAX(layout->length_unit, 1), "length", error));
+    return sd_emit_range(parser, record, address, length, error);
 }
 
 /* Finds the separator, the header and the columns that `options` name, and consumes the header. */

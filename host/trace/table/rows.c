@@ -118,13 +118,12 @@ static stackdist_status read_access(sd_parser *parser, sd_record *record, stackd
     const size_t *column = sd_layout_of(parser)->column;
     bool chosen = parser->dialect->format->has_chosen_columns;
     if (column[SD_OPERATION]) {
-        record->operation = sd_operation_in_row(sd_layout_of(parser), parser->scratch,
-                                                field_of(parser, SD_OPERATION));
+        record->operation = sd_recall_operation(
+            sd_layout_of(parser), &((sd_row_scratch *)parser->scratch)->recent_operations,
+            field_of(parser, SD_OPERATION));
         if (!record->operation)
             return SD_BAD_FIELD(error, "operation", field_of(parser, SD_OPERATION),
-                                chosen ? "one that is known; say what it means with --op-values, "
-                                         "or give --op-column none"
-                                       : "one that is known");
+                                chosen ? SD_UNKNOWN_OPERATION_ADVICE : "one that is known");
     }
     if (column[SD_PROCESSOR] && sd_read_processor(field_of(parser, SD_PROCESSOR),
                                                   &record->processor, error) != STACKDIST_OK)
@@ -137,14 +136,11 @@ static stackdist_status read_access(sd_parser *parser, sd_record *record, stackd
 }
 
 static stackdist_status emit_range(sd_parser *parser, sd_record record, stackdist_error *error) {
-    const sd_layout *layout = sd_layout_of(parser);
     uint64_t address = 0;
     uint64_t length = 1;
     SD_TRY(number_of(parser, SD_ADDRESS, "address", &address, error));
     SD_TRY(number_of(parser, SD_LENGTH, "length", &length, error));
-    SD_TRY(sd_in_bytes(&address, SD_MAX(layout->address_unit, 1), "address", error));
-    SD_TRY(sd_in_bytes(&length, SD_MAX(layout->length_unit, 1), "length", error));
-    return sd_emit_range(parser, record, address, length, error);
+    return sd_emit_in_units(parser, record, address, length, error);
 }
 
 static sd_span read_key(sd_parser *parser) {
@@ -163,8 +159,6 @@ static stackdist_status emit_object(sd_parser *parser, sd_record record, stackdi
     SD_TRY(number_of(parser, SD_SIZE, "size", &record.size, error));
     SD_TRY(number_of(parser, SD_KEY_SIZE, "key's size", &key_size, error));
     SD_TRY(number_of(parser, SD_REPEATS, "count", &repeats, error));
-    if (repeats == 0)
-        return SD_FAIL(error, STACKDIST_ERROR_INPUT, "the row stands for 0 requests");
     if (__builtin_add_overflow(record.size, key_size, &record.size))
         return SD_FAIL(error, STACKDIST_ERROR_INPUT, "the size is past 2^64");
     return sd_emit_token(parser, record, read_key(parser), sd_layout_of(parser)->keys_are_strings,

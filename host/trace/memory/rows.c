@@ -1,0 +1,218 @@
+/* A few hundred rows at a time, each column is read into cells. Where the rows are only keys and no
+ * cell is unusual, the cells are the records. Otherwise each row is put together on its own, by the
+ * rules of a table in a file.
+ *
+ * Strings are not copied. The stages find them through the text's list, and the frame outlasts the
+ * chunk. */
+#include "trace/memory/rows.h"
+
+#include "base/memory.h"
+
+/* The rows that are in the cells. */
+typedef struct rows {
+    sd_parser *parser;
+    const sd_layout *layout;
+    const sd_frame *frame;
+    sd_frame_scratch *scratch;
+    size_t first; /* in the chunk */
+    size_t count;
+} rows;
+
+static const char *role_name(size_t role) {
+    static const char *const names[SD_VOLUME + 1] = {
+        [SD_KEY] = "key",         [SD_SIZE] = "size",           [SD_OPERATION] = "operation",
+        [SD_ADDRESS] = "address", [SD_PROCESSOR] = "processor", [SD_LENGTH] = "length",
+        [SD_REPEATS] = "count",   [SD_VOLUME] = "volume",
+    };
+    return names[SD_MIN(role, SD_VOLUME)];
+}
+
+/* Puts the column's name, if it has one, before the cause. */
+static stackdist_status blame(const rows *in, size_t role, stackdist_error *error) {
+    const sd_fields *names = &((const sd_table *)in->parser->dialect->state)->fields;
+    size_t column = in->layout->column[role];
+    if (column <= names->count && sd_length(names->at[column - 1]) > 0)
+        sd_set_error(error, STACKDIST_ERROR_INPUT, "in the column '%s', %s",
+                     sd_excerpt_of(names->at[column - 1]).text, error->message);
+    return STACKDIST_ERROR_INPUT;
+}
+
+static stackdist_status refuse_unusual(const rows *in, size_t row, stackdist_error *error) {
+    for (size_t role = 0; role < SD_ROLE_COUNT; role++) {
+        uint8_t flags = in->layout->column[role] ? in->scratch->cells[role].flags[row] : 0;
+        const char *fault = flags & SD_CELL_NOT_WHOLE  ? "is not a whole number below 2^53"
+                            : flags & SD_CELL_TOO_WIDE ? "does not fit a signed 64-bit number"
+                            : flags & SD_CELL_ASTRAY   ? "has an offset or index outside its data"
+                                                       : NULL;
+        if (fault) {
+            sd_set_error(error, STACKDIST_ERROR_INPUT, "the %s %s", role_name(role), fault);
+            return blame(in, role, error);
+        }
+    }
+    return STACKDIST_OK;
+}
+
+static sd_span text_of(const rows *in, size_t role, size_t row) {
+    return sd_text_of_cell(&in->frame->columns[role], &in->scratch->cells[role], row,
+                           &in->scratch->text);
+}
+
+/* Leaves `*value` alone if there is no such column. */
+SD_INLINE stackdist_status number_of(const rows *in, sd_role role, size_t row, uint64_t *value,
+                                     stackdist_error *error) {
+    const sd_cells *cells = &in->scratch->cells[role];
+    if (!in->layout->column[role])
+        return STACKDIST_OK;
+    if (!sd_has_strings(&in->frame->columns[role]) && !cells->flags[row]) {
+        *value = cells->numbers[row];
+        return STACKDIST_OK;
+    }
+    bool is_hex = role == SD_ADDRESS && in->layout->address_base == 16;
+    if (sd_read_number(text_of(in, role, row), is_hex ? 16 : 10, role_name(role), value, error) !=
+        STACKDIST_OK)
+        return blame(in, role, error);
+    return STACKDIST_OK;
+}
+
+static stackdist_status read_operation(const rows *in, size_t row, uint8_t *operation,
+                                       stackdist_error *error) {
+    sd_span name = text_of(in, SD_OPERATION, row);
+    *operation = sd_recall_operation(in->layout, &in->scratch->recent_operations, name);
+    if (!*operation && in->frame->columns[SD_OPERATION].values.encoding == SD_BOOLEANS) {
+        name = sd_span_of(*name.at == '1' ? "true" : "false");
+        *operation = sd_operation_named(in->layout, name);
+    }
+    if (*operation)
+        return STACKDIST_OK;
+    sd_set_bad_field(error, "operation", name,
+                     in->parser->dialect->format->has_chosen_columns
+                         ? SD_UNKNOWN_OPERATION_ADVICE
+                         : "1 for a read, 2 for a write or 4 for a fetch");
+    return blame(in, SD_OPERATION, error);
+}
+
+static stackdist_status read_access(const rows *in, size_t row, sd_record *record,
+                                    stackdist_error *error) {
+    const size_t *column = in->layout->column;
+    if (column[SD_OPERATION])
+        SD_TRY(read_operation(in, row, &record->operation, error));
+    uint64_t processor = 0;
+    SD_TRY(number_of(in, SD_PROCESSOR, row, &processor, error));
+    if (processor > UINT32_MAX) {
+        sd_set_bad_field(error, "processor", text_of(in, SD_PROCESSOR, row),
+                         "a whole number below 2^32");
+        return blame(in, SD_PROCESSOR, error);
+    }
+    record->processor = (uint32_t)processor;
+    for (size_t role = SD_VOLUME; role < SD_ROLE_COUNT && column[role]; role++)
+        SD_TRY(sd_volume_number(in->parser, role == SD_VOLUME ? SD_NO_PARENT : record->volume,
+                                text_of(in, role, row), &record->volume, error));
+    return STACKDIST_OK;
+}
+
+static stackdist_status emit_range(const rows *in, size_t row, sd_record record,
+                                   stackdist_error *error) {
+    uint64_t address = 0;
+    uint64_t length = 1;
+    SD_TRY(number_of(in, SD_ADDRESS, row, &address, error));
+    SD_TRY(number_of(in, SD_LENGTH, row, &length, error));
+    return sd_emit_in_units(in->parser, record, address, length, error);
+}
+
+static stackdist_status emit_object(const rows *in, size_t row, sd_record record,
+                                    stackdist_error *error) {
+    const sd_cells *keys = &in->scratch->cells[SD_KEY];
+    uint64_t repeats = 1;
+    SD_TRY(number_of(in, SD_SIZE, row, &record.size, error));
+    SD_TRY(number_of(in, SD_REPEATS, row, &repeats, error));
+    SD_TRY(sd_set_repeats(&record, repeats, error));
+    record.is_string = sd_has_strings(&in->frame->columns[SD_KEY]);
+    if (!record.is_string)
+        return sd_emit_number(in->parser, record, keys->numbers[row], error);
+    in->parser->text.strings[in->first + row] = keys->strings[row];
+    return sd_emit_number(in->parser, record, in->first + row, error);
+}
+
+static stackdist_status parse_row(const rows *in, size_t row, stackdist_error *error) {
+    if (SD_UNLIKELY(in->scratch->unusual[row]))
+        SD_TRY(refuse_unusual(in, row, error));
+    sd_record record = SD_PLAIN_READ;
+    SD_TRY(read_access(in, row, &record, error));
+    return in->layout->column[SD_ADDRESS] ? emit_range(in, row, record, error)
+                                          : emit_object(in, row, record, error);
+}
+
+static stackdist_status parse_each(const rows *in, stackdist_error *error) {
+    sd_chunk *chunk = in->parser->chunk;
+    for (size_t row = 0; row < in->count; row++) {
+        uint64_t number = in->parser->text.offset + in->first + row;
+        if (SD_UNLIKELY(in->scratch->unusual[row] & SD_CELL_NULL)) {
+            if (chunk->counts.null_rows++ == 0)
+                chunk->first_null_row = number;
+        } else if (parse_row(in, row, error) != STACKDIST_OK) {
+            SD_TRY(sd_reject_row(in->parser, number, error));
+        }
+    }
+    return STACKDIST_OK;
+}
+
+static stackdist_status emit_keys(const rows *in, stackdist_error *error) {
+    sd_chunk *chunk = in->parser->chunk;
+    const sd_cells *keys = &in->scratch->cells[SD_KEY];
+    const size_t first = in->first;
+    const size_t count = in->count;
+    SD_TRY(sd_columns_reserve(&chunk->columns, &in->parser->dialect->columns, count, error));
+    sd_columns out = sd_columns_from(&chunk->columns, chunk->columns.count);
+    if (out.strings) {
+        memcpy(in->parser->text.strings + first, keys->strings, count * sizeof(sd_span));
+        memset(out.strings, 1, count);
+        for (size_t i = 0; i < count; i++)
+            out.keys[i] = first + i;
+    } else {
+        memcpy(out.keys, keys->numbers, count * sizeof *out.keys);
+    }
+    chunk->columns.count += count;
+    chunk->counts.records += count;
+    return STACKDIST_OK;
+}
+
+/* Returns whether the rows are keys alone, and none is unusual. */
+static bool read_columns(const rows *in) {
+    const sd_frame *frame = in->frame;
+    const size_t row = in->parser->text.offset - frame->first_row + in->first;
+    const size_t count = in->count;
+    uint8_t *restrict unusual = in->scratch->unusual;
+    const uint8_t *restrict nulls = frame->nulls;
+    memset(unusual, 0, count);
+    for (size_t i = 0; nulls && i < count; i++)
+        unusual[i] = nulls[row + i] ? SD_CELL_NULL : 0;
+    sd_flag_nulls(frame->validity, row, count, unusual);
+    bool only_keys = true;
+    for (size_t role = 0; role < SD_ROLE_COUNT; role++) {
+        if (!in->layout->column[role])
+            continue;
+        only_keys &= role == SD_KEY;
+        sd_read_cells(&frame->columns[role], row, count, &in->scratch->cells[role]);
+        const uint8_t *restrict flags = in->scratch->cells[role].flags;
+        for (size_t i = 0; i < count; i++)
+            unusual[i] |= flags[i] & (uint8_t)~SD_CELL_NEGATIVE;
+    }
+    uint8_t any = 0;
+    for (size_t i = 0; i < count; i++)
+        any |= unusual[i];
+    return only_keys && !any;
+}
+
+static stackdist_status parse(sd_parser *parser, stackdist_error *error) {
+    sd_text *text = &parser->text;
+    rows in = {parser, sd_layout_of(parser), text->frame, parser->scratch, 0, 0};
+    if (parser->dialect->columns.strings)
+        SD_TRY(SD_RESERVE(text->strings, text->string_capacity, text->length, error));
+    for (; in.first < parser->row_count; in.first += in.count) {
+        in.count = SD_MIN(parser->row_count - in.first, SD_CELLS);
+        SD_TRY(read_columns(&in) ? emit_keys(&in, error) : parse_each(&in, error));
+    }
+    return STACKDIST_OK;
+}
+
+const sd_framing sd_frame_framing = {.parse = parse};
