@@ -6,6 +6,7 @@
 #include "base/memory.h"
 #include "base/respell.h"
 #include "trace/memory/arrays.h"
+#include "trace/memory/arrow.h"
 #include "trace/options.h"
 #include "trace/reading/notes.h"
 
@@ -195,11 +196,10 @@ static stackdist_status start_files(stackdist_trace *trace, const char *const *p
     return STACKDIST_OK;
 }
 
-/* The piece's reader has its producer. */
-static stackdist_status start_memory(stackdist_trace *trace, const char **culprit,
-                                     stackdist_error *error) {
+static stackdist_status start_memory(stackdist_trace *trace, sd_producer *producer,
+                                     const char **culprit, stackdist_error *error) {
     sd_piece *piece = &trace->piece;
-    const sd_producer *producer = piece->reader.producer;
+    piece->reader.producer = producer;
     SD_TRY(sd_check_memory_options(&trace->options, producer->format->has_chosen_columns, error));
     SD_TRY(start_shared(trace, error));
     *culprit = piece->name = producer->name;
@@ -247,16 +247,36 @@ stackdist_status stackdist_trace_open(const char *path, const stackdist_trace_op
     return stackdist_trace_open_pieces(&path, 1, options, trace, error);
 }
 
+/* Takes the producer over, even on failure. It is NULL if `status` is the failure to make it. */
+static stackdist_status open_memory(stackdist_status status, sd_producer *producer,
+                                    const stackdist_trace_options *options, stackdist_trace **trace,
+                                    stackdist_error *error) {
+    const char *culprit = NULL;
+    if (trace)
+        *trace = NULL;
+    SD_TRY(status);
+    status = begin_opening(options, trace, error);
+    if (status == STACKDIST_OK)
+        status = start_memory(*trace, producer, &culprit, error);
+    else
+        producer->close(producer);
+    return end_opening(status, culprit, trace, error);
+}
+
 stackdist_status stackdist_trace_open_columns(const stackdist_columns *columns,
                                               const stackdist_trace_options *options,
                                               stackdist_trace **trace, stackdist_error *error) {
-    const char *culprit = NULL;
-    stackdist_status status = begin_opening(options, trace, error);
-    if (status == STACKDIST_OK)
-        status = sd_open_arrays(columns, &(*trace)->piece.reader.producer, error);
-    if (status == STACKDIST_OK)
-        status = start_memory(*trace, &culprit, error);
-    return end_opening(status, culprit, trace, error);
+    sd_producer *producer = NULL;
+    stackdist_status status = sd_open_arrays(columns, &producer, error);
+    return open_memory(status, producer, options, trace, error);
+}
+
+stackdist_status stackdist_trace_open_arrow(struct ArrowArrayStream *stream,
+                                            const stackdist_trace_options *options,
+                                            stackdist_trace **trace, stackdist_error *error) {
+    sd_producer *producer = NULL;
+    stackdist_status status = sd_open_arrow(stream, &producer, error);
+    return open_memory(status, producer, options, trace, error);
 }
 
 static double progress_of(const stackdist_trace *trace) {

@@ -1,7 +1,5 @@
 #include "trace/table/first_rows.h"
 
-enum { ROWS_TO_JUDGE = 100 };
-
 bool sd_is_by_name(sd_span wanted) {
     uint64_t number = 0;
     return wanted.at && !sd_parse_decimal(wanted, &number) && !sd_equals(wanted, "none");
@@ -68,14 +66,13 @@ bool sd_is_operation(const sd_layout *layout, sd_span field) {
     return sd_operation_named(layout, field) != 0;
 }
 
-bool sd_most_rows(const sd_first_rows *at, size_t column,
-                  bool (*test)(const sd_layout *, sd_span)) {
+bool sd_most_rows(const sd_first_rows *at, size_t column, sd_field_test *test) {
     size_t rows = 0;
     size_t passed = 0;
     sd_span row;
     const sd_fields *fields = &at->table->fields;
     for (sd_sample sample = at->after_first_row;
-         rows < ROWS_TO_JUDGE && sd_sample_row(at, &sample, &row); rows++)
+         rows < SD_ROWS_TO_JUDGE && sd_sample_row(at, &sample, &row); rows++)
         passed += column <= fields->count && test(&at->table->layout, fields->at[column - 1]);
     sd_split_first_row(at);
     return passed > 0 && 2 * passed > rows;

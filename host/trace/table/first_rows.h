@@ -4,6 +4,8 @@
 
 #include "trace/table/layout.h"
 
+enum { SD_ROWS_TO_JUDGE = 100 };
+
 typedef struct sd_first_rows {
     sd_reader *reader;
     sd_table *table;
@@ -26,8 +28,10 @@ size_t sd_find_column(const sd_fields *header, sd_span name);
 /* From 1; 0 unless just one column has a key's name. */
 size_t sd_key_column_of(const sd_fields *header);
 
+typedef bool sd_field_test(const sd_layout *layout, sd_span field);
+
 /* Whether there are rows after the first, and most pass the test in this column. */
-bool sd_most_rows(const sd_first_rows *at, size_t column, bool (*test)(const sd_layout *, sd_span));
+bool sd_most_rows(const sd_first_rows *at, size_t column, sd_field_test *test);
 bool sd_is_number(const sd_layout *layout, sd_span field);
 bool sd_is_operation(const sd_layout *layout, sd_span field);
 
