@@ -28,8 +28,8 @@ if(STACKDIST_ISAL AND ISAL_FOUND)
   set(isal_link_flag " -lisal")
 endif()
 
-stackdist_glob(library_sources host/analysis host/engine host/engine/device host/numa host/opencl
-               host/paging host/paging/* host/policy host/policy/* host/primitives host/report host/sets host/trace
+stackdist_glob(library_sources host/analysis host/commands host/commands/* host/engine host/engine/device host/numa host/opencl
+               host/paging host/paging/* host/policy host/policy/* host/primitives host/report host/run host/sets host/trace
                host/trace/*)
 list(REMOVE_ITEM library_sources ${core_sources})
 stackdist_embed_kernels(kernel_sources)
@@ -48,7 +48,8 @@ foreach(kind IN ITEMS static shared)
 endforeach()
 set_target_properties(stackdist_shared PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION 0)
 
-stackdist_glob(program_sources host/cli/*)
+stackdist_glob(program_sources host/cli)
+list(FILTER program_sources EXCLUDE REGEX "/main[.]c$")
 add_library(stackdist_program STATIC ${program_sources})
 stackdist_compile_as_source(stackdist_program)
 target_link_libraries(stackdist_program PUBLIC stackdist_static m)

@@ -1,12 +1,12 @@
-#include "stackdist/sizes.h"
-#include "base/ascii.h"
-#include "base/need.h"
+#include "analysis/sizes.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/ascii.h"
 #include "base/memory.h"
+#include "base/need.h"
 #include "base/quantity.h"
 #include "base/util.h"
 
@@ -67,6 +67,18 @@ stackdist_status stackdist_sizes_parse(const char *text, stackdist_sizes **sizes
         *sizes = NULL;
     }
     return status;
+}
+
+stackdist_status sd_sizes_of_numbers(const uint64_t *numbers, size_t count, stackdist_sizes **sizes,
+                                     stackdist_error *error) {
+    SD_TRY(stackdist_sizes_parse(NULL, sizes, error));
+    stackdist_sizes *made = *sizes;
+    made->kind = SIZES_LISTED;
+    SD_TRY(SD_RESERVE(made->items, made->item_capacity, count, error));
+    for (size_t i = 0; i < count; i++)
+        made->items[made->item_count++] =
+            (sd_quantity){SD_MIN(numbers[i], STACKDIST_UNKNOWN - 1), 1, SD_UNIT_NONE};
+    return STACKDIST_OK;
 }
 
 static bool has_unit(const stackdist_sizes *sizes, sd_unit unit) {

@@ -23,6 +23,7 @@ static const struct {
     {SD_REPACK, "--repack and --element-size", 0, 0},
     {SD_BLOCKS, "--block-size", 0, 0},
     {SD_PIECES, "--pieces", 0, 0},
+    {SD_RANKS, "a run across ranks", 0, 0},
 };
 
 static const char *name_of_first(sd_features features) {

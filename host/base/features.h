@@ -26,6 +26,7 @@ typedef enum sd_feature {
     SD_REPACK = 1 << 11,
     SD_BLOCKS = 1 << 12,
     SD_PIECES = 1 << 13,
+    SD_RANKS = 1 << 14,
 } sd_feature;
 
 /* A sum of sd_feature. */

@@ -21,8 +21,8 @@ static stackdist_status quote(const char *text, char **quoted, stackdist_error *
 static stackdist_status write_value(stackdist_value value, FILE *file, stackdist_error *error) {
     char number[SD_NUMBER_TEXT];
     if (value.kind != STACKDIST_VALUE_TEXT) {
-        sd_put(value.kind == STACKDIST_VALUE_NONE ? "null" : sd_spell_number(value, false, number),
-               file);
+        bool is_number = value.kind == STACKDIST_VALUE_COUNT || value.kind == STACKDIST_VALUE_REAL;
+        sd_put(is_number ? sd_spell_number(value, false, number) : "null", file);
         return STACKDIST_OK;
     }
     char *quoted = NULL;
@@ -33,18 +33,40 @@ static stackdist_status write_value(stackdist_value value, FILE *file, stackdist
     return status;
 }
 
+static stackdist_status write_facts(const sd_facts *facts, const char *separator, FILE *file,
+                                    stackdist_error *error) {
+    for (size_t i = 0; i < facts->count; i++) {
+        sd_put(i > 0 ? separator : "", file);
+        SD_TRY(write_value(stackdist_text(facts->items[i].name), file, error));
+        sd_put(": ", file);
+        SD_TRY(write_value(facts->items[i].value, file, error));
+    }
+    return STACKDIST_OK;
+}
+
+static stackdist_status write_caveats(const stackdist_table *table, FILE *file,
+                                      stackdist_error *error) {
+    sd_put("\"left_out\": {", file);
+    SD_TRY(write_facts(&table->left_out, ", ", file, error));
+    sd_put("},\n  \"warnings\": [", file);
+    for (size_t i = 0; i < table->warning_count; i++) {
+        sd_put(i > 0 ? ",\n    " : "\n    ", file);
+        SD_TRY(write_value(stackdist_text(table->warnings[i]), file, error));
+    }
+    sd_put(table->warning_count > 0 ? "\n  ],\n  " : "],\n  ", file);
+    return STACKDIST_OK;
+}
+
 /* `names` receives the columns' names, quoted. */
 static stackdist_status write_members(const stackdist_table *table, char **names, FILE *file,
                                       stackdist_error *error) {
     for (size_t column = 0; column < table->column_count; column++)
         SD_TRY(quote(table->columns[column], &names[column], error));
     sd_put("{\n  ", file);
-    for (size_t i = 0; i < table->fact_count; i++) {
-        SD_TRY(write_value(stackdist_text(table->facts[i].name), file, error));
-        sd_put(": ", file);
-        SD_TRY(write_value(table->facts[i].value, file, error));
-        sd_put(",\n  ", file);
-    }
+    SD_TRY(write_facts(&table->facts, ",\n  ", file, error));
+    sd_put(table->facts.count > 0 ? ",\n  " : "", file);
+    if (table->left_out.count > 0)
+        SD_TRY(write_caveats(table, file, error));
     sd_put("\"rows\": [", file);
     for (size_t row = 0; row < table->row_count; row++) {
         sd_put(row > 0 ? ",\n    {" : "\n    {", file);

@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "base/memory.h"
+#include "base/need.h"
 #include "report/spelling.h"
 
 static stackdist_status copy_texts(stackdist_plot *plot, stackdist_error *error) {
@@ -16,6 +17,7 @@ static stackdist_status copy_texts(stackdist_plot *plot, stackdist_error *error)
 
 stackdist_status stackdist_plot_create(const stackdist_plot_options *options, stackdist_plot **plot,
                                        stackdist_error *error) {
+    SD_NEED(plot, error);
     SD_TRY(SD_ALLOCATE(*plot, 1, error));
     stackdist_status status = sd_read_options(&(*plot)->options, sizeof *options, options, error);
     if (status == STACKDIST_OK)
@@ -28,6 +30,7 @@ stackdist_status stackdist_plot_create(const stackdist_plot_options *options, st
 }
 
 static stackdist_status find_series(stackdist_plot *plot, const char *name, sd_series **series) {
+    SD_NEED(name, &plot->failure);
     char *copy = NULL;
     SD_TRY(SD_RESERVE(plot->series, plot->series_capacity, plot->series_count + 1, &plot->failure));
     SD_TRY(sd_copy_as_utf8(name, &copy, &plot->failure));
@@ -56,12 +59,13 @@ static stackdist_status add_point(stackdist_plot *plot, const char *name, sd_poi
 }
 
 void stackdist_plot_point(stackdist_plot *plot, const char *series, double x, double y) {
-    if (plot->failure.status == STACKDIST_OK)
+    if (plot && plot->failure.status == STACKDIST_OK)
         add_point(plot, series, (sd_point){x, y});
 }
 
 static stackdist_status add_bar(stackdist_plot *plot, const char *series, const char *category,
                                 double y) {
+    SD_NEED(category, &plot->failure);
     char *copy = NULL;
     SD_TRY(SD_RESERVE(plot->categories, plot->category_capacity, plot->category_count + 1,
                       &plot->failure));
@@ -77,7 +81,7 @@ static stackdist_status add_bar(stackdist_plot *plot, const char *series, const 
 }
 
 void stackdist_plot_bar(stackdist_plot *plot, const char *series, const char *category, double y) {
-    if (plot->failure.status == STACKDIST_OK)
+    if (plot && plot->failure.status == STACKDIST_OK)
         add_bar(plot, series, category, y);
 }
 

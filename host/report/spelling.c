@@ -54,6 +54,8 @@ static const char *with_significant_digits(double real, char text[static SD_NUMB
 }
 
 const char *sd_spell_number(stackdist_value value, bool aligned, char text[static SD_NUMBER_TEXT]) {
+    if (value.kind == STACKDIST_VALUE_INFINITE)
+        return "inf";
     if (value.kind != STACKDIST_VALUE_REAL)
         return value.kind == STACKDIST_VALUE_COUNT ? with_point(value.as.count, 0, text) : "";
     double real = value.as.real;

@@ -8,7 +8,7 @@
 enum { SD_NUMBER_TEXT = 48 };
 
 /* Spells a count or a real somewhere in `text`, with a full stop whatever the locale. `aligned`
- * picks the real's own decimals over ten significant digits. Any other value gives "". */
+ * picks the real's own decimals over ten significant digits. An empty value gives "". */
 const char *sd_spell_number(stackdist_value value, bool aligned, char text[static SD_NUMBER_TEXT]);
 
 /* A copy of `text` with U+FFFD for each byte that is not part of valid UTF-8. */

@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "base/memory.h"
+#include "base/need.h"
 #include "report/spelling.h"
 
 stackdist_value stackdist_count(uint64_t count) {
@@ -22,11 +23,13 @@ stackdist_value stackdist_text(const char *text) {
 }
 
 stackdist_status stackdist_table_create(stackdist_table **table, stackdist_error *error) {
+    SD_NEED(table, error);
     return SD_ALLOCATE(*table, 1, error);
 }
 
 /* Points `*text` at the table's own copy, which is valid UTF-8. */
 static stackdist_status keep_text(stackdist_table *table, const char **text) {
+    SD_NEED(*text, &table->failure);
     char *copy = NULL;
     SD_TRY(SD_RESERVE(table->texts, table->text_capacity, table->text_count + 1, &table->failure));
     SD_TRY(sd_copy_as_utf8(*text, &copy, &table->failure));
@@ -43,6 +46,10 @@ static stackdist_status keep_value(stackdist_table *table, stackdist_value *valu
     return value->kind == STACKDIST_VALUE_TEXT ? keep_text(table, &value->as.text) : STACKDIST_OK;
 }
 
+static bool is_sound(const stackdist_table *table) {
+    return table && table->failure.status == STACKDIST_OK;
+}
+
 static stackdist_status fail_uneven(stackdist_table *table) {
     return SD_FAIL(&table->failure, STACKDIST_ERROR_USAGE,
                    "row %zu of the table does not have the first row's columns",
@@ -55,7 +62,8 @@ static stackdist_status put(stackdist_table *table, const char *column, stackdis
         SD_TRY(SD_RESERVE(table->columns, table->column_capacity, index + 1, &table->failure));
         SD_TRY(keep_text(table, &column));
         table->columns[table->column_count++] = column;
-    } else if (index >= table->column_count || strcmp(table->columns[index], column) != 0) {
+    } else if (index >= table->column_count || !column ||
+               strcmp(table->columns[index], column) != 0) {
         return fail_uneven(table);
     }
     SD_TRY(SD_RESERVE(table->cells, table->cell_capacity, table->cell_count + 1, &table->failure));
@@ -65,34 +73,62 @@ static stackdist_status put(stackdist_table *table, const char *column, stackdis
 }
 
 void stackdist_table_put(stackdist_table *table, const char *column, stackdist_value value) {
-    if (table->failure.status == STACKDIST_OK)
+    if (is_sound(table))
         put(table, column, value);
 }
 
 void stackdist_table_end_row(stackdist_table *table) {
-    if (table->failure.status == STACKDIST_OK &&
-        table->cell_count != (table->row_count + 1) * table->column_count)
+    if (!is_sound(table))
+        return;
+    if (table->cell_count != (table->row_count + 1) * table->column_count)
         fail_uneven(table);
     table->columns_fixed = true;
     table->row_count++;
 }
 
 void stackdist_table_clear_rows(stackdist_table *table) {
-    table->cell_count = 0;
-    table->row_count = 0;
+    if (table)
+        table->cell_count = table->row_count = 0;
 }
 
-static stackdist_status add_fact(stackdist_table *table, sd_fact fact) {
-    SD_TRY(SD_RESERVE(table->facts, table->fact_capacity, table->fact_count + 1, &table->failure));
+static stackdist_status add_fact(stackdist_table *table, sd_facts *facts, stackdist_fact fact) {
+    SD_TRY(SD_RESERVE(facts->items, facts->capacity, facts->count + 1, &table->failure));
     SD_TRY(keep_text(table, &fact.name));
     SD_TRY(keep_value(table, &fact.value));
-    table->facts[table->fact_count++] = fact;
+    facts->items[facts->count++] = fact;
     return STACKDIST_OK;
 }
 
 void stackdist_table_fact(stackdist_table *table, const char *name, stackdist_value value) {
-    if (table->failure.status == STACKDIST_OK)
-        add_fact(table, (sd_fact){name, value});
+    if (is_sound(table))
+        add_fact(table, &table->facts, (stackdist_fact){name, value});
+}
+
+void sd_table_leave_out(stackdist_table *table, const char *name, uint64_t count) {
+    if (is_sound(table))
+        add_fact(table, &table->left_out, (stackdist_fact){name, stackdist_count(count)});
+}
+
+void sd_table_warn(stackdist_table *table, const char *warning) {
+    if (is_sound(table) && keep_text(table, &warning) == STACKDIST_OK &&
+        SD_RESERVE(table->warnings, table->warning_capacity, table->warning_count + 1,
+                   &table->failure) == STACKDIST_OK)
+        table->warnings[table->warning_count++] = warning;
+}
+
+stackdist_status sd_table_view(const stackdist_table *table, stackdist_result *view,
+                               stackdist_error *error) {
+    *view = (stackdist_result){.row_count = table->row_count,
+                               .column_count = table->column_count,
+                               .columns = table->columns,
+                               .cells = table->cells,
+                               .fact_count = table->facts.count,
+                               .facts = table->facts.items,
+                               .left_out_count = table->left_out.count,
+                               .left_out = table->left_out.items,
+                               .warning_count = table->warning_count,
+                               .warnings = table->warnings};
+    return sd_pass_error(&table->failure, error);
 }
 
 static stackdist_status write_in_style(stackdist_table *const *tables, size_t count,
@@ -113,8 +149,12 @@ static stackdist_status write_in_style(stackdist_table *const *tables, size_t co
 
 stackdist_status stackdist_tables_write(stackdist_table *const *tables, size_t count,
                                         stackdist_style style, FILE *file, stackdist_error *error) {
-    for (size_t i = 0; i < count; i++)
+    SD_NEED(file, error);
+    for (size_t i = 0; i < count; i++) {
+        SD_NEED(tables, error);
+        SD_NEED(tables[i], error);
         SD_TRY(sd_pass_error(&tables[i]->failure, error));
+    }
     flockfile(file);
     stackdist_status status = write_in_style(tables, count, style, file, error);
     funlockfile(file);
@@ -127,7 +167,9 @@ void stackdist_table_destroy(stackdist_table *table) {
     for (size_t i = 0; i < table->text_count; i++)
         free(table->texts[i]);
     free(table->texts);
-    free(table->facts);
+    free(table->facts.items);
+    free(table->left_out.items);
+    free(table->warnings);
     free(table->cells);
     free(table->columns);
     free(table);

@@ -5,10 +5,11 @@
 #include "base/error.h"
 #include "stackdist/table.h"
 
-typedef struct sd_fact {
-    const char *name;
-    stackdist_value value;
-} sd_fact;
+typedef struct sd_facts {
+    stackdist_fact *items;
+    size_t count;
+    size_t capacity;
+} sd_facts;
 
 struct stackdist_table {
     const char **columns;
@@ -19,9 +20,11 @@ struct stackdist_table {
     size_t cell_count;
     size_t cell_capacity;
     size_t row_count;
-    sd_fact *facts;
-    size_t fact_count;
-    size_t fact_capacity;
+    sd_facts facts;
+    sd_facts left_out; /* a run's tables have these, and then JSON shows the warnings too */
+    const char **warnings;
+    size_t warning_count;
+    size_t warning_capacity;
     char **texts; /* every string that the above point to */
     size_t text_count;
     size_t text_capacity;
@@ -31,6 +34,13 @@ struct stackdist_table {
 static inline const stackdist_value *sd_table_row(const stackdist_table *table, size_t row) {
     return table->cells + row * table->column_count;
 }
+
+void sd_table_warn(stackdist_table *table, const char *warning);
+void sd_table_leave_out(stackdist_table *table, const char *name, uint64_t count);
+
+/* The view lasts until the table changes. Fails if building the table did. */
+stackdist_status sd_table_view(const stackdist_table *table, stackdist_result *view,
+                               stackdist_error *error);
 
 /* The caller holds the file's lock. */
 stackdist_status sd_write_text(stackdist_table *const *tables, size_t count, FILE *file,

@@ -1,5 +1,5 @@
-/* Line and bar plots, written as SVG. As with a table, building one cannot fail, and text is copied
- * and stays text. */
+/* Line and bar plots, written as SVG. This is outside the main tier of the API: a run (run.h) draws
+ * its own. As with a table, building one cannot fail, and text is copied and stays text. */
 #ifndef STACKDIST_PLOT_H
 #define STACKDIST_PLOT_H
 

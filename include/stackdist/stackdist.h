@@ -1,5 +1,5 @@
 /* libstackdist: exact LRU hit ratios for every cache size from one pass over a trace.
- * Start with profiler.h; status.h has the conventions. */
+ * Start with run.h for whole traces, or profiler.h for a stream; status.h has the conventions. */
 #ifndef STACKDIST_STACKDIST_H
 #define STACKDIST_STACKDIST_H
 
@@ -18,6 +18,8 @@
 #include "stackdist/perturber.h"
 #include "stackdist/pool.h"
 #include "stackdist/profiler.h"
+#include "stackdist/result.h"
+#include "stackdist/run.h"
 #include "stackdist/sets.h"
 #include "stackdist/sizes.h"
 #include "stackdist/status.h"

@@ -3,6 +3,10 @@
  * - A function that can fail returns a stackdist_status and takes a stackdist_error last. The
  *   error may be NULL, and is written only on failure.
  * - A function that creates a handle sets it to NULL on failure. Destroying NULL does nothing.
+ * - A NULL argument is STACKDIST_ERROR_USAGE, and leaves the handle as it was, unless the function
+ *   gives NULL a meaning or it is an array of no elements. A function with no status then does
+ *   nothing, or gives 0, false, NULL, "", NaN or STACKDIST_UNKNOWN.
+ * - A message names an option as the caller sets it, such as `max_size`.
  * - One handle serves one thread at a time. Different handles are independent.
  * - An options struct starts with its own size, so that it can grow. Initialise it with its _INIT
  *   macro; every zero field means the default, and a NULL pointer means all the defaults.
@@ -47,13 +51,14 @@ extern "C" {
 
 typedef enum stackdist_status {
     STACKDIST_OK = 0,
-    STACKDIST_ERROR_USAGE = 1,   /* an argument or option makes no sense */
-    STACKDIST_ERROR_INPUT = 2,   /* the trace is malformed */
-    STACKDIST_ERROR_IO = 3,      /* a file could not be opened, read or written */
-    STACKDIST_ERROR_MEMORY = 4,  /* the host ran out of memory or threads */
-    STACKDIST_ERROR_DEVICE = 5,  /* a device or instruction set is missing, or failed */
-    STACKDIST_ERROR_LIMIT = 6,   /* the work is past a stated limit */
-    STACKDIST_ERROR_MISMATCH = 7 /* two engines disagree */
+    STACKDIST_ERROR_USAGE = 1,    /* an argument or option makes no sense */
+    STACKDIST_ERROR_INPUT = 2,    /* the trace is malformed */
+    STACKDIST_ERROR_IO = 3,       /* a file could not be opened, read or written */
+    STACKDIST_ERROR_MEMORY = 4,   /* the host ran out of memory or threads */
+    STACKDIST_ERROR_DEVICE = 5,   /* a device or instruction set is missing, or failed */
+    STACKDIST_ERROR_LIMIT = 6,    /* the work is past a stated limit */
+    STACKDIST_ERROR_MISMATCH = 7, /* two engines disagree */
+    STACKDIST_ERROR_CANCELLED = 8 /* by stackdist_run_cancel */
 } stackdist_status;
 
 typedef struct stackdist_error {

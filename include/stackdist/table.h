@@ -1,4 +1,5 @@
-/* A result table, written as aligned text, CSV or JSON.
+/* Building a table, and writing it as aligned text, CSV or JSON. This is outside the main tier of
+ * the API: a run (run.h) builds and writes its own tables.
  *
  * Building one cannot fail: a table that ran out of memory says so when it is written. Text is
  * copied. It may hold any bytes, and stays text in every style. Numbers ignore the locale.
@@ -8,28 +9,11 @@
 
 #include <stdio.h>
 
-#include "stackdist/status.h"
+#include "stackdist/result.h"
 
 #ifdef __cplusplus
 extern "C" {
 #endif
-
-typedef enum stackdist_value_kind {
-    STACKDIST_VALUE_NONE = 0,
-    STACKDIST_VALUE_COUNT = 1,
-    STACKDIST_VALUE_REAL = 2,
-    STACKDIST_VALUE_TEXT = 3
-} stackdist_value_kind;
-
-typedef struct stackdist_value {
-    stackdist_value_kind kind;
-    int decimals; /* of a real, in aligned text; CSV and JSON have ten significant digits */
-    union {
-        uint64_t count;
-        double real;
-        const char *text;
-    } as;
-} stackdist_value;
 
 /* UINT64_MAX, a real that is not finite, and NULL text each make an empty value. */
 STACKDIST_API stackdist_value stackdist_count(uint64_t count);

@@ -1,6 +1,5 @@
 #include "mpi/program/share.h"
 
-#include <stdlib.h>
 #include <sys/stat.h>
 
 #include "mpi/messages.h"
@@ -9,74 +8,63 @@
 /* Every rank looks at every file up to this size. */
 enum { LARGEST_EMPTY_FILE = 64 << 10 };
 
-static stackdist_trace_options for_a_share(const stackdist_trace_options *options) {
-    stackdist_trace_options own = *options;
-    own.may_be_empty = true;
-    own.map_file = false;
-    return own;
-}
-
-share open_part(const char *path, const stackdist_trace_options *options) {
-    stackdist_trace_options own = for_a_share(options);
-    own.part = (uint64_t)sd_own_rank();
-    own.part_count = (uint64_t)sd_rank_count();
-    return (share){.in = open_input(path, &own)};
-}
-
 static bool is_empty(const char *path, const stackdist_trace_options *options) {
     struct stat facts;
     return stat(path, &facts) == 0 && S_ISREG(facts.st_mode) &&
            facts.st_size < LARGEST_EMPTY_FILE && sd_would_pass_over(path, options);
 }
 
-/* A file without records shows no format, so no rank should be left with only such files. */
-static path_list pieces_with_data(const stackdist_trace_options *options) {
-    const char **paths = allocate(pieces.count, sizeof *paths);
+/* Narrows the input to this rank's pieces, and opens those. */
+static stackdist_status open_pieces(sd_run *run, stackdist_trace_options *reading, sd_share *own,
+                                    stackdist_error *error) {
+    sd_input *in = own->in;
+    /* A file without records shows no format, so no rank should be left with only such files. */
+    const char **paths = NULL;
     size_t count = 0;
-    for (size_t i = 0; i < pieces.count; i++)
-        if (!is_empty(pieces.paths[i], options) || (count == 0 && i + 1 == pieces.count))
-            paths[count++] = pieces.paths[i];
-    return (path_list){paths, count};
-}
-
-share open_pieces(const stackdist_trace_options *options) {
+    SD_TRY(SD_KEEP(&run->arena, paths, in->path_count, error));
+    for (size_t i = 0; i < in->path_count; i++)
+        if (!is_empty(in->paths[i], reading) || (count == 0 && i + 1 == in->path_count))
+            paths[count++] = in->paths[i];
     size_t rank = (size_t)sd_own_rank();
     size_t ranks = (size_t)sd_rank_count();
-    path_list all = pieces_with_data(options);
-    size_t first = sd_divide_up(all.count * rank, ranks);
-    path_list files = {all.paths + first, sd_divide_up(all.count * (rank + 1), ranks) - first};
-    stackdist_trace_options reading = for_a_share(options);
-    share own = {.empty = files.count == 0};
-    if (own.empty) {
-        files = (path_list){all.paths, 1};
-        reading.notes = (stackdist_notes){0};
-    }
-    own.in = open_files(files, &reading);
-    uint64_t kind = sd_kind_of_keys(sd_trace_dialect(own.in.trace), options->fields);
+    size_t first = sd_divide_up(count * rank, ranks);
+    size_t end = sd_divide_up(count * (rank + 1), ranks);
+    own->empty = first == end;
+    in->paths = own->empty ? paths : paths + first;
+    in->path_count = own->empty ? 1 : end - first;
+    if (own->empty)
+        reading->notes = (stackdist_notes){0};
+    SD_TRY(sd_open_input(run, in, reading, error));
+    uint64_t kind = sd_kind_of_keys(sd_trace_dialect(in->trace), reading->fields);
     if (kind != sd_sum_of_all(rank == 0 ? kind : 0))
-        fail(EXIT_FAILED, "%s is not in the same format as the other pieces", files.paths[0]);
-    free((void *)all.paths);
-    return own;
-}
-
-static stackdist_status read_share(share *own, bool *more) {
-    if (!own->empty)
-        SD_TRY(stackdist_trace_read(own->in.trace, &own->in.batch, &failure));
-    *more = !own->empty && own->in.batch->count > 0;
+        return SD_FAIL(error, STACKDIST_ERROR_INPUT,
+                       "%s is not in the same format as the other pieces", in->paths[0]);
     return STACKDIST_OK;
 }
 
-bool next_of_share(share *own) {
-    bool more = false;
-    check(read_share(own, &more));
-    return more;
+stackdist_status sd_open_share(sd_run *run, sd_input *in, const stackdist_trace_options *options,
+                               sd_share *own, stackdist_error *error) {
+    stackdist_trace_options reading = *options;
+    reading.may_be_empty = true;
+    reading.map_file = false;
+    *own = (sd_share){.in = in};
+    if (!run->pieces) {
+        reading.part = (uint64_t)sd_own_rank();
+        reading.part_count = (uint64_t)sd_rank_count();
+        return sd_open_input(run, in, &reading, error);
+    }
+    const sd_input whole = *in;
+    stackdist_status status = open_pieces(run, &reading, own, error);
+    in->paths = whole.paths;
+    in->path_count = whole.path_count;
+    return status;
 }
 
-uint64_t count_share(share own, uint64_t most) {
+uint64_t sd_count_share(const sd_share *own, uint64_t most) {
     uint64_t count = 0;
-    bool more = true;
-    while (count < most && read_share(&own, &more) == STACKDIST_OK && more)
-        count += own.in.batch->count;
-    close_input(&own.in);
+    const stackdist_batch *batch = NULL;
+    while (!own->empty && count < most &&
+           stackdist_trace_read(own->in->trace, &batch, NULL) == STACKDIST_OK && batch->count > 0)
+        count += batch->count;
     return count;
 }

@@ -1,0 +1,203 @@
+#include "stackdist/corun.h"
+#include "base/ascii.h"
+#include "run/engine.h"
+#include "run/input_options.h"
+#include "run/measurement.h"
+#include "run/output.h"
+
+enum { MISS_RATIOS, SHARES, PLOT_COUNT };
+
+typedef struct study {
+    sd_reals rates;
+    const char *size_list;
+    size_t count;
+    sd_input *traces;
+    stackdist_sizes *sizes;
+    stackdist_corun *corun;
+    stackdist_table *table;
+    stackdist_plot *plots[PLOT_COUNT];
+} study;
+
+static void declare(sd_run *run, void *own) {
+    study *at = own;
+    sd_options *all = &run->options;
+    sd_option_heading(all, "Co-run");
+    sd_option_reals(all, "--rates LIST", &at->rates, NULL,
+                    "each program's references in a unit of time (default: all alike)");
+    sd_option_text(all, "--sizes LIST", &at->size_list,
+                   "counts or shares; or bytes, for traces of blocks (default: powers of two)");
+    sd_option_heading(all, "Engine");
+    sd_declare_isa_option(run);
+    sd_declare_plot_options(run);
+    sd_declare_input_options(run);
+    sd_hide_option(all, "--pieces");
+}
+
+static stackdist_status prepare(sd_run *run, void *own, stackdist_error *error) {
+    study *at = own;
+    at->count = run->input_count;
+    at->traces = run->inputs;
+    if (at->rates.count > 0 && at->rates.count != at->count && !run->pieces)
+        return SD_REFUSE(error, "--rates needs one rate for each of the %zu traces", at->count);
+    if (at->size_list && sd_same_word(at->size_list, "all"))
+        return SD_REFUSE(error, "corun takes a pass for each size, so --sizes cannot be all");
+    return STACKDIST_OK;
+}
+
+static stackdist_status open_traces(sd_run *run, study *at, stackdist_error *error) {
+    SD_TRY(sd_refuse_repeated_pipes(run, error));
+    for (sd_input *in = at->traces; in < at->traces + at->count; in++) {
+        SD_TRY(sd_open_input(run, in, &run->reading, error));
+        if (in->facts.block_size != at->traces->facts.block_size)
+            return SD_REFUSE(error, "%s and %s have different blocks; give one --block-size",
+                             at->traces->name, in->name);
+    }
+    return sd_sizes_for(run, at->size_list, at->traces, &at->sizes, error);
+}
+
+static stackdist_status analyse(sd_run *run, void *own, stackdist_error *error) {
+    study *at = own;
+    stackdist_corun_options options = {sizeof options, at->count, at->rates.items, &run->engine};
+    SD_TRY(stackdist_corun_create(&options, &at->corun, error));
+    SD_TRY(open_traces(run, at, error));
+    stackdist_key_span spans[STACKDIST_MAX_PROGRAMS] = {0};
+    size_t starved = 0;
+    for (;;) {
+        SD_TRY(stackdist_corun_push(at->corun, spans, &starved, error));
+        sd_input *in = &at->traces[starved];
+        if (!sd_next_batch(run, in))
+            break;
+        spans[starved] = (stackdist_key_span){in->batch->keys, in->batch->count};
+    }
+    for (size_t i = 0; i < at->count; i++) {
+        sd_input *in = &at->traces[i];
+        uint64_t used = in->references - spans[i].count;
+        bool goes_on = i != starved && (spans[i].count > 0 || sd_next_batch(run, in));
+        SD_TRY(sd_finish_input(run, in, error));
+        if (goes_on)
+            sd_tell(run, "%s: the run ends with %s, after this trace's first %s references",
+                    in->facts.name, at->traces[starved].facts.name, sd_grouped(used).text);
+    }
+    return STACKDIST_OK;
+}
+
+/* The program `count` is all of them. */
+static void put_program(const study *at, uint64_t size, size_t program,
+                        const stackdist_corun_result *own) {
+    stackdist_table *table = at->table;
+    bool all = program == at->count;
+    stackdist_table_put(table, "size", stackdist_count(size));
+    stackdist_table_put(table, "program",
+                        all ? stackdist_text("all") : stackdist_count(program + 1));
+    stackdist_table_put(table, "references", stackdist_count(own->references));
+    stackdist_table_put(table, "predicted_miss_ratio",
+                        sd_ratio(own->predicted_misses, own->references));
+    stackdist_table_put(table, "exact_miss_ratio", sd_ratio(own->misses, own->references));
+    stackdist_table_put(table, "predicted_share", stackdist_real(own->predicted_share, 4));
+    stackdist_table_put(table, "exact_share", stackdist_real(own->share, 4));
+    stackdist_table_put(table, "partition_size", stackdist_count(own->partition_size));
+    stackdist_table_put(table, "partition_miss_ratio",
+                        sd_ratio(own->partition_misses, own->references));
+    stackdist_table_put(table, "trace",
+                        stackdist_text(all ? NULL : at->traces[program].facts.name));
+    stackdist_table_end_row(table);
+}
+
+static void plot_program(const study *at, uint64_t size, size_t program,
+                         const stackdist_corun_result *own) {
+    const double values[2][PLOT_COUNT] = {
+        {(double)own->misses / (double)own->references, own->share},
+        {(double)own->predicted_misses / (double)own->references, own->predicted_share},
+    };
+    const char *name = at->traces[program].facts.name;
+    name = strrchr(name, '/') ? strrchr(name, '/') + 1 : name;
+    for (size_t predicted = 0; own->references > 0 && predicted < 2; predicted++) {
+        char series[320];
+        snprintf(series, sizeof series, "%zu %s: %s", program + 1,
+                 predicted ? "predicted" : "exact", name);
+        for (size_t plot = 0; plot < PLOT_COUNT; plot++)
+            stackdist_plot_point(at->plots[plot], series, (double)size, values[predicted][plot]);
+    }
+}
+
+/* Sets `*coarse` if the partition is in steps of more than 1. */
+static stackdist_status put_size(const study *at, uint64_t size, bool *coarse,
+                                 stackdist_error *error) {
+    stackdist_corun_result results[STACKDIST_MAX_PROGRAMS];
+    stackdist_corun_result all = {.predicted_share = 1, .share = 1};
+    SD_TRY(stackdist_corun_results(at->corun, size, results, error));
+    for (size_t i = 0; i < at->count; i++) {
+        put_program(at, size, i, &results[i]);
+        plot_program(at, size, i, &results[i]);
+        all.references += results[i].references;
+        all.predicted_misses += results[i].predicted_misses;
+        all.misses += results[i].misses;
+        all.partition_size += results[i].partition_size;
+        all.partition_misses += results[i].partition_misses;
+    }
+    put_program(at, size, at->count, &all);
+    *coarse |= results[0].partition_step > 1;
+    return STACKDIST_OK;
+}
+
+static stackdist_status report(sd_run *run, void *own, stackdist_error *error) {
+    study *at = own;
+    const stackdist_curve *shared = NULL;
+    const uint64_t *sizes = NULL;
+    size_t count = 0;
+    SD_TRY(stackdist_corun_finish(at->corun, &shared, error));
+    SD_TRY(stackdist_sizes_resolve(at->sizes, shared, &sizes, &count, error));
+    uint64_t block_size = at->traces[0].facts.block_size;
+    at->table = sd_new_table(run, NULL);
+    stackdist_table_fact(at->table, "block_size", sd_count_or_none(block_size));
+    stackdist_table_fact(at->table, "references",
+                         stackdist_count(stackdist_curve_references(shared)));
+    for (size_t plot = 0; plot < PLOT_COUNT; plot++)
+        at->plots[plot] = sd_new_plot(
+            run, (stackdist_plot_options){
+                     .title = "Programs sharing an LRU cache",
+                     .x_label = block_size ? "cache size (blocks)" : "cache size (keys)",
+                     .y_label = plot == SHARES ? "share of the cache" : "miss ratio",
+                     .log_x = true,
+                     .y_reach = 1});
+    bool coarse = false;
+    for (size_t i = 0; i < count; i++) {
+        SD_TRY(sd_show_activity(run, "partitions", error));
+        SD_TRY(put_size(at, sizes[i], &coarse, error));
+    }
+    if (coarse)
+        sd_tell(run,
+                "with more than two programs, a partition is the best in 4,096 steps of its cache");
+    return STACKDIST_OK;
+}
+
+static void release(void *own) {
+    study *at = own;
+    stackdist_sizes_destroy(at->sizes);
+    stackdist_corun_destroy(at->corun);
+}
+
+const sd_command sd_corun_command = {
+    .shown =
+        {
+            .name = "corun",
+            .operands = "TRACE...",
+            .summary = "programs sharing a cache",
+            .details =
+                "Interleaves the traces at their rates until the first one ends, in one LRU cache, "
+                "with no "
+                "data in common. Gives each program's miss ratio and share as its footprint "
+                "predicts and "
+                "as they really are, and the static partition with the fewest misses in all.",
+            .examples = "  stackdist corun a.lackey b.lackey --sizes 256KiB,1MiB\n"
+                        "  stackdist corun web.txt batch.txt --rates 3,1 --plot corun.svg\n",
+        },
+    .supports = SD_REPACK | SD_BLOCKS,
+    .advice = "it takes one file for each program",
+    .state_size = sizeof(study),
+    .declare = declare,
+    .prepare = prepare,
+    .analyse = analyse,
+    .report = report,
+    .release = release,
+};

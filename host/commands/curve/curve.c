@@ -1,0 +1,142 @@
+#include <unistd.h>
+
+#include "commands/curve/plot.h"
+#include "commands/curve/summary.h"
+#include "commands/curve/table.h"
+#include "run/engine.h"
+#include "run/input_options.h"
+#include "run/output.h"
+
+typedef struct study {
+    const char *size_list;
+    sd_reals targets;
+    uint64_t operations;
+    bool writebacks;
+    bool cross_check;
+} study;
+
+static void declare_models(sd_run *run, study *at) {
+    sd_options *all = &run->options;
+    sd_option_heading(all, "Beyond the exact LRU curve");
+    sd_option_text(all, "--policy LIST", &run->engine.policy,
+                   "lru (default), opt for Belady's optimum, or all");
+    sd_option_flag(all, "--writebacks", &at->writebacks, "count write-backs and traffic too");
+    sd_option_positive(all, "--operations N", &at->operations,
+                       "the program's operations, for its bytes of traffic per operation");
+    sd_option_real(all, "--sample-rate R", &run->engine.sample_rate,
+                   "estimate the curve from this share of the keys");
+    sd_option_positive(all, "--sample-keys N", &run->engine.sample_keys,
+                       "estimate it from at most N keys, in fixed memory");
+    sd_option_number(all, "--seed N", &run->engine.sample_seed, "picks the sample (default: 1)");
+}
+
+static void declare(sd_run *run, void *own) {
+    study *at = own;
+    sd_options *all = &run->options;
+    sd_option_heading(all, "Curve");
+    sd_option_text(
+        all, "--sizes LIST", &at->size_list,
+        "counts (1000), bytes (32KiB, 1G), shares of the distinct keys (10%), or all, for "
+        "every size at which hits change (default: powers of two)");
+    sd_option_flag(all, "--bytes", &run->engine.by_bytes,
+                   "size the cache in bytes, by the objects' sizes");
+    sd_option_bytes(all, "--max-object-size BYTES", &run->engine.max_object_size,
+                    "a larger object misses, and is not admitted");
+    sd_option_reals(all, "--target-hit-ratio LIST", &at->targets, NULL,
+                    "in place of --sizes, the smallest cache that reaches each");
+    declare_models(run, at);
+    sd_declare_profiler_options(run);
+    sd_option_flag(all, "--verify", &at->cross_check,
+                   "check the curve with a second engine on the processor");
+    sd_declare_plot_options(run);
+    sd_option_flag(all, "--summary", &run->output.summary,
+                   "show the totals and the chart, as on a terminal");
+    sd_declare_input_options(run);
+}
+
+static stackdist_status prepare(sd_run *run, void *own, stackdist_error *error) {
+    const study *at = own;
+    const sd_options *all = &run->options;
+    const stackdist_profiler_options *engine = &run->engine;
+    run->wants |= (at->writebacks ? SD_WRITEBACKS : 0U) | (at->cross_check ? SD_CROSS_CHECK : 0U);
+    SD_TRY(sd_refuse_together(all, "--summary", run->output.csv ? "--csv" : "--json", error));
+    SD_TRY(sd_refuse_together(all, "--target-hit-ratio", "--sizes", error));
+    for (size_t i = 0; i < at->targets.count; i++)
+        if (at->targets.items[i] < 0 || at->targets.items[i] > 1)
+            return SD_REFUSE(error, "--target-hit-ratio: %g is not from 0 to 1",
+                             at->targets.items[i]);
+    if (at->operations && !at->writebacks)
+        return SD_REFUSE(error, "--operations needs --writebacks");
+    if (sd_given(all, "--sample-rate") && !(engine->sample_rate > 0 && engine->sample_rate <= 1))
+        return SD_REFUSE(error, "--sample-rate is above 0, and at most 1");
+    if (sd_given(all, "--seed") && engine->sample_rate == 0 && !engine->sample_keys)
+        return SD_REFUSE(error, "--seed needs --sample-rate or --sample-keys");
+    return STACKDIST_OK;
+}
+
+static stackdist_status analyse(sd_run *run, void *own, stackdist_error *error) {
+    const study *at = own;
+    return sd_measure(run, at->targets.count > 0 ? "all" : at->size_list, error);
+}
+
+static stackdist_status report(sd_run *run, void *own, stackdist_error *error) {
+    const study *at = own;
+    const sd_measurement *end = run->measurements + run->input_count;
+    /* The terminal of a launcher of ranks says nothing of the user's. */
+    run->output.summary |= !run->ranks && sd_writes_text(run) && isatty(fileno(run->output.file));
+    sd_curve_columns shown = {.trace = run->input_count > 1 && !run->output.summary,
+                              .targets = at->targets.count ? &at->targets : NULL,
+                              .operations = at->operations};
+    for (const sd_measurement *each = run->measurements; each < end; each++) {
+        shown.object_bytes |= stackdist_curve_byte_totals(each->curve) != NULL;
+        shown.size_bytes |= each->input->facts.block_size != 0;
+        if (shown.operations && !each->input->facts.block_size)
+            return SD_REFUSE(
+                error, "%s: --operations needs blocks of a known size, and this trace has keys",
+                each->input->name);
+    }
+    for (const sd_measurement *each = run->measurements; each < end; each++)
+        for (size_t i = 0; i < each->curve_count; i++)
+            SD_TRY(sd_tabulate_curve(run, each, i, shown, error));
+    if (sd_draws(run))
+        sd_draw_curves(run);
+    return STACKDIST_OK;
+}
+
+static stackdist_status write_results(sd_run *run, void *own, stackdist_error *error) {
+    const sd_output *out = &run->output;
+    if (!out->summary)
+        return sd_write_tables(run, own, error);
+    for (size_t i = 0; i < out->table_count; i++) {
+        fputs(i > 0 ? "\n" : "", out->file);
+        sd_write_summary(run, &run->measurements[i / run->policies.count], i % run->policies.count);
+        SD_TRY(stackdist_tables_write(&out->tables[i], 1, out->style, out->file, error));
+    }
+    return STACKDIST_OK;
+}
+
+const sd_command sd_curve_command = {
+    .shown =
+        {
+            .name = "curve",
+            .operands = "TRACE...",
+            .summary = "the hit ratio at every cache size",
+            .details =
+                "Prints the exact hits and misses of an LRU cache at each size, from one pass over "
+                "each trace. The cache starts empty, and first references are misses.",
+            .examples =
+                "  stackdist curve trace.txt\n"
+                "  stackdist curve trace.u64 --sizes 1000,10%,50% --csv -o curve.csv\n"
+                "  stackdist curve cdn.csv.gz --key-column url --size-column bytes --sizes 1G,8G\n"
+                "  stackdist curve trace.txt --policy lru,opt --target-hit-ratio 0.9,0.99\n"
+                "  stackdist curve a.txt b.txt --engine radix --verify --plot curves.svg\n",
+        },
+    .supports = SD_INPUT_FEATURES | SD_OTHER_POLICY | SD_SAMPLING | SD_BYTE_CURVES | SD_MAX_SIZE |
+                SD_CROSS_CHECK | SD_WRITEBACKS | SD_RANKS,
+    .state_size = sizeof(study),
+    .declare = declare,
+    .prepare = prepare,
+    .analyse = analyse,
+    .report = report,
+    .write = write_results,
+};

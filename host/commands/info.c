@@ -1,0 +1,84 @@
+#include "run/input_options.h"
+#include "run/output.h"
+#include "stackdist/census.h"
+
+static void declare(sd_run *run, void *own) {
+    (void)own;
+    run->output.style = STACKDIST_STYLE_LIST;
+    sd_declare_output_options(run);
+    sd_declare_input_options(run);
+}
+
+static void put_count(stackdist_table *table, const char *name, bool applies, uint64_t count) {
+    stackdist_table_put(table, name, stackdist_count(applies ? count : UINT64_MAX));
+}
+
+static void put_trace(stackdist_table *table, const stackdist_trace_facts *facts,
+                      const stackdist_census_counts *counts) {
+    uint64_t block_size = facts->block_size;
+    uint64_t distinct_bytes = counts->distinct_bytes;
+    if (block_size && __builtin_mul_overflow(counts->distinct_keys, block_size, &distinct_bytes))
+        distinct_bytes = UINT64_MAX;
+    stackdist_table_put(table, "trace", stackdist_text(facts->name));
+    stackdist_table_put(table, "format", stackdist_text(facts->format));
+    stackdist_table_put(table, "codec", stackdist_text(facts->codec));
+    put_count(table, "block_size", block_size != 0, block_size);
+    put_count(table, "references", true, counts->references);
+    put_count(table, "distinct_keys", true, counts->distinct_keys);
+    put_count(table, "one_hit_keys", true, counts->one_hit_keys);
+    put_count(table, "reads", facts->has_operations, counts->reads);
+    put_count(table, "writes", facts->has_operations, counts->writes);
+    put_count(table, "fetches", facts->has_operations, counts->fetches);
+    put_count(table, "commands", facts->has_operations, facts->commands);
+    put_count(table, "processors", facts->has_processors, counts->processors);
+    put_count(table, "requested_bytes", facts->has_object_sizes || facts->has_lengths,
+              counts->requested_bytes);
+    put_count(table, "distinct_bytes", facts->has_object_sizes || block_size, distinct_bytes);
+    put_count(table, "empty_records", facts->has_lengths, facts->empty_records);
+    put_count(table, "bad_records", true, facts->bad_records);
+    stackdist_table_end_row(table);
+}
+
+static stackdist_status count(sd_run *run, sd_input *in, stackdist_census *census,
+                              stackdist_error *error) {
+    SD_TRY(sd_open_input(run, in, &run->reading, error));
+    while (sd_next_batch(run, in))
+        SD_TRY(stackdist_census_push(census, in->batch, error));
+    return sd_finish_input(run, in, error);
+}
+
+static stackdist_status analyse(sd_run *run, void *own, stackdist_error *error) {
+    (void)own;
+    run->reading.hash_strings = true;
+    run->reading.fields =
+        STACKDIST_FIELD_SIZES | STACKDIST_FIELD_OPERATIONS | STACKDIST_FIELD_PROCESSORS;
+    stackdist_table *table = sd_new_table(run, NULL);
+    for (sd_input *in = run->inputs; in < run->inputs + run->input_count; in++) {
+        stackdist_census *census = NULL;
+        SD_TRY(stackdist_census_create(&census, error));
+        stackdist_status status = count(run, in, census, error);
+        put_trace(table, &in->facts, stackdist_census_read(census));
+        stackdist_census_destroy(census);
+        SD_TRY(status);
+    }
+    return STACKDIST_OK;
+}
+
+const sd_command sd_info_command = {
+    .shown =
+        {
+            .name = "info",
+            .operands = "TRACE...",
+            .summary = "what a trace holds",
+            .details =
+                "Reads each trace and gives its format and codec, and its references, distinct "
+                "keys, "
+                "keys referenced only once, operations, processors and bytes. Commands are deletes "
+                "and cache commands, which are not references.",
+            .examples = "  stackdist info trace.zst\n"
+                        "  stackdist info *.spc.bz2 --csv\n",
+        },
+    .supports = SD_INPUT_FEATURES,
+    .declare = declare,
+    .analyse = analyse,
+};

@@ -1,0 +1,104 @@
+#include "commands/numa/plots.h"
+
+#include <inttypes.h>
+#include <math.h>
+
+#include "base/util.h"
+#include "run/output.h"
+
+enum { PARTS = 5 };
+
+static const char *const part_names[PARTS] = {"local references", "global references",
+                                              "remote references", "global moves", "remote moves"};
+
+static double mean_cost(const sd_numa_case *each, uint64_t cost) {
+    return cost == STACKDIST_INFINITE
+               ? NAN
+               : (double)cost / (double)stackdist_numa_describe(each->model)->references;
+}
+
+/* Not a number for a part that the machine lacks. */
+static double part_of(const sd_numa_case *each, stackdist_numa_cost cost, size_t part) {
+    const stackdist_numa_facts *facts = stackdist_numa_describe(each->model);
+    const uint64_t terms[PARTS][2] = {{cost.local_refs, 1},
+                                      {cost.global_refs, facts->machine.global_ref},
+                                      {cost.remote_refs, facts->machine.remote_ref},
+                                      {cost.global_moves, facts->machine.global_move},
+                                      {cost.remote_moves, facts->machine.remote_move}};
+    if (terms[part][1] == STACKDIST_INFINITE)
+        return NAN;
+    return (double)terms[part][0] * (double)terms[part][1] / (double)facts->references;
+}
+
+static void draw_bars(sd_run *run, const sd_numa_study *all) {
+    stackdist_plot *plot =
+        sd_new_plot(run, (stackdist_plot_options){.title = run->inputs->name,
+                                                  .x_label = "policy",
+                                                  .y_label = "mean cost per reference",
+                                                  .stacked = true});
+    for (size_t part = 0; part < PARTS; part++) {
+        for (size_t i = 0; i < all->policy_count; i++) {
+            const char *policy = all->given.policies[i];
+            double height = part_of(all->cases, all->cases->costs[i], part);
+            if (!isnan(height) && all->cases->costs[i].cost != STACKDIST_INFINITE)
+                stackdist_plot_bar(plot, part_names[part], policy, height);
+        }
+    }
+}
+
+/* With both sweeps, the move cost is the axis and each page size has its own lines. */
+static void add_case(const sd_numa_study *all, const sd_numa_case *each, stackdist_plot **plots) {
+    const stackdist_numa_facts *facts = stackdist_numa_describe(each->model);
+    const stackdist_machine *machine = &facts->machine;
+    bool by_move = all->given.move_costs.count > 1;
+    uint64_t move =
+        machine->global_move != STACKDIST_INFINITE ? machine->global_move : machine->remote_move;
+    double x = (double)(by_move ? move : each->page_size);
+    char suffix[48] = "";
+    char name[96];
+    if (by_move && all->given.page_sizes.count > 1)
+        snprintf(suffix, sizeof suffix, ", %" PRIu64 " B", each->page_size);
+    for (size_t i = 0; i < all->policy_count; i++) {
+        const char *policy = all->given.policies[i];
+        stackdist_numa_cost cost = each->costs[i];
+        snprintf(name, sizeof name, "%s%s", policy, suffix);
+        stackdist_plot_point(plots[0], name, x, mean_cost(each, cost.cost));
+        if (cost.global_moves + cost.remote_moves > 0)
+            stackdist_plot_point(plots[1], name, x,
+                                 (double)(cost.global_moves + cost.remote_moves) /
+                                     (double)facts->pages);
+    }
+    for (size_t part = 1; part < PARTS; part++) {
+        snprintf(name, sizeof name, "%s%s", part_names[part], suffix);
+        if (!isnan(part_of(each, each->optimum, part)))
+            stackdist_plot_point(plots[2], name, x, part_of(each, each->optimum, part));
+    }
+}
+
+static void draw_sweep(sd_run *run, const sd_numa_study *all) {
+    static const char *const titles[] = {NULL, "Page moves",
+                                         "What the optimum pays for, beside local references"};
+    static const char *const labels[] = {"mean cost per reference", "moves per page",
+                                         "cost per reference"};
+    bool by_move = all->given.move_costs.count > 1;
+    stackdist_plot *plots[SD_COUNT_OF(titles)];
+    for (size_t p = 0; p < SD_COUNT_OF(titles); p++)
+        plots[p] = sd_new_plot(
+            run, (stackdist_plot_options){.title = titles[p] ? titles[p] : run->inputs->name,
+                                          .x_label = by_move ? "cost of a page move" : "page size",
+                                          .y_label = labels[p],
+                                          .log_x = !by_move,
+                                          .log_y = p < 2,
+                                          .x_in_bytes = !by_move,
+                                          .always_legend = true});
+    for (const sd_numa_case *each = all->cases; each < all->cases + all->case_count; each++)
+        if (!each->perturbation)
+            add_case(all, each, plots);
+}
+
+void sd_draw_numa_study(sd_run *run, const sd_numa_study *all) {
+    if (all->given.move_costs.count > 1 || all->given.page_sizes.count > 1)
+        draw_sweep(run, all);
+    else
+        draw_bars(run, all);
+}

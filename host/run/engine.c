@@ -1,0 +1,126 @@
+#include "run/engine.h"
+
+#include "base/ascii.h"
+#include "engine/registry.h"
+#include "policy/policies.h"
+#include "run/messages.h"
+
+void sd_declare_engine_option(sd_run *run, const char *help) {
+    run->names_one_engine = true;
+    sd_option_heading(&run->options, "Engine");
+    sd_option_text(&run->options, "--engine NAME", &run->engine.engine,
+                   help ? help
+                        : sd_with_names(&run->arena, "auto (default), ", stackdist_engine_name));
+}
+
+void sd_declare_max_size_option(sd_run *run) {
+    sd_option_positive(&run->options, "--max-size C", &run->engine.max_size,
+                       "resolve distances up to C only, using memory proportional to C");
+}
+
+void sd_declare_warmup_option(sd_run *run) {
+    sd_option_number(&run->options, "--warmup N", &run->engine.warmup,
+                     "the first N references fill the cache, and are not counted");
+}
+
+void sd_declare_isa_option(sd_run *run) {
+    sd_option_text(&run->options, "--isa NAME", &run->engine.isa,
+                   "force scalar, avx2, avx512 or neon in the cpu engine and the reader");
+}
+
+void sd_declare_hardware_options(sd_run *run) {
+    sd_declare_isa_option(run);
+    sd_option_text(&run->options, "--device WHICH", &run->engine.device,
+                   "an OpenCL device: its index, its type, or part of its name");
+    sd_option_bytes(&run->options, "--device-memory BYTES", &run->engine.device_memory,
+                    "use at most this much of the device's memory");
+    sd_option_text(&run->options, "--device-shape TYPE", &run->engine.device_shape,
+                   "use the tile shapes for a gpu or a cpu, whatever the device");
+}
+
+void sd_declare_profiler_options(sd_run *run) {
+    sd_declare_engine_option(run, NULL);
+    sd_declare_max_size_option(run);
+    sd_declare_warmup_option(run);
+    sd_declare_hardware_options(run);
+}
+
+bool sd_is_engine(const stackdist_profiler_options *options, const char *name) {
+    return sd_same_word(options->engine ? options->engine : "auto", name);
+}
+
+static sd_features features_of_reading(const sd_run *run) {
+    const stackdist_trace_options *reading = &run->reading;
+    return (reading->repack || reading->element_size ? SD_REPACK : 0U) |
+           (reading->block_size ? SD_BLOCKS : 0U) | (run->pieces ? SD_PIECES : 0U);
+}
+
+/* As a profiler does, an engine ignores the hardware in the caller's struct if that is not its own.
+ * One that is named as an option must be used. */
+static sd_features hardware_named(const sd_options *all) {
+    bool device = sd_given(all, "--device") || sd_given(all, "--device-memory") ||
+                  sd_given(all, "--device-shape");
+    return (sd_given(all, "--isa") ? SD_ISA : 0U) | (device ? SD_DEVICE : 0U);
+}
+
+static stackdist_status check_parts(const sd_run *run, sd_features wanted, stackdist_error *error) {
+    for (size_t i = 0; i < run->policies.count; i++)
+        SD_TRY(sd_check_policy(sd_policy_at(run->policies.items[i]), wanted, error));
+    const sd_engine_kind *kind = NULL;
+    wanted = (wanted & ~(sd_features)SD_HARDWARE) | hardware_named(&run->options);
+    if (sd_is_engine(&run->engine, "opencl"))
+        return sd_check_support("--engine opencl", ~(sd_features)SD_ISA, wanted, NULL, error);
+    /* An unknown name is left for the model, which knows its own choices. */
+    if (!run->names_one_engine || sd_find_engine(run->engine.engine, &kind, NULL) != STACKDIST_OK ||
+        !kind)
+        return STACKDIST_OK;
+    return sd_check_engine(kind, wanted, error);
+}
+
+stackdist_status sd_check_simulation(const sd_run *run, const stackdist_profiler_options *options,
+                                     stackdist_error *error) {
+    return check_parts(run, sd_features_of(options) | run->wants, error);
+}
+
+stackdist_status sd_check_features(sd_run *run, stackdist_error *error) {
+    const sd_command *command = run->command;
+    SD_TRY(sd_split_choices(&run->arena, "--policy",
+                            run->engine.policy ? run->engine.policy : "lru", stackdist_policy_name,
+                            &run->policies, error));
+    sd_make_ordered_set(&run->policies);
+    run->engine.policy = stackdist_policy_name(run->policies.items[0]);
+    if (run->policies.items[run->policies.count - 1] > 0)
+        run->wants |= SD_OTHER_POLICY;
+
+    sd_features wanted = sd_features_of(&run->engine) | features_of_reading(run) | run->wants;
+    SD_TRY(sd_check_support(command->shown.name, command->supports | SD_HARDWARE,
+                            wanted | (run->ranks ? SD_RANKS : 0U), command->advice, error));
+    if (run->ranks)
+        SD_TRY(sd_check_support("a run across ranks", run->ranks->supports, wanted,
+                                "use stackdist for that", error));
+    return check_parts(run, wanted & ~(sd_features)SD_BYTE_CURVES, error);
+}
+
+bool sd_opencl_is_usable(sd_run *run) {
+    stackdist_devices *devices = NULL;
+    stackdist_error why;
+    bool usable = stackdist_devices_list(&devices, &why) == STACKDIST_OK || run->engine.device;
+    stackdist_devices_destroy(devices);
+    if (!usable)
+        sd_tell(run, "leaving out the OpenCL engines: %s", why.message);
+    return usable;
+}
+
+stackdist_status sd_usable_engines(sd_run *run, sd_words *engines, stackdist_error *error) {
+    sd_features wanted = sd_features_of(&run->engine) & ~(sd_features)SD_HARDWARE;
+    const char *names = "";
+    const char *name = NULL;
+    for (size_t i = 0; (name = stackdist_engine_name(i)) != NULL; i++) {
+        const sd_engine_kind *kind = NULL;
+        SD_TRY(sd_find_engine(name, &kind, error));
+        if (!(wanted & ~kind->supports) &&
+            (!(kind->supports & SD_DEVICE) || sd_opencl_is_usable(run)))
+            names = sd_arena_format(&run->arena, "%s%s%s", names, *names ? "," : "", name);
+    }
+    return sd_split_list(&run->arena, "--engine", names, engines, error);
+}

@@ -1,0 +1,93 @@
+#include "run/input_options.h"
+
+#include "base/util.h"
+
+/* In the order of their bits. */
+static const char *operation_name(size_t index) {
+    static const char *const names[] = {"read", "write", "fetch"};
+    return index < SD_COUNT_OF(names) ? names[index] : NULL;
+}
+
+static stackdist_status keep_operations(sd_arena *arena, const sd_option *option, const char *list,
+                                        stackdist_error *error) {
+    stackdist_trace_options *options = option->target;
+    sd_numbers kept;
+    SD_TRY(sd_split_choices(arena, option->flag, list, operation_name, &kept, error));
+    options->operations = 0;
+    for (size_t i = 0; i < kept.count; i++)
+        options->operations |= 1U << kept.items[i];
+    return STACKDIST_OK;
+}
+
+static stackdist_status keep_processor(sd_arena *arena, const sd_option *option, const char *number,
+                                       stackdist_error *error) {
+    (void)arena;
+    stackdist_trace_options *options = option->target;
+    SD_TRY(sd_parse_count(option->flag, number, &options->processor, error));
+    options->one_processor = true;
+    return STACKDIST_OK;
+}
+
+static void declare_column_options(sd_options *all, stackdist_trace_options *options) {
+    sd_option_heading(all, "CSV columns (COLUMN is a header name, a number from 1, or none)");
+    sd_option_text(all, "--key-column COLUMN", &options->key_column, "the key");
+    sd_option_text(all, "--size-column COLUMN", &options->size_column, "the object's bytes");
+    sd_option_text(all, "--count-column COLUMN", &options->count_column,
+                   "how many references the row stands for");
+    sd_option_text(all, "--address-column COLUMN", &options->address_column,
+                   "an address or offset, in place of a key");
+    sd_option_bytes(all, "--address-unit BYTES", &options->address_unit,
+                    "such as 512 for sectors (default: 1)");
+    sd_option_text(all, "--length-column COLUMN", &options->length_column, "the request's length");
+    sd_option_bytes(all, "--length-unit BYTES", &options->length_unit, "(default: 1)");
+    sd_option_text(all, "--volume-column LIST", &options->volume_columns,
+                   "host, disk or volume: part of the key");
+    sd_option_text(all, "--op-column COLUMN", &options->operation_column, "the operation");
+    sd_option_text(all, "--op-values LIST", &options->operation_values,
+                   "what its values mean, such as 0=read,1=write");
+    sd_option_text(all, "--cpu-column COLUMN", &options->processor_column, "the processor");
+    sd_option_text(all, "--separator CHARACTER", &options->separator,
+                   "or tab, or blank (default: by content)");
+    sd_option_text(all, "--header yes|no", &options->header, "(default: by content)");
+}
+
+static void declare_format_options(sd_run *run) {
+    sd_options *all = &run->options;
+    stackdist_trace_options *options = &run->reading;
+    sd_option_heading(all, "Input (TRACE may be - or a pipe, and may be compressed)");
+    sd_option_text(all, "-f, --format NAME", &options->format,
+                   sd_with_names(&run->arena, "auto (default), ", stackdist_format_name));
+    sd_option_flag(all, "--pieces", &run->pieces, "the files are one trace, in the order given");
+    sd_option_text(all, "--codec NAME", &options->codec,
+                   sd_with_names(&run->arena, "auto (default), none, ", stackdist_codec_name));
+    sd_option_bytes(all, "--block-size BYTES", &options->block_size,
+                    "for addresses (default: 64 for processors, 4096 for storage)");
+    sd_option_flag(all, "--no-split", &options->no_split,
+                   "a record references its first block only");
+    sd_option_text(all, "--repack first-touch", &options->repack,
+                   "as if the data were laid out in order of first use");
+    sd_option_bytes(all, "--element-size BYTES", &options->element_size,
+                    "the pieces that --repack moves (default: 8)");
+    sd_option_custom(all, "--ops LIST", keep_operations, options,
+                     "keep some of read, write, fetch");
+    sd_option_custom(all, "--cpu N", keep_processor, options, "keep one processor's references");
+    sd_option_positive(all, "--limit N", &options->limit, "read only the first N references");
+    sd_option_flag(all, "--skip-bad", &options->skip_bad, "count malformed records and go on");
+    sd_option_number(all, "--skip-lines N", &options->skip_lines, "ignore the first N lines");
+    sd_option_positive(all, "--address-base 10|16", &options->address_base,
+                       "of addresses without 0x");
+    sd_option_text(all, "--action LETTER", &options->action,
+                   "the blkparse events to count (default: Q)");
+}
+
+void sd_declare_reading_options(sd_run *run) {
+    declare_format_options(run);
+    declare_column_options(&run->options, &run->reading);
+}
+
+void sd_declare_input_options(sd_run *run) {
+    declare_format_options(run);
+    sd_option_positive(&run->options, "--threads N", &run->reading.threads,
+                       "keep up to N cores busy (default: the usable cores)");
+    declare_column_options(&run->options, &run->reading);
+}

@@ -1,0 +1,11 @@
+/* The options that say how to read a trace. They are parsed into run->reading. */
+#ifndef SD_RUN_INPUT_OPTIONS_H
+#define SD_RUN_INPUT_OPTIONS_H
+
+#include "run/state.h"
+
+void sd_declare_reading_options(sd_run *run);
+/* Declares those, and --threads. */
+void sd_declare_input_options(sd_run *run);
+
+#endif

@@ -1,0 +1,26 @@
+/* What a run tells its caller as it goes: notes, warnings and progress. */
+#ifndef SD_RUN_MESSAGES_H
+#define SD_RUN_MESSAGES_H
+
+#include "run/state.h"
+
+/* Keeps a note, and passes it on. It is a warning if it has "warning: " in it. One that has been
+ * said of this trace, as in an earlier pass, is not said again. */
+SD_PRINTF(2) void sd_tell(sd_run *run, const char *format, ...);
+
+/* For the options of the handles that a run creates. */
+stackdist_notes sd_notes_of(sd_run *run);
+
+/* Keeps a message that another rank has already passed on. */
+void sd_keep_message(sd_run *run, const char *text);
+
+/* Says that an option has no effect without `needed`, if it was given and does not apply. */
+void sd_tell_if_idle(sd_run *run, const char *flag, bool applies, const char *needed);
+
+/* These fail if the run has been cancelled. */
+stackdist_status sd_show_progress(sd_run *run, uint64_t references, double share,
+                                  stackdist_error *error);
+stackdist_status sd_show_activity(sd_run *run, const char *activity, stackdist_error *error);
+stackdist_status sd_end_progress(sd_run *run, stackdist_error *error);
+
+#endif
