@@ -33,6 +33,7 @@ char *transcript_of(const char *path, stackdist_trace_options options, bool fast
     size_t length = 0;
     FILE *file = open_memstream(&text, &length);
     options.notes = (stackdist_notes){write_sentence, file};
+    options.flags_in_messages = true;
     sd_key_map order;
     sd_key_map_init(&order, sizeof(uint64_t));
     stackdist_trace *trace = NULL;
