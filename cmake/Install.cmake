@@ -16,7 +16,7 @@ install(DIRECTORY include/stackdist TYPE INCLUDE)
 install(DIRECTORY docs TYPE DOC)
 install(FILES README.md TYPE DOC)
 # What the manual's links expect beside it.
-install(FILES samples/curve.c DESTINATION ${CMAKE_INSTALL_DOCDIR}/samples)
+install(FILES samples/curve.c samples/file_curve.c DESTINATION ${CMAKE_INSTALL_DOCDIR}/samples)
 install(DIRECTORY include/stackdist DESTINATION ${CMAKE_INSTALL_DOCDIR}/include)
 install(FILES packaging/stackdist.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
 install(FILES packaging/completion.bash RENAME stackdist

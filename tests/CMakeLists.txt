@@ -47,9 +47,14 @@ if(STACKDIST_SANITIZE MATCHES fuzzer)
   target_link_libraries(fuzz_trace PRIVATE stackdist_static -fsanitize=fuzzer)
 endif()
 
-# The sample sees only the public headers and the shared library.
+# The samples see only the public headers and the shared library.
 add_executable(sample_curve ../samples/curve.c)
 target_link_libraries(sample_curve PRIVATE stackdist::shared)
 add_test(NAME sample_curve COMMAND sample_curve)
+add_executable(sample_file_curve ../samples/file_curve.c)
+target_link_libraries(sample_file_curve PRIVATE stackdist::shared)
+add_test(NAME sample_file_curve
+         COMMAND sample_file_curve ${PROJECT_SOURCE_DIR}/samples/matmul.txt sizes 256)
+set_tests_properties(sample_file_curve PROPERTIES PASS_REGULAR_EXPRESSION "^size 256: hit ratio 0.9893\n$")
 set_tests_properties(sample_curve PROPERTIES
                      PASS_REGULAR_EXPRESSION "inf 1 inf inf 1 3 1 2 2 3 \n.*size 3: 7 hits of 10")

@@ -346,6 +346,44 @@ static uint64_t run_paging(size_t variant, stackdist_error *error) {
     return nodes->disk_reads + swapped.swap_outs;
 }
 
+/* Each command, with its text, its plot and a warning. */
+static uint64_t run_command(size_t variant, stackdist_error *error) {
+    static const char *const runs[][10] = {
+        {"curve", "policy", "all", "sizes", "1,50%", "json", "yes"},
+        {"curve", "writebacks", "yes", "verify", "yes", "summary", "yes"},
+        {"distances", "csv", "yes"},
+        {"verify", "engine", "cpu", "csv", "yes"},
+        {"info", "csv", "yes"},
+        {"convert"},
+        {"sets", "sets", "2", "ways", "2", "csv", "yes"},
+        {"footprint", "sizes", "2", "csv", "yes"},
+        {"corun", "sizes", "2", "csv", "yes"},
+        {"numa", "machine", "ace", "perturb", "gaps", "csv", "yes"},
+        {"numa", "machine", "ace", "top", "1", "placement", "/dev/null", "csv", "yes"},
+        {"paging cluster", "memory", "1", "events", "1:busy:0", "csv", "yes"},
+        {"paging swap", "prefetch", "naive", "design", "nwcache", "csv", "yes"},
+        {"paging load", "jobs", "2", "csv", "yes"},
+    };
+    stackdist_run_options options = {.struct_size = sizeof options, .keep_svg = true};
+    stackdist_run *made = NULL;
+    (void)(STEP(stackdist_run_create(runs[variant][0], &options, &made, error)) &&
+           STEP(stackdist_run_add(made, "t.multicpu", error)) &&
+           STEP(stackdist_run_set(made, "format", "multicpu", error)) &&
+           STEP(stackdist_run_set(made, "skip_bad", NULL, error)));
+    for (const char *const *setting = runs[variant] + 1; *setting; setting += 2)
+        (void)STEP(stackdist_run_set(made, setting[0], setting[1], error));
+    size_t figure = 0;
+    if (STEP(stackdist_run_execute(made, error))) {
+        const stackdist_result *result = stackdist_run_result(made, 0);
+        stackdist_run_numbers(made, &figure);
+        figure += result ? 10000 * result->warning_count : 0;
+        figure += stackdist_run_text(made) ? strlen(stackdist_run_text(made)) : 0;
+        figure += stackdist_run_svg(made) ? strlen(stackdist_run_svg(made)) : 0;
+    }
+    stackdist_run_destroy(made);
+    return figure;
+}
+
 static const struct {
     path *run;
     size_t host_variants;
@@ -353,7 +391,8 @@ static const struct {
 } paths[] = {{read_curve, 8, 8},    {run_on_device, 0, 3}, {run_verifier, 1, 1},
              {count_traffic, 2, 2}, {convert_trace, 4, 4}, {write_report, 4, 4},
              {run_sets, 2, 3},      {run_corun, 2, 2},     {run_numa, 2, 3},
-             {run_paging, 2, 2},    {read_pieces, 3, 3},   {push_long_trace, 2, 2}};
+             {run_paging, 2, 2},    {read_pieces, 3, 3},   {push_long_trace, 2, 2},
+             {run_command, 14, 14}};
 
 /* A path may do without what it could not have, but then its result must be the same. */
 TEST(a_failed_allocation_is_an_error_or_harmless) {
@@ -422,6 +461,7 @@ static int make_traces(void **state) {
     output_of("stackdist generate zipf -n 5000 --range 2000 | awk 'BEGIN { print \"key,size\" } { "
               "print \"k\" $1 \",\" $1 %% 9 }' | tee t.csv | gzip > t.csv.gz");
     write_text("v.csv", "key,v\na,1\n\"b and a long\nc\",2\na,2\n#\n7,1\n");
+    write_text("t.multicpu", "0 r a000\n1 w b000\n0 r zz\n0 r a000\n");
     trace = make_numa_trace(TRACE_LENGTH, 30, 3, 1);
     return 0;
 }

@@ -235,7 +235,7 @@ TEST(the_program_sizes_caches_in_bytes) {
         "size 200 400\n");
     assert_contains(output_of("stackdist curve t --bytes --sizes 67%% --csv"), "\n201,1,");
     const outcome *result = run("stackdist curve t --bytes --summary --plot p.svg");
-    assert_contains(result->err, "1 references made an object smaller");
+    assert_contains(result->err, "became smaller in 1 reference,");
     assert_contains(result->err, "the largest object has 300 bytes");
     assert_contains(output_of("stackdist verify t --bytes"), "agrees");
     assert_contains(output_of("echo ' L 0,200' | stackdist curve - --sizes 130B --csv"),
@@ -248,7 +248,6 @@ TEST(what_cannot_be_sized_in_bytes_is_refused) {
     assert_refused("stackdist curve t --sizes 5,1K", 2, "mixes");
     assert_refused("stackdist curve t --bytes --engine radix", 2, "reference or cpu");
     assert_refused("stackdist curve t --bytes --max-size 9", 2, "--max-size");
-    assert_refused("stackdist curve - --bytes --sizes 5% < t", 2, "two passes");
     assert_refused("echo ' L 0,1' | stackdist curve - --bytes --sizes 64", 2, "blocks or bytes");
     assert_refused("stackdist curve example --sizes 1K", 2, "needs objects with sizes");
 }

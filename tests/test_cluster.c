@@ -137,7 +137,7 @@ TEST(gms_finds_skewed_idle_memory_and_n_chance_does_not) {
 }
 
 TEST(impossible_clusters_are_refused) {
-    assert_refused("stackdist paging example", 2, "cluster, swap or load");
+    assert_refused("stackdist paging example", 2, "needs a model first");
     assert_refused("stackdist paging cluster example --memory 0", 2, "at least one");
     assert_refused("stackdist paging cluster example example example --memory 4,4", 2,
                    "3 programs");

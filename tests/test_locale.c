@@ -59,9 +59,23 @@ TEST(a_message_has_decimal_points) {
     assert_int_equal(*localeconv()->decimal_point, ',');
 }
 
+TEST(a_run_reads_and_writes_decimal_points) {
+    stackdist_run *done = NULL;
+    assert_ok(stackdist_run_file(
+        "curve", "example",
+        (const char *[]){"target_hit_ratio", "0.5", "policy", "OPTIMAL", "summary", "yes", NULL},
+        &done, &why));
+    assert_contains(stackdist_run_text(done), "0.500000");
+    write_text("summary", stackdist_run_text(done));
+    output_of("grep -E '^engine .*, [0-9]+[.][0-9]+ s$' summary");
+    stackdist_run_destroy(done);
+    assert_int_equal(*localeconv()->decimal_point, ',');
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {cmocka_unit_test(names_in_capitals_are_found),
                                        cmocka_unit_test(a_real_number_has_a_point),
-                                       cmocka_unit_test(a_message_has_decimal_points)};
+                                       cmocka_unit_test(a_message_has_decimal_points),
+                                       cmocka_unit_test(a_run_reads_and_writes_decimal_points)};
     return cmocka_run_group_tests(tests, enter_turkey, leave_scratch);
 }

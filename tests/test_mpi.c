@@ -55,6 +55,9 @@ TEST(limits_and_warm_up_count_from_the_start_of_the_trace) {
     output_of("{ head -500 msr; echo bad; cat msr; } > damaged");
     assert_same(3, "pipelined", "damaged --limit 600");
     assert_same(3, "pipelined", "damaged --skip-bad");
+    /* The last rank meets this one, and the first must report it. */
+    output_of("{ cat msr; echo bad; } > late");
+    assert_same(3, "pipelined", "late --skip-bad");
 }
 
 TEST(curves_by_bytes_are_the_same) {
@@ -85,6 +88,15 @@ TEST(compressed_pieces_are_one_trace) {
                    "not in the same format");
 }
 
+TEST(any_command_that_needs_only_a_curve_runs_across_ranks) {
+    static const char *const commands[] = {"paging load", "distances --histogram"};
+    for (size_t i = 0; i < SD_COUNT_OF(commands); i++)
+        output_of("stackdist %s z.txt --json > wanted && " MPIRUN
+                  "3 stackdist-mpi %s z.txt --json | cmp - wanted",
+                  commands[i], commands[i]);
+    assert_refused(MPIRUN "2 stackdist-mpi sets z.txt", 2, "across ranks");
+}
+
 TEST(a_rank_that_fails_ends_the_job_with_no_result) {
     output_of("mkdir out; { cat msr; echo 1,h,0,Read,x,1,1; } > damaged");
     assert_refused(MPIRUN "3 stackdist-mpi curve damaged -o out/curve", 1,
@@ -109,6 +121,7 @@ int main(void) {
         cmocka_unit_test(curves_by_bytes_are_the_same),
         cmocka_unit_test(a_rank_may_use_any_engine),
         cmocka_unit_test(compressed_pieces_are_one_trace),
+        cmocka_unit_test(any_command_that_needs_only_a_curve_runs_across_ranks),
         cmocka_unit_test(a_rank_that_fails_ends_the_job_with_no_result),
     };
     return cmocka_run_group_tests(tests, make_traces, leave_scratch);

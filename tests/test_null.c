@@ -7,10 +7,6 @@
 #include "support/page_traces.h"
 #include "support/shell.h"
 
-/* The functions that start with these are not checked for coverage. */
-static const char *const left_out[] = {"stackdist_trace_", "stackdist_table", "stackdist_plot",
-                                       "stackdist_count",  "stackdist_real",  "stackdist_text"};
-
 static char covered[16384] = " ";
 
 static void cover(const char *function) {
@@ -455,7 +451,117 @@ TEST(hardware) {
     stackdist_devices_destroy(devices);
 }
 
+TEST(traces) {
+    const char *path = "example";
+    const char *const *paths = &path;
+    const stackdist_columns *columns = &(stackdist_columns){sizeof *columns, COUNT, keys};
+    const stackdist_batch *batch = NULL;
+    stackdist_trace *trace = NULL;
+    uint64_t count = 0;
+    size_t length = 0;
+    REFUSES(stackdist_trace_open, NEEDED(path), NULL, NEEDED(&trace));
+    REFUSES(stackdist_trace_open_pieces, NEEDED(paths), 1, NULL, NEEDED(&trace));
+    REFUSES(stackdist_trace_open_columns, NEEDED(columns), NULL, NEEDED(&trace));
+    cover("stackdist_trace_open_arrow");
+    assert_fails(stackdist_trace_open_arrow(NULL, NULL, &trace, &why), STACKDIST_ERROR_USAGE,
+                 "NULL");
+    assert_ok(stackdist_trace_open(path, NULL, &trace, &why));
+    REFUSES(stackdist_trace_read, NEEDED(trace), NEEDED(&batch));
+    REFUSES(stackdist_trace_read_columns, NEEDED(trace), NEEDED(&columns));
+    GIVES(NULL, stackdist_trace_describe, NULL);
+    GIVES(NULL, stackdist_trace_key_name, NULL, 1, &length);
+    SURVIVES(stackdist_trace_left_out, NULL, 0, &count);
+    SURVIVES(stackdist_trace_left_out, trace, 0, NULL);
+    SURVIVES(stackdist_trace_prefer_batch_size, NULL, 1);
+    SURVIVES(stackdist_trace_close, NULL);
+    assert_ok(stackdist_trace_read(trace, &batch, &why));
+    assert_int_equal(batch->count, 10);
+    stackdist_trace_close(trace);
+}
+
+TEST(tables_and_plots) {
+    stackdist_table *table = NULL;
+    stackdist_plot *plot = NULL;
+    stackdist_table *const *tables = &table;
+    stackdist_plot *const *plots = &plot;
+    FILE *file = stdout;
+    REFUSES(stackdist_table_create, NEEDED(&table));
+    REFUSES(stackdist_plot_create, NULL, NEEDED(&plot));
+    SURVIVES(stackdist_table_put, NULL, "a", stackdist_count(1));
+    SURVIVES(stackdist_table_fact, NULL, "a", stackdist_count(1));
+    SURVIVES(stackdist_table_end_row, NULL);
+    SURVIVES(stackdist_table_clear_rows, NULL);
+    SURVIVES(stackdist_table_destroy, NULL);
+    SURVIVES(stackdist_text, NULL);
+    SURVIVES(stackdist_plot_point, NULL, "a", 1, 1);
+    SURVIVES(stackdist_plot_bar, NULL, "a", "b", 1);
+    SURVIVES(stackdist_plot_destroy, NULL);
+    REFUSES_FOR("tables[i]", stackdist_tables_write, tables, 1, STACKDIST_STYLE_CSV, file);
+    REFUSES_FOR("plots[i]", stackdist_plots_write, plots, 1, file);
+    assert_ok(stackdist_table_create(&table, &why));
+    assert_ok(stackdist_plot_create(NULL, &plot, &why));
+    REFUSES(stackdist_tables_write, NEEDED(tables), 1, STACKDIST_STYLE_CSV, NEEDED(file));
+    REFUSES(stackdist_plots_write, NEEDED(plots), 1, NEEDED(file));
+    /* A builder cannot fail, so a missing name is an error when the result is written. */
+    stackdist_table_put(table, NULL, stackdist_count(1));
+    stackdist_plot_bar(plot, NULL, NULL, 1);
+    assert_fails(stackdist_tables_write(tables, 1, STACKDIST_STYLE_CSV, file, &why),
+                 STACKDIST_ERROR_USAGE, "NULL");
+    assert_fails(stackdist_plots_write(plots, 1, file, &why), STACKDIST_ERROR_USAGE, "NULL");
+    stackdist_table_destroy(table);
+    stackdist_plot_destroy(plot);
+}
+
+TEST(runs) {
+    const char *command = "curve";
+    const char *path = "example";
+    const char *operand = path;
+    const char *const *paths = &path;
+    const char *name = "csv";
+    const uint64_t *sizes = keys;
+    const stackdist_columns *columns = &(stackdist_columns){sizeof *columns, COUNT, keys};
+    const stackdist_option *option = NULL;
+    stackdist_curve *curve = make_curve();
+    struct ArrowArrayStream *stream = (void *)&why;
+    stackdist_run *run = NULL;
+    REFUSES(stackdist_run_file, NEEDED(command), NEEDED(path), NULL, NEEDED(&run));
+    REFUSES(stackdist_run_create, NEEDED(command), NULL, NEEDED(&run));
+    assert_ok(stackdist_run_create(command, NULL, &run, &why));
+    REFUSES(stackdist_run_set, NEEDED(run), NEEDED(name), NULL);
+    REFUSES(stackdist_run_set_sizes, NEEDED(run), NEEDED(sizes), 1);
+    REFUSES(stackdist_run_find_option, NEEDED(run), NEEDED(name), NEEDED(&option));
+    REFUSES(stackdist_run_add, NEEDED(run), NEEDED(operand));
+    REFUSES(stackdist_run_add_pieces, NEEDED(run), NEEDED(paths), 1);
+    REFUSES(stackdist_run_add_columns, NEEDED(run), NEEDED(columns));
+    REFUSES(stackdist_run_add_arrow, NEEDED(run), NEEDED(stream));
+    REFUSES(stackdist_run_add_curve, NEEDED(run), NEEDED(curve));
+    REFUSES(stackdist_run_execute, NEEDED(run));
+    GIVES(NULL, stackdist_run_result, NULL, 0);
+    GIVES(NULL, stackdist_run_curve, NULL, 0);
+    GIVES(NULL, stackdist_run_numbers, NULL, NULL);
+    GIVES(NULL, stackdist_run_text, NULL);
+    GIVES(NULL, stackdist_run_svg, NULL);
+    GIVES(NULL, stackdist_run_message, NULL, 0);
+    GIVES(NULL, stackdist_run_command, NULL);
+    GIVES(NULL, stackdist_run_option, NULL, 0);
+    SURVIVES(stackdist_run_cancel, NULL);
+    SURVIVES(stackdist_run_discard_files, NULL);
+    SURVIVES(stackdist_run_destroy, NULL);
+    SURVIVES(stackdist_result_cell, NULL, 0, "hits");
+    SURVIVES(stackdist_result_fact, NULL, "trace");
+    assert_ok(stackdist_run_add(run, path, &why));
+    assert_ok(stackdist_run_execute(run, &why));
+    SURVIVES(stackdist_result_cell, stackdist_run_result(run, 0), 0, NULL);
+    SURVIVES(stackdist_result_fact, stackdist_run_result(run, 0), NULL);
+    assert_int_equal(stackdist_curve_hits(stackdist_run_curve(run, 0), 3), 7);
+    stackdist_run_destroy(run);
+    stackdist_curve_destroy(curve);
+}
+
 TEST(functions_without_pointers) {
+    TAKES_NO_POINTER(stackdist_command_at);
+    TAKES_NO_POINTER(stackdist_count);
+    TAKES_NO_POINTER(stackdist_real);
     TAKES_NO_POINTER(stackdist_cluster_policy_name);
     TAKES_NO_POINTER(stackdist_codec_name);
     TAKES_NO_POINTER(stackdist_devices_prepare_environment);
@@ -471,9 +577,6 @@ TEST(functions_without_pointers) {
 }
 
 static bool is_accounted_for(const char *function) {
-    for (size_t i = 0; i < SD_COUNT_OF(left_out); i++)
-        if (strncmp(function, left_out[i], strlen(left_out[i])) == 0)
-            return true;
     char word[160];
     snprintf(word, sizeof word, " %s ", function);
     return strstr(covered, word) != NULL;
@@ -508,6 +611,9 @@ int main(void) {
         cmocka_unit_test(generators),
         cmocka_unit_test(writers),
         cmocka_unit_test(hardware),
+        cmocka_unit_test(traces),
+        cmocka_unit_test(tables_and_plots),
+        cmocka_unit_test(runs),
         cmocka_unit_test(functions_without_pointers),
         cmocka_unit_test(every_exported_function_is_covered),
     };

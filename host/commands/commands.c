@@ -51,7 +51,6 @@ stackdist_status stackdist_run_create(const char *command, const stackdist_run_o
 
 static stackdist_status execute_on_file(stackdist_run *run, const char *path,
                                         const char *const *settings, stackdist_error *error) {
-    SD_NEED(path, error);
     SD_TRY(stackdist_run_add(run, path, error));
     for (; settings && settings[0]; settings += 2)
         SD_TRY(stackdist_run_set(run, settings[0], settings[1], error));
@@ -61,6 +60,10 @@ static stackdist_status execute_on_file(stackdist_run *run, const char *path,
 stackdist_status stackdist_run_file(const char *command, const char *path,
                                     const char *const *settings, stackdist_run **run,
                                     stackdist_error *error) {
+    SD_NEED(run, error);
+    *run = NULL;
+    SD_NEED(command, error);
+    SD_NEED(path, error);
     SD_TRY(stackdist_run_create(command, NULL, run, error));
     stackdist_status status = execute_on_file(*run, path, settings, error);
     if (status != STACKDIST_OK) {

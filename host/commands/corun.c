@@ -4,6 +4,7 @@
 #include "run/input_options.h"
 #include "run/measurement.h"
 #include "run/output.h"
+#include "trace/trace.h"
 
 enum { MISS_RATIOS, SHARES, PLOT_COUNT };
 
@@ -73,6 +74,9 @@ static stackdist_status analyse(sd_run *run, void *own, stackdist_error *error) 
         sd_input *in = &at->traces[i];
         uint64_t used = in->references - spans[i].count;
         bool goes_on = i != starved && (spans[i].count > 0 || sd_next_batch(run, in));
+        run->subject = in;
+        SD_TRY(sd_pass_error(&run->failure, error));
+        SD_TRY(sd_trace_end_early(in->trace, error));
         SD_TRY(sd_finish_input(run, in, error));
         if (goes_on)
             sd_tell(run, "%s: the run ends with %s, after this trace's first %s references",

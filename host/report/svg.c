@@ -229,9 +229,9 @@ static void write_panel(stackdist_plot *const *all, const stackdist_plot *plot, 
 stackdist_status stackdist_plots_write(stackdist_plot *const *plots, size_t count, FILE *file,
                                        stackdist_error *error) {
     SD_NEED(file, error);
+    SD_NEED_ARRAY(plots, count, error);
     long panel_height = 0;
     for (size_t i = 0; i < count; i++) {
-        SD_NEED(plots, error);
         SD_NEED(plots[i], error);
         SD_TRY(sd_pass_error(&plots[i]->failure, error));
         long height = write_legend(&(panel){.plot = plots[i]});

@@ -150,8 +150,8 @@ static stackdist_status write_in_style(stackdist_table *const *tables, size_t co
 stackdist_status stackdist_tables_write(stackdist_table *const *tables, size_t count,
                                         stackdist_style style, FILE *file, stackdist_error *error) {
     SD_NEED(file, error);
+    SD_NEED_ARRAY(tables, count, error);
     for (size_t i = 0; i < count; i++) {
-        SD_NEED(tables, error);
         SD_NEED(tables[i], error);
         SD_TRY(sd_pass_error(&tables[i]->failure, error));
     }

@@ -93,8 +93,10 @@ stackdist_status sd_check_features(sd_run *run, stackdist_error *error) {
         run->wants |= SD_OTHER_POLICY;
 
     sd_features wanted = sd_features_of(&run->engine) | features_of_reading(run) | run->wants;
-    SD_TRY(sd_check_support(command->shown.name, command->supports | SD_HARDWARE,
-                            wanted | (run->ranks ? SD_RANKS : 0U), command->advice, error));
+    sd_features supported = command->supports | SD_HARDWARE;
+    SD_TRY(sd_check_support(command->shown.name, supported, run->ranks ? SD_RANKS : 0U,
+                            "use stackdist for that", error));
+    SD_TRY(sd_check_support(command->shown.name, supported, wanted, command->advice, error));
     if (run->ranks)
         SD_TRY(sd_check_support("a run across ranks", run->ranks->supports, wanted,
                                 "use stackdist for that", error));

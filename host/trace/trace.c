@@ -4,6 +4,7 @@
 #include <stdlib.h>
 
 #include "base/memory.h"
+#include "base/need.h"
 #include "base/respell.h"
 #include "trace/memory/arrays.h"
 #include "trace/memory/arrow.h"
@@ -38,10 +39,6 @@ struct stackdist_trace {
 
 static const char *name_of(const char *path) {
     return strcmp(path, "-") == 0 ? "standard input" : path;
-}
-
-static stackdist_status refuse_null(const char *what, stackdist_error *error) {
-    return SD_FAIL(error, STACKDIST_ERROR_USAGE, "%s is NULL", what);
 }
 
 /* Every error leaves through here. The name may be NULL. */
@@ -179,8 +176,6 @@ static stackdist_status start_files(stackdist_trace *trace, const char *const *p
         return SD_FAIL(error, STACKDIST_ERROR_USAGE, "only a single file can be read in parts");
     SD_TRY(SD_ALLOCATE(trace->paths, path_count, error));
     for (; trace->path_count < path_count; trace->path_count++) {
-        if (!paths || !paths[trace->path_count])
-            return refuse_null("a path", error);
         SD_TRY(sd_copy_text(paths[trace->path_count], &trace->paths[trace->path_count], error));
     }
     if (path_count > 1)
@@ -216,8 +211,7 @@ static stackdist_status start_memory(stackdist_trace *trace, sd_producer *produc
 /* Whatever its status, end_opening follows. */
 static stackdist_status begin_opening(const stackdist_trace_options *options,
                                       stackdist_trace **trace, stackdist_error *error) {
-    if (!trace)
-        return refuse_null("the pointer for the trace", error);
+    SD_NEED(trace, error);
     SD_TRY(SD_ALLOCATE(*trace, 1, error));
     return sd_copy_trace_options(options, &(*trace)->options, error);
 }
@@ -235,6 +229,11 @@ static stackdist_status end_opening(stackdist_status status, const char *culprit
 stackdist_status stackdist_trace_open_pieces(const char *const *paths, size_t path_count,
                                              const stackdist_trace_options *options,
                                              stackdist_trace **trace, stackdist_error *error) {
+    SD_NEED(trace, error);
+    *trace = NULL;
+    SD_NEED_ARRAY(paths, path_count, error);
+    for (size_t i = 0; i < path_count; i++)
+        SD_NEED(paths[i], error);
     const char *culprit = NULL;
     stackdist_status status = begin_opening(options, trace, error);
     if (status == STACKDIST_OK)
@@ -244,6 +243,9 @@ stackdist_status stackdist_trace_open_pieces(const char *const *paths, size_t pa
 
 stackdist_status stackdist_trace_open(const char *path, const stackdist_trace_options *options,
                                       stackdist_trace **trace, stackdist_error *error) {
+    SD_NEED(trace, error);
+    *trace = NULL;
+    SD_NEED(path, error);
     return stackdist_trace_open_pieces(&path, 1, options, trace, error);
 }
 
@@ -266,6 +268,9 @@ static stackdist_status open_memory(stackdist_status status, sd_producer *produc
 stackdist_status stackdist_trace_open_columns(const stackdist_columns *columns,
                                               const stackdist_trace_options *options,
                                               stackdist_trace **trace, stackdist_error *error) {
+    SD_NEED(trace, error);
+    *trace = NULL;
+    SD_NEED(columns, error);
     sd_producer *producer = NULL;
     stackdist_status status = sd_open_arrays(columns, &producer, error);
     return open_memory(status, producer, options, trace, error);
@@ -314,8 +319,8 @@ static stackdist_status read_batch(stackdist_trace *trace, stackdist_error *erro
 
 stackdist_status stackdist_trace_read(stackdist_trace *trace, const stackdist_batch **batch,
                                       stackdist_error *error) {
-    if (!trace || !batch)
-        return refuse_null(trace ? "the pointer for the batch" : "the trace", error);
+    SD_NEED(trace, error);
+    SD_NEED(batch, error);
     *batch = &trace->batch;
     trace->batch.count = 0;
     if (sd_chunks_are_orphaned(trace->piece.chunks))
@@ -332,8 +337,8 @@ stackdist_status stackdist_trace_read(stackdist_trace *trace, const stackdist_ba
 stackdist_status stackdist_trace_read_columns(stackdist_trace *trace,
                                               const stackdist_columns **columns,
                                               stackdist_error *error) {
-    if (!trace || !columns)
-        return refuse_null(trace ? "the pointer for the columns" : "the trace", error);
+    SD_NEED(trace, error);
+    SD_NEED(columns, error);
     const stackdist_batch *batch = NULL;
     stackdist_status status = stackdist_trace_read(trace, &batch, error);
     trace->columns = (stackdist_columns){.struct_size = sizeof trace->columns,
@@ -366,6 +371,18 @@ const char *stackdist_trace_key_name(const stackdist_trace *trace, uint64_t key,
         trace->first_dialect.columns.volumes)
         return NULL;
     return sd_name_text(&trace->keys.names, key, length);
+}
+
+stackdist_status sd_trace_end_early(stackdist_trace *trace, stackdist_error *error) {
+    if (trace->ended)
+        return STACKDIST_OK;
+    if (trace->references != trace->options.limit)
+        SD_TRY(sd_piece_count_to_cursor(&trace->piece, error));
+    sd_piece_stop(&trace->piece);
+    trace->ended = true;
+    count_piece(trace);
+    sd_note_end(&trace->piece);
+    return STACKDIST_OK;
 }
 
 bool sd_would_pass_over(const char *path, const stackdist_trace_options *options) {

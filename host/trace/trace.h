@@ -1,4 +1,4 @@
-/* What stackdist-mpi and the tests need of a trace, beyond its public functions. */
+/* What commands, stackdist-mpi and the tests need of a trace, beyond its public functions. */
 #ifndef SD_TRACE_TRACE_H
 #define SD_TRACE_TRACE_H
 
@@ -12,6 +12,9 @@ const sd_dialect *sd_trace_dialect(const stackdist_trace *trace);
 
 /* Equal for dialects whose keys, and these fields, mean the same. */
 uint64_t sd_kind_of_keys(const sd_dialect *dialect, uint32_t fields);
+
+/* Makes the latest batch the last, so that what has been left out so far is counted and noted. */
+stackdist_status sd_trace_end_early(stackdist_trace *trace, stackdist_error *error);
 
 /* Whether a file would be passed over as a piece with no records. This reads the start of it. */
 bool sd_would_pass_over(const char *path, const stackdist_trace_options *options);

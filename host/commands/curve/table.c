@@ -96,9 +96,9 @@ static void tell_of_limits(sd_run *run, const sheet *at, uint64_t least_size) {
                 at->trace);
     if (totals && totals->shrinks > 0)
         sd_tell(run,
-                "%s: warning: an object became smaller in %s references, so a real LRU cache may "
+                "%s: warning: an object became smaller in %s reference%s, so a real LRU cache may "
                 "hit less",
-                at->trace, sd_grouped(totals->shrinks).text);
+                at->trace, sd_grouped(totals->shrinks).text, totals->shrinks == 1 ? "" : "s");
     /* A cache too small for a large object may reach a target by doing without it. */
     uint64_t margin =
         at->shown.targets && !run->engine.max_object_size ? LARGE_OBJECTS_IN_A_CACHE : 1;

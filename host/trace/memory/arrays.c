@@ -81,8 +81,6 @@ static stackdist_status check_keys(const stackdist_columns *in, stackdist_error 
 stackdist_status sd_open_arrays(const stackdist_columns *columns, sd_producer **producer,
                                 stackdist_error *error) {
     stackdist_columns copy;
-    if (!columns)
-        return SD_FAIL(error, STACKDIST_ERROR_USAGE, "the columns are NULL");
     SD_TRY(sd_read_options(&copy, sizeof copy, columns, error));
     SD_TRY(check_keys(&copy, error));
     arrays *own = NULL;

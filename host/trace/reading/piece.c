@@ -127,8 +127,9 @@ static void finish_chunks(sd_piece *piece, size_t count, size_t batch_size) {
     sd_chunks_release(piece->chunks, count, batch_size);
 }
 
-/* What lies after the last reference that is read is neither counted nor an error. */
-static stackdist_status finish_at_cursor(sd_piece *piece, stackdist_error *error) {
+stackdist_status sd_piece_count_to_cursor(sd_piece *piece, stackdist_error *error) {
+    if (!piece->chunks || piece->cursor.references == 0)
+        return STACKDIST_OK;
     const sd_chunk *chunk = sd_chunk_at(piece->chunks, 0);
     sd_counts counts = chunk->counts;
     if (sd_has_noted_counts(&counts))
@@ -153,7 +154,7 @@ static stackdist_status fill_batch(sd_piece *piece, size_t count, bool are_last,
             const sd_chunk *chunk = sd_chunk_at(piece->chunks, 0);
             double share = (double)piece->cursor.references / (double)chunk->references;
             piece->position = piece->chunks_end + share * (chunk->position - piece->chunks_end);
-            return are_last ? finish_at_cursor(piece, error) : STACKDIST_OK;
+            return are_last ? sd_piece_count_to_cursor(piece, error) : STACKDIST_OK;
         }
         piece->cursor = (sd_cursor){0};
     }
