@@ -12,7 +12,7 @@
  *   macro; every zero field means the default, and a NULL pointer means all the defaults.
  *   (The paging models, for which zero is a setting, have a function for their defaults.)
  *   Strings in it need not outlive the call.
- * - The library never prints and never exits, and no result depends on the locale.
+ * - The library never exits, and writes only where it is told to. No result depends on the locale.
  */
 #ifndef STACKDIST_STATUS_H
 #define STACKDIST_STATUS_H
