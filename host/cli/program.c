@@ -34,7 +34,7 @@ static void check(stackdist_status status) {
 }
 
 static void discard_and_die(int signal_number) {
-    stackdist_run_discard_files(current);
+    stackdist_run_discard_files(current); /* NOLINT(bugprone-signal-handler): it is for this. */
     signal(signal_number, SIG_DFL);
     raise(signal_number);
 }
