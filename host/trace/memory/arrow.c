@@ -30,8 +30,9 @@ static stackdist_status fail_in_stream(arrow *own, int code, stackdist_error *er
     const char *cause =
         own->stream.get_last_error ? own->stream.get_last_error(&own->stream) : NULL;
     stackdist_status status = code == ENOMEM ? STACKDIST_ERROR_MEMORY : STACKDIST_ERROR_IO;
-    return SD_FAIL(error, status, "its producer failed: %s",
-                   cause && *cause ? cause : strerror(code));
+    cause = cause && *cause ? cause : strerror(code);
+    /* A Python producer adds lines of traceback. */
+    return SD_FAIL(error, status, "its producer failed: %.*s", (int)strcspn(cause, "\n"), cause);
 }
 
 static void release_batch(void *holder) {

@@ -29,7 +29,7 @@ static bool read_type(const char *format, sd_values *values) {
         {"z", SD_OFFSET_STRINGS, 4}, {"Z", SD_OFFSET_STRINGS, 8}, {"vu", SD_STRING_VIEWS, 16},
         {"vz", SD_STRING_VIEWS, 16}, {"tdD", SD_SIGNED, 4},       {"tdm", SD_SIGNED, 8},
         {"tts", SD_SIGNED, 4},       {"ttm", SD_SIGNED, 4},       {"ttu", SD_SIGNED, 8},
-        {"ttn", SD_SIGNED, 8},
+        {"ttn", SD_SIGNED, 8},       {"_pli128", SD_SIGNED, 16}, /* Polars' own */
     };
     if (!format)
         return false;

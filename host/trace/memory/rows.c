@@ -1,6 +1,6 @@
-/* A few hundred rows at a time, each column is read into cells. Where the rows are only keys and no
- * cell is unusual, the cells are the records. Otherwise each row is put together on its own, by the
- * rules of a table in a file.
+/* A few hundred rows at a time, each column is read into cells. Where the rows are plain objects
+ * and no cell is unusual, whole columns of cells become records. Otherwise each row is put together
+ * on its own, by the rules of a table in a file; that way alone words the errors.
  *
  * Strings are not copied. The stages find them through the text's list, and the frame outlasts the
  * chunk. */
@@ -74,17 +74,50 @@ SD_INLINE stackdist_status number_of(const rows *in, sd_role role, size_t row, u
     return STACKDIST_OK;
 }
 
+/* For the memo: a number, or a string of up to seven bytes with its length. */
+SD_INLINE sd_question question_of(const sd_cells *cells, bool are_strings, size_t row) {
+    if (!are_strings)
+        return (sd_question){cells->numbers[row] + 1, 0};
+    const char *at = cells->strings[row].at;
+    size_t length = sd_length(cells->strings[row]);
+    uint64_t bytes = 0;
+    if (length >= 4 && length < 8)
+        bytes = sd_load_u32(at) | (uint64_t)sd_load_u32(at + length - 4) << 8 * (length - 4);
+    else if (length >= 1 && length < 4)
+        bytes = (uint8_t)at[0] | (uint64_t)(uint8_t)at[length / 2] << 8 |
+                (uint64_t)(uint8_t)at[length - 1] << 16;
+    else
+        return (sd_question){0, 0};
+    return (sd_question){bytes << 8 | length, 0};
+}
+
+static uint8_t look_up_operation(const rows *in, size_t row) {
+    sd_span name = text_of(in, SD_OPERATION, row);
+    uint8_t operation = sd_operation_named(in->layout, name);
+    if (!operation && in->frame->columns[SD_OPERATION].values.encoding == SD_BOOLEANS)
+        return sd_operation_named(in->layout, sd_span_of(*name.at == '1' ? "true" : "false"));
+    return operation;
+}
+
+/* 0 if it is not known. */
+SD_INLINE uint8_t operation_of(const rows *in, size_t row) {
+    sd_memo *recent = &in->scratch->recent_operations;
+    sd_question question = question_of(&in->scratch->cells[SD_OPERATION],
+                                       sd_has_strings(&in->frame->columns[SD_OPERATION]), row);
+    uint32_t operation = 0;
+    if (SD_UNLIKELY(!sd_recall(recent, question, &operation))) {
+        operation = look_up_operation(in, row);
+        sd_remember(recent, question, operation);
+    }
+    return (uint8_t)operation;
+}
+
 static stackdist_status read_operation(const rows *in, size_t row, uint8_t *operation,
                                        stackdist_error *error) {
-    sd_span name = text_of(in, SD_OPERATION, row);
-    *operation = sd_recall_operation(in->layout, &in->scratch->recent_operations, name);
-    if (!*operation && in->frame->columns[SD_OPERATION].values.encoding == SD_BOOLEANS) {
-        name = sd_span_of(*name.at == '1' ? "true" : "false");
-        *operation = sd_operation_named(in->layout, name);
-    }
+    *operation = operation_of(in, row);
     if (*operation)
         return STACKDIST_OK;
-    sd_set_bad_field(error, "operation", name,
+    sd_set_bad_field(error, "operation", text_of(in, SD_OPERATION, row),
                      in->parser->dialect->format->has_chosen_columns
                          ? SD_UNKNOWN_OPERATION_ADVICE
                          : "1 for a read, 2 for a write or 4 for a fetch");
@@ -156,28 +189,61 @@ static stackdist_status parse_each(const rows *in, stackdist_error *error) {
     return STACKDIST_OK;
 }
 
-static stackdist_status emit_keys(const rows *in, stackdist_error *error) {
-    sd_chunk *chunk = in->parser->chunk;
-    const sd_cells *keys = &in->scratch->cells[SD_KEY];
-    const size_t first = in->first;
-    const size_t count = in->count;
-    SD_TRY(sd_columns_reserve(&chunk->columns, &in->parser->dialect->columns, count, error));
-    sd_columns out = sd_columns_from(&chunk->columns, chunk->columns.count);
-    if (out.strings) {
-        memcpy(in->parser->text.strings + first, keys->strings, count * sizeof(sd_span));
-        memset(out.strings, 1, count);
-        for (size_t i = 0; i < count; i++)
-            out.keys[i] = first + i;
-    } else {
-        memcpy(out.keys, keys->numbers, count * sizeof *out.keys);
+/* Whether the column, if there is one, has only numbers from 0 to `most`, a power of two less one.
+ */
+static bool has_plain_numbers(const rows *in, sd_role role, uint64_t most) {
+    const sd_cells *cells = &in->scratch->cells[role];
+    if (!in->layout->column[role])
+        return true;
+    if (sd_has_strings(&in->frame->columns[role]))
+        return false;
+    uint64_t bits = 0;
+    uint8_t flags = 0;
+    for (size_t i = 0; i < in->count; i++) {
+        bits |= cells->numbers[i];
+        flags |= cells->flags[i];
     }
-    chunk->columns.count += count;
-    chunk->counts.records += count;
-    return STACKDIST_OK;
+    return !flags && bits <= most;
 }
 
-/* Returns whether the rows are keys alone, and none is unusual. */
-static bool read_columns(const rows *in) {
+static bool are_plain_objects(const rows *in) {
+    const size_t *column = in->layout->column;
+    uint8_t unusual = 0;
+    for (size_t i = 0; i < in->count; i++)
+        unusual |= in->scratch->unusual[i];
+    return !unusual && !column[SD_ADDRESS] && !column[SD_REPEATS] && !column[SD_VOLUME] &&
+           has_plain_numbers(in, SD_SIZE, UINT64_MAX) &&
+           has_plain_numbers(in, SD_PROCESSOR, UINT32_MAX);
+}
+
+/* In room already reserved. Gives up, with nothing emitted, at an operation that is not known. */
+static bool emit_columns(const rows *in) {
+    sd_chunk *chunk = in->parser->chunk;
+    const sd_cells *cells = in->scratch->cells;
+    const rows own = *in;
+    const sd_columns out = sd_columns_from(&chunk->columns, chunk->columns.count);
+    for (size_t i = 0; out.operations && i < own.count; i++)
+        if ((out.operations[i] = operation_of(&own, i)) == 0)
+            return false;
+    if (out.strings) {
+        memcpy(in->parser->text.strings + own.first, cells[SD_KEY].strings,
+               own.count * sizeof(sd_span));
+        memset(out.strings, 1, own.count);
+        for (size_t i = 0; i < own.count; i++)
+            out.keys[i] = own.first + i;
+    } else {
+        memcpy(out.keys, cells[SD_KEY].numbers, own.count * sizeof *out.keys);
+    }
+    if (out.sizes)
+        memcpy(out.sizes, cells[SD_SIZE].numbers, own.count * sizeof *out.sizes);
+    for (size_t i = 0; out.processors && i < own.count; i++)
+        out.processors[i] = (uint32_t)cells[SD_PROCESSOR].numbers[i];
+    chunk->columns.count += own.count;
+    chunk->counts.records += own.count;
+    return true;
+}
+
+static void read_columns(const rows *in) {
     const sd_frame *frame = in->frame;
     const size_t row = in->parser->text.offset - frame->first_row + in->first;
     const size_t count = in->count;
@@ -187,30 +253,28 @@ static bool read_columns(const rows *in) {
     for (size_t i = 0; nulls && i < count; i++)
         unusual[i] = nulls[row + i] ? SD_CELL_NULL : 0;
     sd_flag_nulls(frame->validity, row, count, unusual);
-    bool only_keys = true;
     for (size_t role = 0; role < SD_ROLE_COUNT; role++) {
         if (!in->layout->column[role])
             continue;
-        only_keys &= role == SD_KEY;
         sd_read_cells(&frame->columns[role], row, count, &in->scratch->cells[role]);
         const uint8_t *restrict flags = in->scratch->cells[role].flags;
         for (size_t i = 0; i < count; i++)
             unusual[i] |= flags[i] & (uint8_t)~SD_CELL_NEGATIVE;
     }
-    uint8_t any = 0;
-    for (size_t i = 0; i < count; i++)
-        any |= unusual[i];
-    return only_keys && !any;
 }
 
 static stackdist_status parse(sd_parser *parser, stackdist_error *error) {
     sd_text *text = &parser->text;
+    const sd_column_set *set = &parser->dialect->columns;
     rows in = {parser, sd_layout_of(parser), text->frame, parser->scratch, 0, 0};
-    if (parser->dialect->columns.strings)
+    SD_TRY(sd_columns_reserve(&parser->chunk->columns, set, parser->row_count, error));
+    if (set->strings)
         SD_TRY(SD_RESERVE(text->strings, text->string_capacity, text->length, error));
     for (; in.first < parser->row_count; in.first += in.count) {
         in.count = SD_MIN(parser->row_count - in.first, SD_CELLS);
-        SD_TRY(read_columns(&in) ? emit_keys(&in, error) : parse_each(&in, error));
+        read_columns(&in);
+        if (!are_plain_objects(&in) || !emit_columns(&in))
+            SD_TRY(parse_each(&in, error));
     }
     return STACKDIST_OK;
 }

@@ -150,8 +150,7 @@ SD_INLINE void read_operations(rows *all, sd_parser *parser, size_t column, uint
     sd_row_scratch *scratch = parser->scratch;
     const sd_layout *layout = sd_layout_of(parser);
     for (size_t row = 0; row < all->count; row++) {
-        uint8_t operation =
-            sd_recall_operation(layout, &scratch->recent_operations, field_at(all, row, column));
+        uint8_t operation = sd_operation_in_row(layout, scratch, field_at(all, row, column));
         operations[row] = operation;
         if (SD_UNLIKELY(!operation))
             all->count = row;

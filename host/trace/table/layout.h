@@ -90,8 +90,10 @@ void sd_adopt_layout(sd_reader *reader);
 /* The meaning of an operation's name or value; 0 if it has none. */
 uint8_t sd_operation_named(const sd_layout *layout, sd_span name);
 
-/* The same, for a name in padded text. */
-SD_INLINE uint8_t sd_recall_operation(const sd_layout *layout, sd_memo *recent, sd_span name) {
+/* The same, for a field of the parser's text. */
+SD_INLINE uint8_t sd_operation_in_row(const sd_layout *layout, sd_row_scratch *scratch,
+                                      sd_span name) {
+    sd_memo *recent = &scratch->recent_operations;
     sd_question question = sd_question_of(name, 0);
     uint32_t operation = 0;
     if (SD_UNLIKELY(!sd_recall(recent, question, &operation))) {

@@ -118,9 +118,8 @@ static stackdist_status read_access(sd_parser *parser, sd_record *record, stackd
     const size_t *column = sd_layout_of(parser)->column;
     bool chosen = parser->dialect->format->has_chosen_columns;
     if (column[SD_OPERATION]) {
-        record->operation = sd_recall_operation(
-            sd_layout_of(parser), &((sd_row_scratch *)parser->scratch)->recent_operations,
-            field_of(parser, SD_OPERATION));
+        record->operation = sd_operation_in_row(sd_layout_of(parser), parser->scratch,
+                                                field_of(parser, SD_OPERATION));
         if (!record->operation)
             return SD_BAD_FIELD(error, "operation", field_of(parser, SD_OPERATION),
                                 chosen ? SD_UNKNOWN_OPERATION_ADVICE : "one that is known");
