@@ -352,7 +352,7 @@ TEST(a_table_reads_as_the_same_rows_in_a_csv_file) {
         OPTIONS(.skip_bad = true, .address_column = "size", .length_column = "cpu",
                 .by_address = true),
         OPTIONS(.operation_column = "code", .operation_values = "0=read,1=write,2=ignore",
-                .size_column = "size"),
+                .key_column = "op"),
         OPTIONS(.operation_column = "code", .operation_values = "0=read,1=write,2=delete",
                 .volume_columns = "op"),
     };

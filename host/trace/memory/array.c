@@ -181,11 +181,6 @@ static void read_dictionary(const sd_array *array, size_t row, size_t count, sd_
         }
     if (array->values.count > 0)
         read_values(array->values, (selection){0, count, indices.numbers}, cells);
-    /* The strings of a large dictionary lie far apart, and are about to be hashed. */
-    for (size_t i = 0; sd_has_strings(array) && array->values.count > SD_CELLS && i < count; i++) {
-        __builtin_prefetch(cells->strings[i].at, 0, 2);
-        __builtin_prefetch(cells->strings[i].end, 0, 2);
-    }
     for (size_t i = 0; i < count; i++)
         cells->flags[i] = indices.flags[i] ? indices.flags[i] : cells->flags[i];
 }

@@ -3,6 +3,8 @@
 #include "base/memory.h"
 #include "trace/stages/stages.h"
 
+enum { AHEAD = 24 };
+
 static sd_schedule schedule(const sd_dialect *dialect, const sd_key_space *keys) {
     (void)keys;
     return dialect->traits & SD_HAS_STRINGS ? SD_WITH_PARSER : SD_NOT_NEEDED;
@@ -20,6 +22,13 @@ static stackdist_status hash_strings(sd_workspace *work, sd_chunk *chunk, stackd
     sd_key_request *request = work->requests;
     for (size_t i = 0; i < columns.count; i++) {
         uint64_t key = columns.keys[i];
+        /* Unlike text, a frame's strings are not in the cache yet, and a dictionary's lie anywhere.
+         */
+        if (text.frame && i + AHEAD < columns.count) {
+            sd_span later = sd_string_at(&text, columns.keys[i + AHEAD]);
+            __builtin_prefetch(later.at);
+            __builtin_prefetch(later.end);
+        }
         if (columns.strings[i]) {
             sd_span string = sd_string_at(&text, key);
             *request++ = (sd_key_request){sd_fingerprint_of(string.at, sd_length(string), seed), i};
