@@ -489,12 +489,18 @@ TEST(a_bad_cell_is_named_by_row_and_column) {
                  STACKDIST_ERROR_INPUT, "row 0: the key has an offset or index outside its data");
 }
 
+static void fill_first_word(struct ArrowArray *batch, int64_t width) {
+    char *data = NULL;
+    memcpy(&data, &batch->buffers[1], sizeof data);
+    memset(data + batch->offset * width, 0xff, sizeof(uint64_t));
+}
+
 static void put_nan(struct ArrowArray *batch) {
-    memset((char *)(uintptr_t)batch->buffers[1] + batch->offset * 8, 0xff, 8);
+    fill_first_word(batch, 8);
 }
 
 static void widen_decimal(struct ArrowArray *batch) {
-    memset((char *)(uintptr_t)batch->buffers[1] + batch->offset * 16, 0xff, 8);
+    fill_first_word(batch, 16);
 }
 
 static void shorten_dictionary(struct ArrowArray *batch) {

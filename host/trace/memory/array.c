@@ -129,6 +129,7 @@ SD_INLINE void read_views(sd_values in, selection rows, sd_cells *restrict out) 
 SD_INLINE void read_values(sd_values in, selection rows, sd_cells *restrict out) {
     switch (in.encoding) {
     case SD_NO_VALUES:
+        memset(out->numbers, 0, rows.count * sizeof *out->numbers);
         memset(out->flags, SD_CELL_NULL, rows.count);
         break;
     case SD_BOOLEANS:

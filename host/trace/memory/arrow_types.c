@@ -90,7 +90,7 @@ static bool bind_string_bytes(const struct ArrowArray *data, sd_values *values) 
            values->width);
     values->bytes = data->buffers[2] ? data->buffers[2] : "";
     values->byte_count = data->buffers[2] ? end : 0;
-    return end >> (8 * values->width - 1) == 0;
+    return end <= (values->width == sizeof(int32_t) ? INT32_MAX : (uint64_t)INT64_MAX);
 }
 
 static bool bind(const struct ArrowArray *data, size_t first, size_t count, sd_values *values) {

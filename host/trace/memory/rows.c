@@ -222,6 +222,7 @@ static bool emit_columns(const rows *in) {
     const sd_cells *cells = in->scratch->cells;
     const rows own = *in;
     const sd_columns out = sd_columns_from(&chunk->columns, chunk->columns.count);
+    uint64_t *keys = chunk->columns.keys + chunk->columns.count;
     for (size_t i = 0; out.operations && i < own.count; i++)
         if ((out.operations[i] = operation_of(&own, i)) == 0)
             return false;
@@ -230,9 +231,9 @@ static bool emit_columns(const rows *in) {
                own.count * sizeof(sd_span));
         memset(out.strings, 1, own.count);
         for (size_t i = 0; i < own.count; i++)
-            out.keys[i] = own.first + i;
+            keys[i] = own.first + i;
     } else {
-        memcpy(out.keys, cells[SD_KEY].numbers, own.count * sizeof *out.keys);
+        memcpy(keys, cells[SD_KEY].numbers, own.count * sizeof *keys);
     }
     if (out.sizes)
         memcpy(out.sizes, cells[SD_SIZE].numbers, own.count * sizeof *out.sizes);

@@ -44,9 +44,10 @@ static uint64_t choose(const sd_dialect *dialect, const sd_columns *in, size_t c
         ignored = count_operation(in->operations, wanted, count, SD_IGNORED);
     }
     /* A row that stands for several commands counts as that many. */
+    const uint32_t *repeats = dialect->traits & SD_HAS_REPEATS ? in->run_lengths : NULL;
     uint64_t repeated = 0;
-    for (size_t i = 0; commands > 0 && (dialect->traits & SD_HAS_REPEATS) && i < count; i++)
-        repeated += (wanted[i] & (in->operations[i] == SD_COMMAND)) * (in->run_lengths[i] - 1);
+    for (size_t i = 0; commands > 0 && repeats && i < count; i++)
+        repeated += (wanted[i] & (in->operations[i] == SD_COMMAND)) * (repeats[i] - 1);
     const uint32_t wanted_operations = dialect->wanted_operations;
     for (size_t i = 0; in->operations && i < count; i++)
         wanted[i] &= (in->operations[i] & wanted_operations) != 0;
