@@ -37,8 +37,10 @@ stackdist_status sd_text_prepend(sd_text *text, const char *bytes, size_t length
 #define SD_NOTED_COUNTS(X)                                                                         \
     X(title_lines)                                                                                 \
     X(comment_lines)                                                                               \
-    X(joined_lines) X(unended_lines) X(commands) X(empty_records) X(bad_records) X(null_rows)      \
-        X(skipped_lines) X(ignored_rows) X(filtered_rows)
+    X(joined_lines)                                                                                \
+    X(unended_lines)                                                                               \
+    X(commands)                                                                                    \
+    X(empty_records) X(bad_records) X(null_rows) X(skipped_lines) X(ignored_rows) X(filtered_rows)
 #define SD_COUNTS(X) X(lines) X(records) X(strings) SD_NOTED_COUNTS(X)
 
 #define SD_DECLARE_COUNT(name) uint64_t name;
