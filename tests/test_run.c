@@ -88,6 +88,18 @@ TEST(what_has_nowhere_to_go_is_kept) {
     stackdist_run_destroy(done);
 }
 
+TEST(any_strings_are_converted_to_a_trace_with_the_same_distances) {
+    const stackdist_columns strings = {.struct_size = sizeof strings,
+                                       .count = 7,
+                                       .strings = "a\0b160x10a\0b",
+                                       .string_offsets = (uint64_t[]){0, 0, 3, 5, 9, 9, 12, 12}};
+    stackdist_run *done = create("convert", (stackdist_run_options){0}, SETTINGS("output", "kept"));
+    assert_ok(stackdist_run_add_columns(done, &strings, &why));
+    assert_ok(stackdist_run_execute(done, &why));
+    stackdist_run_destroy(done);
+    assert_string_equal(output_of("stackdist distances kept | xargs"), "inf inf inf inf 4 4 2\n");
+}
+
 TEST(a_share_of_the_bytes_is_the_same_from_a_pipe) {
     output_of("stackdist generate zipf -n 5000 --range 700 | awk 'BEGIN { print \"key,size\" } "
               "{ print $1 \",\" $1 %% 97 + 1 }' > sized; "
@@ -245,6 +257,7 @@ int main(void) {
         cmocka_unit_test(one_call_gives_the_tables_and_curves_of_a_file),
         cmocka_unit_test(files_pieces_arrays_and_curves_are_all_traces),
         cmocka_unit_test(what_has_nowhere_to_go_is_kept),
+        cmocka_unit_test(any_strings_are_converted_to_a_trace_with_the_same_distances),
         cmocka_unit_test(a_share_of_the_bytes_is_the_same_from_a_pipe),
         cmocka_unit_test(messages_name_options_as_the_caller_does),
         cmocka_unit_test(each_part_refuses_what_it_does_not_support),

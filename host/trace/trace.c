@@ -134,7 +134,7 @@ static void count_piece(stackdist_trace *trace) {
     if (counts->bad_records == 0)
         memcpy(trace->first_bad, piece->first_bad, sizeof trace->first_bad);
     sd_add_counts(counts, &piece->counts);
-    trace->facts.commands = counts->commands;
+    trace->facts.commands = counts->commands + counts->ignored_rows;
     trace->facts.empty_records = counts->empty_records;
     trace->facts.bad_records = counts->bad_records;
     trace->facts.comment_lines = counts->comment_lines;

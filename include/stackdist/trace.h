@@ -150,7 +150,7 @@ typedef struct stackdist_trace_facts {
     bool has_operations;
     bool has_processors;
     /* What was read and is no reference. These are filled in at the end of the trace. */
-    uint64_t commands; /* deletes, discards and cache commands */
+    uint64_t commands; /* deletes, discards, cache commands and ignored operations */
     uint64_t empty_records;
     uint64_t bad_records;
     uint64_t comment_lines;

@@ -29,7 +29,8 @@ static sd_span name_of(const stackdist_writer *writer, uint64_t key) {
     uint64_t number = 0;
     bool aliased =
         sd_parse_key_number(name, &number) && (sd_has_hex_prefix(name) || sd_is_name_key(number));
-    bool survives = !aliased && sd_length(sd_trim(name)) == length && *text != '#' &&
+    bool survives = length > 0 && !memchr(text, '\0', length) && !aliased &&
+                    sd_length(sd_trim(name)) == length && *text != '#' &&
                     !memchr(text, '\n', length) && !memchr(text, '\r', length);
     return survives ? name : (sd_span){NULL, NULL};
 }
