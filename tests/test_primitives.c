@@ -12,19 +12,19 @@ static bool simulated;
 
 static int open_devices(void **state) {
     (void)state;
-    static const char *const sources[] = {sd_bitonic_cl, sd_radix_sort_cl, sd_vector_merge_cl,
-                                          sd_rank_cl, NULL};
+    static const char *const sources[] = {sd_histogram_cl,    sd_bitonic_cl, sd_radix_sort_cl,
+                                          sd_vector_merge_cl, sd_rank_cl,    NULL};
     static const size_t groups[DEVICE_COUNT] = {256, 32, 2, 1};
     simulated = on_simulator();
     for (size_t i = 0; i < DEVICE_COUNT; i++) {
         sd_device *device = &devices[i];
-        assert_ok(sd_cl_open(NULL, 0, false, &device->cl, &why));
+        assert_ok(sd_cl_open(NULL, false, &device->cl, &why));
         assert_ok(sd_choose_shape(groups[i] == 1 ? "cpu" : "gpu", sd_cl_device(device->cl),
                                   &device->shape, &why));
         device->shape.group = groups[i];
         /* Several tiles must fit the longest test. */
         device->shape.merge_run = SD_MIN(device->shape.merge_run, 512);
-        assert_ok(sd_device_build(device, sources, &why));
+        assert_ok(sd_device_build(device, &(sd_program){.sources = sources}, &why));
     }
     return 0;
 }

@@ -138,7 +138,7 @@ static stackdist_status start(sd_solver *base, const stackdist_profiler_options 
                               stackdist_error *error) {
     static const char *const sources[] = {sd_numa_cl, NULL};
     opencl_solver *solver = (opencl_solver *)base;
-    SD_TRY(sd_device_open(&solver->device, options, sources, error));
+    SD_TRY(sd_device_open(&solver->device, options, &(sd_program){.sources = sources}, error));
     sd_cl *cl = solver->device.cl;
     const sd_model *model = base->model;
     const sd_price prices[MODEL_PRICES] = {model->remote_ref, model->remote_move, model->global_ref,

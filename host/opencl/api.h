@@ -63,6 +63,7 @@ cl_event *sd_cl_next_event(sd_cl *cl);
 /* Accounts for a launch that was queued. */
 void sd_cl_count_launch(sd_cl *cl, size_t kernel, uint64_t traffic);
 void sd_cl_collect_timings(sd_cl *cl);
+void sd_cl_restart_stats(sd_cl *cl);
 
 void sd_cl_release_program(sd_cl *cl);
 

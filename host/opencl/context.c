@@ -57,8 +57,7 @@ static stackdist_status connect_to(sd_cl *cl, const char *selector, stackdist_er
     return sd_cl_status(cl, error);
 }
 
-stackdist_status sd_cl_open(const char *selector, uint64_t memory_limit, bool timed, sd_cl **cl,
-                            stackdist_error *error) {
+stackdist_status sd_cl_open(const char *selector, bool timed, sd_cl **cl, stackdist_error *error) {
     SD_TRY(SD_ALLOCATE(*cl, 1, error));
     (*cl)->owner = getpid();
     (*cl)->timed = timed;
@@ -68,9 +67,14 @@ stackdist_status sd_cl_open(const char *selector, uint64_t memory_limit, bool ti
         *cl = NULL;
         return status;
     }
-    uint64_t memory = (*cl)->device.facts.memory;
-    (*cl)->memory_limit = memory_limit ? SD_MIN(memory_limit, memory) : memory / 4 * 3;
+    (*cl)->memory_limit = (*cl)->device.facts.memory;
     return STACKDIST_OK;
+}
+
+void sd_cl_begin_work(sd_cl *cl, uint64_t memory_limit) {
+    uint64_t memory = cl->device.facts.memory;
+    cl->memory_limit = memory_limit ? SD_MIN(memory_limit, memory) : memory / 4 * 3;
+    sd_cl_restart_stats(cl);
 }
 
 void sd_cl_close(sd_cl *cl) {

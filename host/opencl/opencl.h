@@ -12,9 +12,11 @@
 
 typedef struct sd_cl sd_cl;
 
-/* `memory_limit` is 0 for the default. `timed` is whether to time each kernel. */
-stackdist_status sd_cl_open(const char *selector, uint64_t memory_limit, bool timed, sd_cl **cl,
-                            stackdist_error *error);
+/* `timed` is whether to time each kernel. */
+stackdist_status sd_cl_open(const char *selector, bool timed, sd_cl **cl, stackdist_error *error);
+/* Ends the start-up: sets the limit on memory, which is 0 for the default, and starts the
+ * statistics afresh. */
+void sd_cl_begin_work(sd_cl *cl, uint64_t memory_limit);
 /* Buffers must be released first. */
 void sd_cl_close(sd_cl *cl);
 

@@ -35,6 +35,15 @@ void sd_cl_count_launch(sd_cl *cl, size_t kernel, uint64_t traffic) {
         cl->timings[cl->timing_count++].kernel = kernel;
 }
 
+void sd_cl_restart_stats(sd_cl *cl) {
+    sd_cl_collect_timings(cl);
+    cl->stats = (stackdist_device_stats){.compile_seconds = cl->stats.compile_seconds};
+    for (size_t i = 0; i < cl->kernel_count; i++) {
+        cl->kernel_stats[i].launches = cl->kernel_stats[i].bytes = 0;
+        cl->kernel_stats[i].seconds = 0;
+    }
+}
+
 const stackdist_device_stats *sd_cl_stats(sd_cl *cl) {
     if (sd_cl_healthy(cl))
         sd_cl_collect_timings(cl);

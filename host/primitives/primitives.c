@@ -1,41 +1,5 @@
 #include "primitives/primitives.h"
 
-#include "primitives/sources.h"
-
-stackdist_status sd_device_build(sd_device *device, const char *const *sources,
-                                 stackdist_error *error) {
-    const char *program[16] = {sd_common_cl, sd_scan_cl, sd_histogram_cl, sd_phase_cl};
-    for (size_t count = 4; *sources && count + 1 < SD_COUNT_OF(program); count++)
-        program[count] = *sources++;
-    char definitions[256];
-    sd_define_shape(&device->shape, definitions, sizeof definitions);
-    for (; device->shape.group > 0; device->shape.group /= 2) {
-        bool fits = false;
-        SD_TRY(sd_cl_build(device->cl, program, definitions, device->shape.group, &fits, error));
-        if (fits)
-            return STACKDIST_OK;
-    }
-    return SD_FAIL(error, STACKDIST_ERROR_DEVICE, "the kernels do not fit on %s at any group size",
-                   sd_cl_device(device->cl)->name);
-}
-
-stackdist_status sd_device_open(sd_device *device, const stackdist_profiler_options *options,
-                                const char *const *sources, stackdist_error *error) {
-    SD_TRY(sd_cl_open(options->device, options->device_memory, options->time_kernels, &device->cl,
-                      error));
-    SD_TRY(sd_choose_shape(options->device_shape, sd_cl_device(device->cl), &device->shape, error));
-    return sd_device_build(device, sources, error);
-}
-
-void sd_device_close(sd_device *device) {
-    if (!device->cl)
-        return;
-    for (size_t depth = 0; depth < SD_MAX_SCAN_DEPTH; depth++)
-        sd_cl_release(device->cl, &device->scan_totals[depth]);
-    sd_cl_release(device->cl, &device->tile_table);
-    sd_cl_close(device->cl);
-}
-
 void sd_clear(sd_device *device, const sd_cl_buffer *values, size_t count) {
     SD_LAUNCH(device->cl, "clear", sd_tiles(device, count), 4 * count, SD_BUFFER(values),
               SD_UINT(count));

@@ -2,28 +2,7 @@
 #ifndef SD_PRIMITIVES_PRIMITIVES_H
 #define SD_PRIMITIVES_PRIMITIVES_H
 
-#include "opencl/opencl.h"
-#include "primitives/shape.h"
-#include "stackdist/profiler.h"
-
-enum { SD_MAX_SCAN_DEPTH = 32 };
-
-/* A device with a built program, and the primitives' scratch space. */
-typedef struct sd_device {
-    sd_cl *cl;
-    sd_shape shape;
-    sd_cl_buffer scan_totals[SD_MAX_SCAN_DEPTH];
-    sd_cl_buffer tile_table;
-} sd_device;
-
-/* Builds the shared kernels and the NULL-terminated `sources` for device->cl and device->shape,
- * with smaller groups if the driver asks for that. */
-stackdist_status sd_device_build(sd_device *device, const char *const *sources,
-                                 stackdist_error *error);
-/* Opens the device that the options pick, in its shape, and builds. Close it even if this fails. */
-stackdist_status sd_device_open(sd_device *device, const stackdist_profiler_options *options,
-                                const char *const *sources, stackdist_error *error);
-void sd_device_close(sd_device *device);
+#include "primitives/device.h"
 
 /* Work-groups for `count` elements, in tiles of the shape's plain run. */
 static inline size_t sd_tiles(const sd_device *device, size_t count) {

@@ -42,7 +42,7 @@ static stackdist_status start(sd_stacks *base, const stackdist_profiler_options 
     level_stacks *stacks = (level_stacks *)base;
     sd_device *device = &stacks->device;
     SD_TRY(SD_ALLOCATE(stacks->caches, base->cache_count, error));
-    SD_TRY(sd_device_open(device, options, sources, error));
+    SD_TRY(sd_device_open(device, options, &(sd_program){.sources = sources}, error));
     base->hardware = sd_cl_device(device->cl)->name;
     uint64_t limit = sd_cl_memory_limit(device->cl);
     uint64_t needed = LEAST_PIECE * BYTES_PER_REFERENCE;

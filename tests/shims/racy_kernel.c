@@ -7,7 +7,7 @@ int main(void) {
     sd_cl *cl = NULL;
     sd_cl_buffer word = {0};
     bool fits = false;
-    if (sd_cl_open(NULL, 0, false, &cl, NULL) != STACKDIST_OK)
+    if (sd_cl_open(NULL, false, &cl, NULL) != STACKDIST_OK)
         return 1;
     sd_cl_build(cl, sources, "", 2, &fits, NULL);
     sd_cl_reserve(cl, &word, 4);

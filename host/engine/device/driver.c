@@ -60,7 +60,7 @@ stackdist_status sd_driver_start(sd_engine *engine, const sd_method *method,
     driver->notes = options->notes;
     driver->phase.max_size = engine->max_size;
     SD_TRY(SD_ALLOCATE(driver->collected, COLLECT_KEYS, error));
-    SD_TRY(sd_device_open(device, options, method->sources, error));
+    SD_TRY(sd_device_open(device, options, &(sd_program){.sources = method->sources}, error));
     engine->hardware = sd_cl_device(device->cl)->name;
     SD_TRY(plan_capacity(driver, error));
     plan_next_chunk(driver);

@@ -16,7 +16,8 @@ static stackdist_status measure(sd_phase *phase, stackdist_error *error) {
 }
 
 static const sd_method method = {
-    .sources = {sd_bitonic_cl, sd_geometric_cl, sd_vector_merge_cl, sd_rank_cl},
+    .sources = {sd_histogram_cl, sd_phase_cl, sd_bitonic_cl, sd_geometric_cl, sd_vector_merge_cl,
+                sd_rank_cl},
     .measure = measure,
 };
 

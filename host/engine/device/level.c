@@ -27,7 +27,8 @@ static stackdist_status measure(sd_phase *phase, stackdist_error *error) {
     return sd_cl_status(device->cl, error);
 }
 
-static const sd_method method = {.sources = {sd_level_cl}, .measure = measure};
+static const sd_method method = {.sources = {sd_histogram_cl, sd_phase_cl, sd_level_cl},
+                                 .measure = measure};
 
 static stackdist_status start(sd_engine *engine, const stackdist_profiler_options *options,
                               stackdist_error *error) {

@@ -24,7 +24,7 @@ typedef struct sd_phase {
 
 /* What sets one OpenCL engine apart from another. */
 typedef struct sd_method {
-    const char *sources[5]; /* its kernels, beside the shared ones */
+    const char *sources[8]; /* its kernels, beside the shared ones */
     /* Queues the work that fills phase->links and phase->points. */
     stackdist_status (*measure)(sd_phase *phase, stackdist_error *error);
     /* Optional. Before the results are used, checks that work and redoes it if need be. */

@@ -45,7 +45,8 @@ static stackdist_status confirm(sd_phase *phase, stackdist_error *error) {
 }
 
 static const sd_method method = {
-    .sources = {sd_radix_sort_cl, sd_radix_cl, sd_vector_merge_cl, sd_rank_cl},
+    .sources = {sd_histogram_cl, sd_phase_cl, sd_radix_sort_cl, sd_radix_cl, sd_vector_merge_cl,
+                sd_rank_cl},
     .measure = measure,
     .confirm = confirm,
 };

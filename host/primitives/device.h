@@ -1,0 +1,39 @@
+/* A device whose program has been built, and has given a known answer. */
+#ifndef SD_PRIMITIVES_DEVICE_H
+#define SD_PRIMITIVES_DEVICE_H
+
+#include "opencl/opencl.h"
+#include "primitives/shape.h"
+#include "stackdist/profiler.h"
+
+enum { SD_MAX_SCAN_DEPTH = 32 };
+
+/* It has the primitives' scratch space too. */
+typedef struct sd_device {
+    sd_cl *cl;
+    sd_shape shape;
+    sd_cl_buffer scan_totals[SD_MAX_SCAN_DEPTH];
+    sd_cl_buffer tile_table;
+} sd_device;
+
+typedef struct sd_program {
+    const char *const *sources; /* beside the shared kernels; ending with NULL */
+    const char *definitions;    /* more options for the compiler, or NULL */
+    /* Runs every kernel that its caller will, over several tiles, and fails with
+     * STACKDIST_ERROR_DEVICE unless the answer is right. It releases every buffer that it makes,
+     * and may be called again for another shape. The limit on device memory does not apply. */
+    stackdist_status (*self_test)(sd_device *device, const void *context, stackdist_error *error);
+    const void *context;
+} sd_program;
+
+/* Builds for device->cl and device->shape, with smaller groups if the driver asks for that. */
+stackdist_status sd_device_build(sd_device *device, const sd_program *program,
+                                 stackdist_error *error);
+
+/* Opens the device that the options pick, builds in its shape, and tests. If the test fails, it
+ * tries the other shape. Close the device even if this fails. */
+stackdist_status sd_device_open(sd_device *device, const stackdist_profiler_options *options,
+                                const sd_program *program, stackdist_error *error);
+void sd_device_close(sd_device *device);
+
+#endif
