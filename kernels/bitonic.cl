@@ -43,10 +43,11 @@ void local_step(__local ulong *keys, __local uint *positions, uint length, uint 
 }
 
 /* Sorts each tile of `input`, numbering its keys, if `whole`; else ends a merge within each. */
-KERNEL bitonic_tiles(__global const ulong *input, __global ulong *keys, __global uint *positions,
-                     uint count, uint whole) {
+KERNEL bitonic_tiles(IN_TURN, __global const ulong *input, __global ulong *keys,
+                     __global uint *positions, uint count, uint whole) {
     __local ulong tile_keys[BITONIC_TILE];
     __local uint tile_positions[BITONIC_TILE];
+    TAKE_TURN();
     uint first = TILE_INDEX * BITONIC_TILE;
     uint length = min(count - first, (uint)BITONIC_TILE);
     FOR_GROUP (i, length) {
@@ -63,8 +64,9 @@ KERNEL bitonic_tiles(__global const ulong *input, __global ulong *keys, __global
     }
 }
 
-KERNEL bitonic_step(__global ulong *keys, __global uint *positions, uint count, uint span,
+KERNEL bitonic_step(IN_TURN, __global ulong *keys, __global uint *positions, uint count, uint span,
                     uint flip, uint comparisons) {
+    TAKE_TURN();
     FOR_TILE (c, comparisons) {
         uint lower = lower_index(c, span);
         uint upper = upper_index(lower, span, flip);

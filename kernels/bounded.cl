@@ -10,9 +10,10 @@
 
 /* Finds each key's slot in an open-addressed table, whose slots hold the position of the reference
  * that claimed them, and numbers the slots as they are claimed. Gives up past `most` symbols. */
-KERNEL claim_slots(__global const ulong *keys, uint count, uint seed, uint slot_count, uint most,
-                   __global uint *owners, __global uint *numbers, __global uint *symbol_count,
-                   __global uint *slots) {
+KERNEL claim_slots(IN_TURN, __global const ulong *keys, uint count, uint seed, uint slot_count,
+                   uint most, __global uint *owners, __global uint *numbers,
+                   __global uint *symbol_count, __global uint *slots) {
+    TAKE_TURN();
     FOR_TILE (i, count) {
         uint slot = mul_hi(hash_key(keys[i], seed), slot_count);
         for (;;) {
@@ -27,7 +28,8 @@ KERNEL claim_slots(__global const ulong *keys, uint count, uint seed, uint slot_
     }
 }
 
-KERNEL number_symbols(__global uint *slots, uint count, __global const uint *numbers) {
+KERNEL number_symbols(IN_TURN, __global uint *slots, uint count, __global const uint *numbers) {
+    TAKE_TURN();
     FOR_TILE (i, count)
         slots[i] = numbers[slots[i]];
 }
@@ -53,10 +55,11 @@ Share mark_symbol(__global const uint *symbols, uint count, uint first_symbol, u
     return share;
 }
 
-KERNEL symbol_reduce(__global const uint *symbols, uint count, uint first_symbol, uint tile_count,
-                     __global uint *totals) {
+KERNEL symbol_reduce(IN_TURN, __global const uint *symbols, uint count, uint first_symbol,
+                     uint tile_count, __global uint *totals) {
     __local uint tile[TILE];
     __local uint scratch[GROUP];
+    TAKE_TURN();
     Share share = mark_symbol(symbols, count, first_symbol, tile_count, tile);
     uint total;
     tile_reduce(COPY, tile, share.length, scratch, &total);
@@ -68,10 +71,11 @@ KERNEL symbol_reduce(__global const uint *symbols, uint count, uint first_symbol
 }
 
 /* `links` are cleared Links, taken as words because two items may each write half of one. */
-KERNEL symbol_scan(__global const uint *symbols, uint count, uint first_symbol, uint tile_count,
-                   __global const uint *carries, __global uint *links) {
+KERNEL symbol_scan(IN_TURN, __global const uint *symbols, uint count, uint first_symbol,
+                   uint tile_count, __global const uint *carries, __global uint *links) {
     __local uint tile[TILE];
     __local uint scratch[GROUP];
+    TAKE_TURN();
     Share share = mark_symbol(symbols, count, first_symbol, tile_count, tile);
     tile_scan(COPY, tile, share.length, carries[share.total], scratch);
     FOR_GROUP (i, share.length) {

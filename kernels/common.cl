@@ -4,14 +4,31 @@
  * (host/primitives/shape.c): on a GPU, many items with short runs, whose accesses coalesce; on
  * a CPU, one item with a long run. Groups never wait for one another.
  *
- * A position is an index into the phase's keys, plus one; position 0 means "none".
+ * Positions number the live keys, oldest first, and then the phase's references, from 1. The
+ * position 0 means "none".
  */
 #define KERNEL __kernel __attribute__((reqd_work_group_size(GROUP, 1, 1))) void
 #define ITEM ((uint)get_local_id(0))
 #define TILE_INDEX ((uint)get_group_id(0))
 #define TILE (GROUP * RUN)
 
+#if GROUP == 1
+#define LOCAL_BARRIER() (void)0
+#define FULL_BARRIER() (void)0
+#else
 #define LOCAL_BARRIER() barrier(CLK_LOCAL_MEM_FENCE)
+#define FULL_BARRIER() barrier(CLK_LOCAL_MEM_FENCE | CLK_GLOBAL_MEM_FENCE)
+#endif
+
+/* Every kernel's first parameters, and its first statement. Launches are numbered, and each signs
+ * in only if the one before it did. So if a driver loses a launch, nothing runs on stale data after
+ * it, and the host finds out before it uses any result (host/opencl/turns.c). */
+#define IN_TURN __global uint *turns, uint turn
+#define TAKE_TURN()                                                                                \
+    if (turns[(turn - 1) % 2] != turn - 1)                                                         \
+        return;                                                                                    \
+    if (get_global_id(0) + 1 == get_global_size(0))                                                \
+    turns[turn % 2] = turn
 
 /* A CPU runs a group as one instruction stream, with no other items to hide a miss behind. OpenCL's
  * own prefetch() does nothing on PoCL. */
@@ -120,7 +137,15 @@ void tile_scan(uint operation, __local uint *tile, uint length, uint carry, __lo
     LOCAL_BARRIER();
 }
 
-KERNEL clear(__global uint *values, uint count) {
+KERNEL clear(IN_TURN, __global uint *values, uint count) {
+    TAKE_TURN();
     FOR_TILE (i, count)
         values[i] = 0;
+}
+
+KERNEL copy_words(IN_TURN, __global const ulong *from, uint first, uint count, __global ulong *to,
+                  uint offset) {
+    TAKE_TURN();
+    FOR_TILE (i, count)
+        to[offset + i] = from[first + i];
 }

@@ -1,7 +1,8 @@
 /* Once records are sorted by key and position, a reference's previous and next occurrence are its
  * neighbours. Nicol and Carr sort again to carry them home; one scatter does the same. */
-KERNEL link_neighbours(__global const ulong *keys, __global const uint *positions, uint count,
-                       __global Link *links) {
+KERNEL link_neighbours(IN_TURN, __global const ulong *keys, __global const uint *positions,
+                       uint count, __global Link *links) {
+    TAKE_TURN();
     FOR_TILE (i, count) {
         Link link;
         link.PREVIOUS = i > 0 && keys[i - 1] == keys[i] ? positions[i - 1] : 0;

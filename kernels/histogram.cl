@@ -1,4 +1,4 @@
-/* Counting the finite distances of ranked points (rank.cl) into `bin_count` bins.
+/* Counting the distances of ranked points into `bin_count` bins. Bin 0 has the infinite ones.
  *
  * A few groups share the points. On a GPU they count short distances, which are the common ones,
  * in local memory, and the rest with global atomics. Where a group is a single item, as on a CPU,
@@ -11,8 +11,12 @@ uint distance_of(Pair point, uint deepest) {
     return low_of(point) & -(uint)(high_of(point) != 0) & -(uint)(low_of(point) <= deepest);
 }
 
-KERNEL count_distances(__global const Pair *points, uint count, uint deepest, __global uint *bins,
-                       uint bin_count) {
+KERNEL count_distances(IN_TURN, __global const Pair *points, uint count, uint deepest,
+                       __global uint *bins, uint bin_count) {
+#if GROUP > 1
+    __local uint near[LOCAL_BINS];
+#endif
+    TAKE_TURN();
     uint share = (count - 1) / (uint)get_num_groups(0) + 1;
     uint first = min(TILE_INDEX * share, count);
     uint length = min(share, count - first);
@@ -24,7 +28,6 @@ KERNEL count_distances(__global const Pair *points, uint count, uint deepest, __
     }
 #else
     (void)bin_count;
-    __local uint near[LOCAL_BINS];
     FOR_GROUP (bin, LOCAL_BINS)
         near[bin] = 0;
     LOCAL_BARRIER();
@@ -40,7 +43,7 @@ KERNEL count_distances(__global const Pair *points, uint count, uint deepest, __
             }
             far = distance;
             repeats++;
-        } else if (distance > 0) {
+        } else {
             atomic_inc(&near[distance]);
         }
     }
@@ -54,7 +57,8 @@ KERNEL count_distances(__global const Pair *points, uint count, uint deepest, __
 }
 
 /* Adds every copy of the bins into the first. */
-KERNEL fold_bins(__global uint *bins, uint bin_count, uint copies) {
+KERNEL fold_bins(IN_TURN, __global uint *bins, uint bin_count, uint copies) {
+    TAKE_TURN();
     for (uint copy = 1; copy < copies; copy++)
         FOR_TILE (bin, bin_count)
             bins[bin] += bins[(size_t)copy * bin_count + bin];

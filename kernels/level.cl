@@ -7,8 +7,9 @@
  *
  * `links` are Links, taken as words because two items may each write half of one.
  */
-KERNEL level_step(__global const ulong *keys, uint live, uint count, uint level,
+KERNEL level_step(IN_TURN, __global const ulong *keys, uint live, uint count, uint level,
                   __global uint *occupants, __global uint *links, __global Pair *points) {
+    TAKE_TURN();
     FOR_TILE (i, count) {
         uint occupant = level == 1 ? i : occupants[i];
         if (links[2 * i] != 0) {

@@ -61,10 +61,11 @@ void write_step(__global const Price *model, uint has_global, __global Price *pr
 }
 
 /* Applies events `from` .. `to` - 1 of each run, which is a first event and a length. */
-KERNEL advance_pages(__global const Price *model, uint has_global, __global Price *prices,
+KERNEL advance_pages(IN_TURN, __global const Price *model, uint has_global, __global Price *prices,
                      __global long *reads, uint page_count, uint columns,
                      __global const uint2 *runs, __global const ushort *events, uint from,
                      uint to) {
+    TAKE_TURN();
     uint page = (uint)get_global_id(0);
     if (page >= page_count)
         return;

@@ -124,8 +124,10 @@ void rank_seed(__local const Pair *points, uint length, uint position, __local P
 }
 
 /* Makes the points of the `count` references after the first `live`, and ranks each tile. */
-KERNEL rank_tiles(__global const Link *links, uint live, uint count, __global Pair *points) {
+KERNEL rank_tiles(IN_TURN, __global const Link *links, uint live, uint count,
+                  __global Pair *points) {
     __local Pair tiles[2 * MERGE_TILE];
+    TAKE_TURN();
     __local Pair *from = tiles;
     __local Pair *to = tiles + MERGE_TILE;
     uint first = TILE_INDEX * MERGE_TILE;
@@ -175,8 +177,9 @@ Merge merge_around(uint index, uint width, uint count) {
 }
 
 /* For each tile of output, how much of its left run the tiles before it take. */
-KERNEL merge_split(__global const Pair *points, uint count, uint width, uint tile_count,
+KERNEL merge_split(IN_TURN, __global const Pair *points, uint count, uint width, uint tile_count,
                    __global uint *splits) {
+    TAKE_TURN();
     uint tile = (uint)get_global_id(0);
     if (tile < tile_count) {
         Merge merge = merge_around(tile * MERGE_TILE, width, count);
@@ -185,10 +188,11 @@ KERNEL merge_split(__global const Pair *points, uint count, uint width, uint til
     }
 }
 
-KERNEL merge_tiles(__global const Pair *points, uint count, uint width, __global const uint *splits,
-                   __global Pair *merged) {
+KERNEL merge_tiles(IN_TURN, __global const Pair *points, uint count, uint width,
+                   __global const uint *splits, __global Pair *merged) {
     __local Pair from[MERGE_TILE];
     __local Pair to[MERGE_TILE];
+    TAKE_TURN();
     uint first = TILE_INDEX * MERGE_TILE;
     uint length = min(count - first, (uint)MERGE_TILE);
     Merge merge = merge_around(first, width, count);

@@ -11,10 +11,11 @@ uint load_scan_tile(__global const uint *values, uint count, uint backward, __lo
     return length;
 }
 
-KERNEL scan_reduce(__global const uint *values, uint count, uint operation, uint backward,
+KERNEL scan_reduce(IN_TURN, __global const uint *values, uint count, uint operation, uint backward,
                    __global uint *totals) {
     __local uint tile[TILE];
     __local uint scratch[GROUP];
+    TAKE_TURN();
     uint total;
     tile_reduce(operation, tile, load_scan_tile(values, count, backward, tile), scratch, &total);
     if (ITEM == 0)
@@ -22,10 +23,11 @@ KERNEL scan_reduce(__global const uint *values, uint count, uint operation, uint
 }
 
 /* `carries` is not read if there is only one tile. */
-KERNEL scan_tiles(__global uint *values, uint count, uint operation, uint backward,
+KERNEL scan_tiles(IN_TURN, __global uint *values, uint count, uint operation, uint backward,
                   __global const uint *carries) {
     __local uint tile[TILE];
     __local uint scratch[GROUP];
+    TAKE_TURN();
     uint length = load_scan_tile(values, count, backward, tile);
     tile_scan(operation, tile, length, TILE_INDEX > 0 ? carries[TILE_INDEX] : 0, scratch);
     uint first = TILE_INDEX * TILE;

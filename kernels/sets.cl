@@ -7,14 +7,17 @@
  *
  * Keys here count from 1, and 0 is an empty level.
  */
-KERNEL sets_assign(__global const ulong *blocks, uint count, uint set_count, __global ulong *sets) {
+KERNEL sets_assign(IN_TURN, __global const ulong *blocks, uint count, uint set_count,
+                   __global ulong *sets) {
+    TAKE_TURN();
     FOR_TILE (i, count)
         sets[i] = blocks[i] % set_count;
 }
 
-KERNEL sets_begin(__global const uint *trace_keys, __global const uint *positions, uint count,
-                  uint ways, __global uint *keys, __global uint *pushed, __global uint *pushers,
-                  __global uint *depths) {
+KERNEL sets_begin(IN_TURN, __global const uint *trace_keys, __global const uint *positions,
+                  uint count, uint ways, __global uint *keys, __global uint *pushed,
+                  __global uint *pushers, __global uint *depths) {
+    TAKE_TURN();
     FOR_TILE (i, count) {
         keys[i] = pushed[i] = trace_keys[positions[i] - 1] + 1;
         pushers[i] = i + 1;
@@ -22,9 +25,10 @@ KERNEL sets_begin(__global const uint *trace_keys, __global const uint *position
     }
 }
 
-KERNEL sets_look(__global const ulong *sets, __global const uint *pushers,
+KERNEL sets_look(IN_TURN, __global const ulong *sets, __global const uint *pushers,
                  __global const uint *pushed, __global const uint *stacks, uint count, uint level,
                  uint ways, __global uint *occupants) {
+    TAKE_TURN();
     FOR_TILE (i, count) {
         uint pusher = pushers[i];
         occupants[i] = pusher != 0 && sets[pusher - 1] == sets[i] ? pushed[pusher - 1]
@@ -33,10 +37,11 @@ KERNEL sets_look(__global const ulong *sets, __global const uint *pushers,
 }
 
 /* The occupants become what is pushed at the next level. */
-KERNEL sets_resolve(__global const ulong *sets, __global const uint *keys,
+KERNEL sets_resolve(IN_TURN, __global const ulong *sets, __global const uint *keys,
                     __global const uint *pushed, __global const uint *occupants, uint count,
                     uint level, uint ways, __global uint *stacks, __global uint *pushers,
                     __global uint *depths) {
+    TAKE_TURN();
     FOR_TILE (i, count) {
         bool unresolved = depths[i] == ways;
         bool found = unresolved && occupants[i] == keys[i];
@@ -48,8 +53,9 @@ KERNEL sets_resolve(__global const ulong *sets, __global const uint *keys,
     }
 }
 
-KERNEL sets_send_home(__global const uint *depths, __global const uint *positions, uint count,
-                      __global uint *trace_depths) {
+KERNEL sets_send_home(IN_TURN, __global const uint *depths, __global const uint *positions,
+                      uint count, __global uint *trace_depths) {
+    TAKE_TURN();
     FOR_TILE (i, count)
         trace_depths[positions[i] - 1] = depths[i];
 }

@@ -1,7 +1,7 @@
 # Reads abidiff's report of leaf changes, and fails unless each is a field added at the end of a
 # struct that may grow. abidiff's own suppression for that also hides other changes to the struct.
 /^$/ || /^(Leaf changes|Changed leaf types) summary/ || /summary: 0 Removed, 0 Changed/ { next }
-/^'struct stackdist_([a-z_]*_options|trace_facts|census_counts|byte_totals|sampling)' changed:$/ {
+/^'struct stackdist_([a-z_]*_options|trace_facts|census_counts|byte_totals|sampling|device_stats)' changed:$/ {
     old_size = 0
     next
 }

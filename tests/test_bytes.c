@@ -236,7 +236,7 @@ TEST(the_program_sizes_caches_in_bytes) {
     assert_contains(output_of("stackdist curve t --bytes --sizes 67%% --csv"), "\n201,1,");
     const outcome *result = run("stackdist curve t --bytes --summary --plot p.svg");
     assert_contains(result->err, "became smaller in 1 reference,");
-    assert_contains(result->err, "the largest object has 300 bytes");
+    assert_contains(result->err, "below 300 bytes, the largest object");
     assert_contains(output_of("stackdist verify t --bytes"), "agrees");
     assert_contains(output_of("echo ' L 0,200' | stackdist curve - --sizes 130B --csv"),
                     "\n2,0,4,0,1,128\n");
@@ -246,7 +246,7 @@ TEST(what_cannot_be_sized_in_bytes_is_refused) {
     write_text("t", "key,size\na,9223372036854775807\nb,1\n");
     assert_refused("stackdist curve t --bytes", 1, "2^63");
     assert_refused("stackdist curve t --sizes 5,1K", 2, "mixes");
-    assert_refused("stackdist curve t --bytes --engine radix", 2, "reference or cpu");
+    assert_refused("stackdist curve t --bytes --engine level", 2, "reference or cpu or radix");
     assert_refused("stackdist curve t --bytes --max-size 9", 2, "--max-size");
     assert_refused("echo ' L 0,1' | stackdist curve - --bytes --sizes 64", 2, "blocks or bytes");
     assert_refused("stackdist curve example --sizes 1K", 2, "needs objects with sizes");

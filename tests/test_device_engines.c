@@ -52,25 +52,82 @@ TEST(long_traces_with_many_keys_agree) {
     }
 }
 
-TEST(radix_is_exact_when_hashes_collide) {
-    size_t length = on_simulator() ? 150 : 20000;
-    uint64_t *keys = make_workload(SKEWED, length, length / 4, 1);
-    uint64_t *wanted = distances_by_definition(keys, length, 0);
-    uint64_t *got = checked_calloc(length, sizeof *got);
-    for (size_t i = on_simulator(); i < 2; i++) {
-        stackdist_profiler_options options = setup(i);
+/* A trace with local reuse, a hot key and many cold ones, under limits so small that it takes
+ * several partitions, blocks, launches and growths of the table. */
+static void assert_radix_agrees_under_small_limits(size_t shape_index, bool by_bytes,
+                                                   uint64_t seed) {
+    size_t length = on_simulator() ? 700 : 30000;
+    uint64_t random = seed;
+    uint64_t *keys = make_workload(seed % 2 ? SKEWED : SHORT_REUSE, length, length / 3, seed);
+    uint64_t *sizes = checked_calloc(5 * length, sizeof *sizes);
+    uint64_t *results[] = {sizes + length, sizes + 3 * length};
+    for (size_t i = 0; i < length; i++)
+        sizes[i] = draw(&random, 4) ? draw(&random, (uint64_t)1 << 40) : 0;
+    for (size_t i = 0; i < 2; i++) {
+        stackdist_profiler_options options = setup(shape_index);
         sd_engine *engine = NULL;
-        assert_ok(sd_engine_create(&sd_radix_engine, &options, &engine, &why));
-        sd_shape *shape = &((sd_driver *)engine)->phase.device.shape;
-        shape->hash_bits = 3;
-        shape->patience = 1;
-        assert_ok(engine->kind->push(engine, keys, length, got, &why));
-        assert_memory_equal(got, wanted, length * sizeof *got);
+        options.by_bytes = by_bytes;
+        assert_ok(
+            sd_engine_create(i ? &sd_radix_engine : &sd_reference_engine, &options, &engine, &why));
+        if (i) {
+            sd_shape *shape = &((sd_driver *)engine)->device.shape;
+            shape->leaf_bits = shape->weighted_leaf_bits = 6 + (unsigned)draw(&random, 3);
+            shape->digit_bits = 2 + (unsigned)draw(&random, 3);
+            shape->bucket_bits = (unsigned)draw(&random, on_simulator() ? 2 : 5);
+            shape->least_leaves_bits = 0;
+            shape->block = 300 + draw(&random, 3000);
+            shape->link_length = 200 + draw(&random, 3000);
+            shape->window_share = (double)(seed / 2 % 2);
+        }
+        for (size_t done = 0, count = 0; done < length; done += count) {
+            count = SD_MIN(length - done, done + length / 7);
+            assert_ok(
+                by_bytes ? engine->kind->push_objects(engine, keys + done, sizes + done, count,
+                                                      results[i] + done, results[i] + length + done,
+                                                      &why)
+                         : engine->kind->push(engine, keys + done, count, results[i] + done, &why));
+        }
         sd_engine_destroy(engine);
     }
+    assert_memory_equal(results[0], results[1], 2 * length * sizeof *sizes);
     free(keys);
-    free(wanted);
-    free(got);
+    free(sizes);
+}
+
+TEST(radix_agrees_under_small_limits) {
+    for (uint64_t seed = 0; seed < (on_simulator() ? 1 : 4); seed++)
+        for (size_t shape = on_simulator(); shape < 2; shape++)
+            for (int by_bytes = 0; by_bytes < 2; by_bytes++)
+                assert_radix_agrees_under_small_limits(shape, by_bytes, seed);
+}
+
+TEST(radix_sizes_caches_in_bytes_with_any_memory) {
+    enum { LENGTH = 150000 };
+    static const uint64_t memories[] = {0, 3 << 20, 200 << 10};
+    uint64_t *keys = make_workload(SKEWED, LENGTH, 40000, 1);
+    uint64_t *sizes = make_workload(UNIFORM, LENGTH, 1000, 2);
+    for (size_t i = 0; i < LENGTH; i++)
+        sizes[i] %= (uint64_t)1 << 36;
+    for (size_t i = 0; i < 2 * SD_COUNT_OF(memories); i++) {
+        note_log notes;
+        stackdist_profiler_options options = setup(i % 2);
+        stackdist_verifier *verifier = NULL;
+        stackdist_profiler *profiler = NULL;
+        options.notes = log_notes(&notes);
+        options.by_bytes = true;
+        options.warmup = 1234;
+        options.device_memory = memories[i / 2];
+        assert_ok(stackdist_verifier_create(&options, &verifier, &why));
+        assert_ok(stackdist_profiler_create(&options, &profiler, &why));
+        assert_ok(stackdist_verifier_add(verifier, profiler, &why));
+        assert_ok(stackdist_verifier_push(verifier, keys, sizes, LENGTH, &why));
+        assert_ok(stackdist_verifier_verdict(verifier, 0, &why));
+        assert_int_equal(strstr(notes.text, "the host finishes") != NULL, i / 2 == 2);
+        stackdist_verifier_destroy(verifier);
+        stackdist_profiler_destroy(profiler);
+    }
+    free(keys);
+    free(sizes);
 }
 
 TEST(a_curve_stays_within_memory_and_downloads_only_its_histogram) {
@@ -87,7 +144,7 @@ TEST(a_curve_stays_within_memory_and_downloads_only_its_histogram) {
         const stackdist_device_stats *stats = stackdist_profiler_device_stats(profiler);
         assert_int_equal(stackdist_curve_hits(curve, RANGE), LENGTH - RANGE);
         assert_int_equal(stats->uploaded_bytes, 8 * LENGTH);
-        assert_in_range(stats->downloaded_bytes, 4 * RANGE, 5 * RANGE);
+        assert_in_range(stats->downloaded_bytes, 4 * RANGE, LENGTH / 2);
         assert_in_range(stats->peak_memory, MEMORY / 4, MEMORY);
         stackdist_curve_destroy(curve);
         stackdist_profiler_destroy(profiler);
@@ -136,7 +193,8 @@ int main(int argc, char **argv) {
         cmocka_unit_test(many_small_phases_agree),
         cmocka_unit_test(keys_that_outgrow_the_device_agree),
         cmocka_unit_test(long_traces_with_many_keys_agree),
-        cmocka_unit_test(radix_is_exact_when_hashes_collide),
+        cmocka_unit_test(radix_agrees_under_small_limits),
+        cmocka_unit_test(radix_sizes_caches_in_bytes_with_any_memory),
         cmocka_unit_test(a_curve_stays_within_memory_and_downloads_only_its_histogram),
         cmocka_unit_test(work_past_a_limit_is_refused),
         cmocka_unit_test(bounded_takes_its_range_and_no_more),

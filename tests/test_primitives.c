@@ -12,8 +12,8 @@ static bool simulated;
 
 static int open_devices(void **state) {
     (void)state;
-    static const char *const sources[] = {sd_histogram_cl,    sd_bitonic_cl, sd_radix_sort_cl,
-                                          sd_vector_merge_cl, sd_rank_cl,    NULL};
+    static const char *const sources[] = {sd_histogram_cl, sd_bitonic_cl, sd_vector_merge_cl,
+                                          sd_rank_cl, NULL};
     static const size_t groups[DEVICE_COUNT] = {256, 32, 2, 1};
     simulated = on_simulator();
     for (size_t i = 0; i < DEVICE_COUNT; i++) {
@@ -149,26 +149,6 @@ TEST(bitonic_sort) {
     at_awkward_lengths(check_bitonic, offsetof(sd_shape, bitonic_run));
 }
 
-static void check_radix(sd_device *device, sd_cl_buffer *buffer, size_t length) {
-    enum { SEED = 12345 };
-    uint64_t *keys = make_workload(SKEWED, length, 4 * length, length);
-    sd_cl_upload(device->cl, &buffer[0], 0, keys, 8 * length);
-    sd_radix_sort(device, &buffer[0], length, SEED, &buffer[1], &buffer[2]);
-    uint64_t *got = downloaded(device, &buffer[1], 8 * length);
-    for (size_t i = 0; i < length; i++)
-        keys[i] = sd_hash(keys[i] + SEED * 0x9e3779b97f4a7c15U, 0) >> 32;
-    record *wanted = sorted_records(keys, length);
-    for (size_t i = 0; i < length; i++)
-        assert_int_equal(got[i], wanted[i].key << 32 | wanted[i].position);
-    free(keys);
-    free(got);
-    free(wanted);
-}
-
-TEST(radix_sort) {
-    at_awkward_lengths(check_radix, offsetof(sd_shape, sort_run));
-}
-
 static void check_ranks(sd_device *device, sd_cl_buffer *buffer, size_t length) {
     uint64_t *keys =
         make_workload(length % 2 ? SAWTOOTH : UNIFORM, length, length % 700 + 1, length);
@@ -212,11 +192,19 @@ static void check_histogram(sd_device *device, sd_cl_buffer *buffer, size_t leng
     sd_device_bins bins = {0};
     sd_histogram histogram = {0};
     for (int round = 0; round < 2; round++)
-        assert_ok(sd_bins_add(device, &bins, buffer, length, DEEPEST, &histogram, &why));
+        assert_ok(sd_bins_add(device, &bins, (sd_points){buffer, length, 0, DEEPEST, true},
+                              &histogram, &why));
     assert_ok(sd_bins_drain(device, &bins, &histogram, &why));
     assert_int_equal(histogram.bin_count, DEEPEST + 1);
     for (size_t distance = 0; distance <= DEEPEST; distance++)
         assert_int_equal(sd_histogram_bins(&histogram)[distance], wanted[distance]);
+    /* One first reference more than the points have must not pass for a cold miss. */
+    sd_points miscounted = {buffer, length, wanted[0] / 2 + 1, DEEPEST, true};
+    if (miscounted.firsts <= length) {
+        assert_ok(sd_bins_add(device, &bins, miscounted, &histogram, &why));
+        assert_fails(sd_bins_drain(device, &bins, &histogram, &why), STACKDIST_ERROR_DEVICE,
+                     "gives wrong answers");
+    }
     sd_cl_release(device->cl, &bins.buffer);
     sd_histogram_release(&histogram);
     free(points);
@@ -229,8 +217,8 @@ TEST(histogram) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(scan),         cmocka_unit_test(segmented_copy_scan),
-        cmocka_unit_test(bitonic_sort), cmocka_unit_test(radix_sort),
-        cmocka_unit_test(merge_ranks),  cmocka_unit_test(histogram),
+        cmocka_unit_test(bitonic_sort), cmocka_unit_test(merge_ranks),
+        cmocka_unit_test(histogram),
     };
     return cmocka_run_group_tests(tests, open_devices, close_devices);
 }

@@ -119,7 +119,8 @@ static stackdist_status push(stackdist_profiler *profiler, const uint64_t *keys,
         bool warming = profiler->warmup_left > 0;
         piece = SD_MIN(count - done, warming ? profiler->warmup_left : SIZE_MAX);
         if (profiler->by_bytes) {
-            bool shared = !profiler->sampler && sd_pool_size(engine->pool) > 1;
+            bool shared = !profiler->sampler &&
+                          (sd_pool_size(engine->pool) > 1 || engine->kind->device_stats);
             piece = SD_MIN(piece, shared ? engine->batch_size : OBJECTS_ON_ONE_THREAD);
             SD_TRY(push_objects(profiler, keys + done, sizes + done, piece, found, error));
         } else if (profiler->sampler) {

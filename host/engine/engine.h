@@ -29,6 +29,8 @@ struct sd_engine_kind {
     /* Receives zeroed state with the sd_engine filled in. `stop` follows even if this fails. */
     stackdist_status (*start)(sd_engine *engine, const stackdist_profiler_options *options,
                               stackdist_error *error);
+    /* Optional: memory for the next `*count` keys at most, from which `push` needs no copy. */
+    uint64_t *(*room_for_keys)(sd_engine *engine, size_t *count);
     stackdist_status (*push)(sd_engine *engine, const uint64_t *keys, size_t count,
                              uint64_t *distances, stackdist_error *error);
     /* For objects with sizes; it leaves the histogram alone. Gives each reference's public distance

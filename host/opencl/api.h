@@ -44,6 +44,12 @@ struct sd_cl {
     bool timed;
     sd_cl_timing timings[SD_CL_MAX_TIMINGS];
     size_t timing_count;
+    uint64_t kernel_sector_bytes[SD_CL_MAX_KERNELS];
+    size_t latest_kernel;
+    cl_mem turns;
+    uint32_t turn;
+    uint32_t checked_turn;
+    stackdist_error shortage; /* why the latest buffer could not be had */
     pid_t owner;
     stackdist_error failure;
 };
@@ -66,5 +72,12 @@ void sd_cl_collect_timings(sd_cl *cl);
 void sd_cl_restart_stats(sd_cl *cl);
 
 void sd_cl_release_program(sd_cl *cl);
+void sd_cl_release_memory(sd_cl *cl, cl_mem memory);
+
+/* For a new program, for each launch, and before each result is used. */
+enum { SD_CL_TURN_ARGUMENTS = 2 };
+void sd_cl_restart_turns(sd_cl *cl);
+cl_int sd_cl_give_turn(sd_cl *cl, cl_kernel kernel);
+void sd_cl_check_turns(sd_cl *cl);
 
 #endif

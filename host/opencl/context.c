@@ -87,6 +87,8 @@ void sd_cl_close(sd_cl *cl) {
         if (cl->upload)
             clReleaseCommandQueue(cl->upload);
         sd_cl_release_program(cl);
+        if (cl->turns)
+            clReleaseMemObject(cl->turns);
         if (cl->context)
             clReleaseContext(cl->context);
     }

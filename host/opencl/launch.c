@@ -17,15 +17,16 @@ void sd_cl_launch(sd_cl *cl, const char *kernel, size_t groups, uint64_t traffic
     size_t index = 0;
     while (index < cl->kernel_count && strcmp(cl->kernel_stats[index].name, kernel) != 0)
         index++;
-    cl_int code = index < cl->kernel_count ? CL_SUCCESS : CL_INVALID_KERNEL_NAME;
+    cl_int code =
+        index < cl->kernel_count ? sd_cl_give_turn(cl, cl->kernels[index]) : CL_INVALID_KERNEL_NAME;
     for (cl_uint i = 0; i < argument_count && code == CL_SUCCESS; i++)
-        code = set_argument(cl->kernels[index], i, &arguments[i]);
+        code = set_argument(cl->kernels[index], SD_CL_TURN_ARGUMENTS + i, &arguments[i]);
     size_t items = groups * cl->group_size;
     if (code == CL_SUCCESS)
         code = clEnqueueNDRangeKernel(cl->compute, cl->kernels[index], 1, NULL, &items,
                                       &cl->group_size, 0, NULL, sd_cl_next_event(cl));
     if (sd_cl_check(cl, code, "launch", kernel))
-        sd_cl_count_launch(cl, index, traffic);
+        sd_cl_count_launch(cl, index, traffic + sizeof cl->turn * items);
 }
 
 void sd_cl_submit(sd_cl *cl) {

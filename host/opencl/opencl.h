@@ -29,6 +29,9 @@ const stackdist_device_stats *sd_cl_stats(sd_cl *cl);
 /* Reports the first failure, without waiting. */
 stackdist_status sd_cl_status(sd_cl *cl, stackdist_error *error);
 
+/* Fails, naming the device and its driver, because its results cannot be right. */
+stackdist_status sd_cl_distrust(const sd_cl *cl, const char *symptom, stackdist_error *error);
+
 /* Builds the NULL-terminated `sources` as one program, for groups of `group_size` items. Sets
  * `*fits` to whether every kernel can run with groups that large. */
 stackdist_status sd_cl_build(sd_cl *cl, const char *const *sources, const char *definitions,
@@ -42,6 +45,10 @@ typedef struct sd_cl_buffer {
 
 /* Makes room for `bytes`. A buffer that grows loses its contents. */
 void sd_cl_reserve(sd_cl *cl, sd_cl_buffer *buffer, size_t bytes);
+/* The same, for a caller that can do without. If there is no memory for it, the buffer is left
+ * empty, nothing has failed, and sd_cl_shortage gives the cause. */
+bool sd_cl_try_reserve(sd_cl *cl, sd_cl_buffer *buffer, size_t bytes);
+const char *sd_cl_shortage(const sd_cl *cl);
 void sd_cl_release(sd_cl *cl, sd_cl_buffer *buffer);
 
 /* Writes at once, on a queue of its own, while kernels run. None of those may use the buffer. */
@@ -73,12 +80,17 @@ static inline sd_cl_argument sd_cl_number_argument(uint64_t number) {
 #define SD_UINT sd_cl_number_argument
 
 /* Queues `groups` work-groups of a kernel. `traffic` is the bytes of global memory that it reads
- * and writes, for the statistics. The arguments follow, each an SD_BUFFER or an SD_UINT. */
+ * and writes in order, for the statistics. The arguments follow, each an SD_BUFFER or an SD_UINT.
+ */
 #define SD_LAUNCH(cl, kernel, groups, traffic, ...)                                                \
     sd_cl_launch((cl), (kernel), (groups), (traffic), (const sd_cl_argument[]){__VA_ARGS__},       \
                  SD_COUNT_OF(((const sd_cl_argument[]){__VA_ARGS__})))
 
 void sd_cl_launch(sd_cl *cl, const char *kernel, size_t groups, uint64_t traffic,
                   const sd_cl_argument *arguments, size_t argument_count);
+
+/* Adds to the latest launch's traffic: `bytes` in so many separate places. Memory is moved in
+ * sectors of 32 bytes, so each place costs more than it asks for. */
+void sd_cl_count_scattered(sd_cl *cl, uint64_t bytes, uint64_t places);
 
 #endif

@@ -109,6 +109,7 @@ stackdist_status sd_cl_build(sd_cl *cl, const char *const *sources, const char *
     snprintf(options, sizeof options, "-cl-std=CL1.2 -w -DGROUP=%zu %s", group_size, definitions);
     sd_cl_release_program(cl);
     cl->group_size = group_size;
+    sd_cl_restart_turns(cl);
     sd_cache_entry entry;
     sd_cache_find(&cl->device, sources, options, &entry);
     if (!build_from_cache(cl, &entry, options)) {

@@ -5,6 +5,42 @@ void sd_clear(sd_device *device, const sd_cl_buffer *values, size_t count) {
               SD_UINT(count));
 }
 
+void sd_copy_words(sd_device *device, const sd_cl_buffer *from, size_t first, size_t count,
+                   const sd_cl_buffer *to, size_t offset) {
+    SD_LAUNCH(device->cl, "copy_words", sd_tiles(device, count), 16 * count, SD_BUFFER(from),
+              SD_UINT(first), SD_UINT(count), SD_BUFFER(to), SD_UINT(offset));
+}
+
+bool sd_try_to_grow(sd_device *device, sd_cl_buffer *buffer, size_t kept, size_t count) {
+    sd_cl_buffer larger = {0};
+    if (8 * count <= buffer->bytes)
+        return true;
+    if (!sd_try_for_room(device, &larger, 8 * count))
+        return false;
+    sd_copy_words(device, buffer, 0, kept, &larger, 0);
+    sd_cl_release(device->cl, buffer);
+    *buffer = larger;
+    return true;
+}
+
+bool sd_try_for_room(sd_device *device, sd_cl_buffer *buffer, size_t bytes) {
+    return (bytes > buffer->bytes && bytes + bytes / 2 <= sd_cl_memory_limit(device->cl) / 16 &&
+            sd_cl_try_reserve(device->cl, buffer, bytes + bytes / 2)) ||
+           sd_cl_try_reserve(device->cl, buffer, bytes);
+}
+
+bool sd_try_for_scratch(sd_device *device, size_t count) {
+    bool fits =
+        sd_cl_try_reserve(device->cl, &device->tile_table,
+                          4 * sd_divide_up(count, device->shape.group * device->shape.merge_run));
+    size_t depth = 0;
+    do {
+        count = sd_tiles(device, count);
+        fits = fits && sd_cl_try_reserve(device->cl, &device->scan_totals[depth++], 4 * count);
+    } while (count > 1);
+    return fits;
+}
+
 static void scan_at_depth(sd_device *device, const sd_cl_buffer *values, size_t count,
                           sd_scan_operation operation, sd_direction direction, size_t depth) {
     size_t tiles = sd_tiles(device, count);
@@ -40,27 +76,6 @@ void sd_bitonic_sort(sd_device *device, const sd_cl_buffer *input, const sd_cl_b
     }
 }
 
-void sd_radix_sort(sd_device *device, const sd_cl_buffer *keys, size_t count, uint32_t seed,
-                   sd_cl_buffer *sorted, sd_cl_buffer *spare) {
-    const sd_shape *shape = &device->shape;
-    size_t tiles = sd_divide_up(count, shape->group * shape->sort_run);
-    size_t counter_count = tiles << shape->radix_bits;
-    uint32_t hash_mask = UINT32_MAX >> (32 - shape->hash_bits);
-    sd_cl_buffer *counters = &device->tile_table;
-    sd_cl_reserve(device->cl, counters, 4 * counter_count);
-    for (unsigned shift = 0; shift < shape->hash_bits; shift += shape->radix_bits) {
-        const sd_cl_buffer *input = shift == 0 ? keys : sorted;
-        SD_LAUNCH(device->cl, "radix_count", tiles, 8 * count + 4 * counter_count, SD_BUFFER(input),
-                  SD_UINT(count), SD_UINT(shift), SD_UINT(seed), SD_UINT(hash_mask),
-                  SD_BUFFER(counters));
-        sd_scan(device, counters, counter_count, SD_SCAN_SUM, SD_FORWARD);
-        SD_LAUNCH(device->cl, "radix_scatter", tiles, 16 * count + 4 * counter_count,
-                  SD_BUFFER(input), SD_UINT(count), SD_UINT(shift), SD_UINT(seed),
-                  SD_UINT(hash_mask), SD_BUFFER(counters), SD_BUFFER(spare));
-        sd_swap_buffers(sorted, spare);
-    }
-}
-
 void sd_rank(sd_device *device, const sd_cl_buffer *links, size_t live, size_t count,
              sd_cl_buffer *points, sd_cl_buffer *spare) {
     sd_cl *cl = device->cl;
@@ -71,9 +86,10 @@ void sd_rank(sd_device *device, const sd_cl_buffer *links, size_t live, size_t c
     SD_LAUNCH(cl, "rank_tiles", tiles, 16 * count, SD_BUFFER(links), SD_UINT(live), SD_UINT(count),
               SD_BUFFER(points));
     for (size_t width = tile; width < count; width *= 2) {
-        SD_LAUNCH(cl, "merge_split", sd_divide_up(tiles, device->shape.group),
-                  (16 * sd_log2_up(width) + 4) * tiles, SD_BUFFER(points), SD_UINT(count),
-                  SD_UINT(width), SD_UINT(tiles), SD_BUFFER(splits));
+        SD_LAUNCH(cl, "merge_split", sd_divide_up(tiles, device->shape.group), 4 * tiles,
+                  SD_BUFFER(points), SD_UINT(count), SD_UINT(width), SD_UINT(tiles),
+                  SD_BUFFER(splits));
+        sd_cl_count_scattered(cl, 16 * sd_log2_up(width) * tiles, 2 * sd_log2_up(width) * tiles);
         SD_LAUNCH(cl, "merge_tiles", tiles, 16 * count + 8 * tiles, SD_BUFFER(points),
                   SD_UINT(count), SD_UINT(width), SD_BUFFER(splits), SD_BUFFER(spare));
         sd_swap_buffers(points, spare);

@@ -18,6 +18,17 @@ static inline void sd_swap_buffers(sd_cl_buffer *a, sd_cl_buffer *b) {
 /* Zeroes `count` 32-bit values. */
 void sd_clear(sd_device *device, const sd_cl_buffer *values, size_t count);
 
+/* Copies `count` 64-bit words. */
+void sd_copy_words(sd_device *device, const sd_cl_buffer *from, size_t first, size_t count,
+                   const sd_cl_buffer *to, size_t offset);
+
+/* These are as sd_cl_try_reserve. The first takes some to spare where memory is plentiful. The
+ * second is for `count` 64-bit words, and keeps the first `kept` even if it fails. The third is for
+ * what the primitives below need, for `count` elements. */
+bool sd_try_for_room(sd_device *device, sd_cl_buffer *buffer, size_t bytes);
+bool sd_try_to_grow(sd_device *device, sd_cl_buffer *buffer, size_t kept, size_t count);
+bool sd_try_for_scratch(sd_device *device, size_t count);
+
 typedef enum sd_scan_operation { SD_SCAN_SUM, SD_SCAN_COPY } sd_scan_operation;
 typedef enum sd_direction { SD_FORWARD, SD_BACKWARD } sd_direction;
 
@@ -28,10 +39,6 @@ void sd_scan(sd_device *device, const sd_cl_buffer *values, size_t count,
 /* Sorts 64-bit `input` into `keys`, with their 32-bit `positions`: kernels/bitonic.cl. */
 void sd_bitonic_sort(sd_device *device, const sd_cl_buffer *input, const sd_cl_buffer *keys,
                      const sd_cl_buffer *positions, size_t count);
-
-/* Sorts `keys` into pairs of hash and position: kernels/radix_sort.cl. May swap the two buffers. */
-void sd_radix_sort(sd_device *device, const sd_cl_buffer *keys, size_t count, uint32_t seed,
-                   sd_cl_buffer *sorted, sd_cl_buffer *spare);
 
 /* Fills `points` for the `count` links after the first `live`: kernels/rank.cl. May swap the two
  * buffers. */

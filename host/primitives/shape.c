@@ -17,20 +17,30 @@ static const struct {
               .run = 5,
               .merge_run = 5,
               .bitonic_run = 8,
-              .sort_run = 7,
-              .radix_bits = 8,
-              .hash_bits = 32,
-              .patience = 1 << 16,
+              .window_bits = 10,
+              .leaf_bits = 17,
+              .weighted_leaf_bits = 11,
+              .digit_bits = SD_DIGIT_BITS,
+              .bucket_bits = SD_DIGIT_BITS,
+              .least_leaves_bits = 8,
+              .block = 1 << 14,
+              .link_length = 3 << 15,
+              .window_share = 0.75,
               .chunk = 1 << 24}},
     [CPU] = {"cpu",
              {.group = 1,
               .run = 4096,
               .merge_run = 32768,
               .bitonic_run = 2048,
-              .sort_run = 1 << 16,
-              .radix_bits = 11,
-              .hash_bits = 32,
-              .patience = 1 << 22,
+              .window_bits = 12,
+              .leaf_bits = 18,
+              .weighted_leaf_bits = 15,
+              .digit_bits = SD_DIGIT_BITS,
+              .bucket_bits = SD_DIGIT_BITS,
+              .least_leaves_bits = 4,
+              .block = 1 << 16,
+              .link_length = 1 << 26,
+              .window_share = 0.3,
               .chunk = 1 << 20}},
 };
 
@@ -51,11 +61,22 @@ stackdist_status sd_choose_shape(const char *name, const stackdist_device *devic
     for (size_t i = 0; index == CPU && i < SD_COUNT_OF(runs); i++)
         while (*runs[i] > 128 && 24 * *runs[i] > device->local_memory)
             *runs[i] /= 2;
+    while (index == CPU && shape->window_bits > 8 &&
+           28U << shape->window_bits > device->local_memory)
+        shape->window_bits--;
+    while (index == CPU && shape->leaf_bits > 12 &&
+           1U << shape->leaf_bits >> 2 > device->local_memory)
+        shape->leaf_bits--;
+    while (index == CPU && shape->weighted_leaf_bits > 8 &&
+           12U << shape->weighted_leaf_bits > device->local_memory)
+        shape->weighted_leaf_bits--;
     return STACKDIST_OK;
 }
 
 void sd_define_shape(const sd_shape *shape, char *definitions, size_t capacity) {
     snprintf(definitions, capacity,
-             "-DRUN=%zu -DMERGE_RUN=%zu -DBITONIC_RUN=%zu -DSORT_RUN=%zu -DRADIX_BITS=%u",
-             shape->run, shape->merge_run, shape->bitonic_run, shape->sort_run, shape->radix_bits);
+             "-DRUN=%zu -DMERGE_RUN=%zu -DBITONIC_RUN=%zu -DWINDOW_BITS=%u -DPLAIN_LEAF_BITS=%u "
+             "-DWEIGHTED_LEAF_BITS=%u -DDIGIT_BITS=%d",
+             shape->run, shape->merge_run, shape->bitonic_run, shape->window_bits, shape->leaf_bits,
+             shape->weighted_leaf_bits, SD_DIGIT_BITS);
 }

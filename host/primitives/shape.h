@@ -5,16 +5,27 @@
 #include "base/error.h"
 #include "stackdist/devices.h"
 
+enum { SD_DIGIT_BITS = 8 };
+
 typedef struct sd_shape {
     size_t group; /* items in a work-group; a power of two */
     /* Elements for each item. */
     size_t run;
     size_t merge_run;
     size_t bitonic_run; /* a power of two, at least 2 */
-    size_t sort_run;
-    unsigned radix_bits; /* sorted in one pass */
-    unsigned hash_bits;  /* sorted in all */
-    size_t patience;     /* steps in a walk past colliding keys, at first: kernels/radix.cl */
+
+    /* For the radix engine. The kernels are built for the first three. All but the first may be
+     * lowered afterwards. */
+    unsigned window_bits;        /* kernels/local_reuse.cl */
+    unsigned leaf_bits;          /* positions that one group ranks: kernels/multiway_rank.cl */
+    unsigned weighted_leaf_bits; /* the same, in bytes */
+    unsigned digit_bits;         /* of a partition; at most SD_DIGIT_BITS */
+    unsigned bucket_bits;        /* kernels/key_table.cl; likewise */
+    unsigned least_leaves_bits;  /* enough leaves to keep the device busy */
+    size_t block;                /* elements that one group partitions */
+    size_t link_length;          /* references that one group links in one launch */
+    double window_share;         /* windows pay if they leave no more than this share */
+
     /* References in a phase once the trace has proved long, if the live keys ask for no more. */
     size_t chunk;
 } sd_shape;

@@ -42,6 +42,10 @@ typedef struct stackdist_device_stats {
     uint64_t peak_memory;
     size_t kernel_count;
     const stackdist_kernel_stats *kernels;
+    /* The traffic, with each scattered access rounded up to sectors of 32 bytes; in all, and for
+     * each of `kernels`. */
+    uint64_t sector_bytes;
+    const uint64_t *kernel_sector_bytes;
 } stackdist_device_stats;
 
 /* PoCL hides its device if it cannot write its cache in the home folder. In that case this points

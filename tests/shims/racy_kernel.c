@@ -3,7 +3,9 @@
 
 int main(void) {
     static const char *const sources[] = {
-        "__kernel void race(__global uint *word) { *word = get_local_id(0); }", NULL};
+        "__kernel void race(__global uint *turns, uint turn, __global uint *word) {"
+        "*word = get_local_id(0); }",
+        NULL};
     sd_cl *cl = NULL;
     sd_cl_buffer word = {0};
     bool fits = false;

@@ -209,7 +209,7 @@ const sd_command sd_bench_command = {
                 "Times the engines on keys in memory, synthetic or from TRACE, and checks every "
                 "result. With no axis and no TRACE, it sweeps all four axes. The ns columns are "
                 "nanoseconds a reference (median, least and most), and bytes is device memory "
-                "traffic a reference.",
+                "traffic a reference; sector_bytes counts scattered accesses by 32-byte sector.",
             .examples =
                 "  stackdist bench --plot bench.svg\n"
                 "  stackdist bench --engine cpu,radix --references 1e7,1e8 --range 1e6 --csv\n"

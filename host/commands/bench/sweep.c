@@ -61,10 +61,15 @@ static void start_row(sd_bench *setup, sd_bench_axis swept, const char *engine, 
         stackdist_table_put(setup->table, axes[each].column, sd_count_or_none(at.on[each]));
 }
 
-static void end_row(sd_bench *setup, sd_bench_point at, const sd_timing *result) {
+static void end_row(sd_bench *setup, sd_bench_point at, const sd_timing *result,
+                    uint64_t sector_bytes) {
     stackdist_table_put(setup->table, "checked_by", stackdist_text(checker_for(at)));
     stackdist_table_put(setup->table, "type", stackdist_text(result->hardware_type));
     stackdist_table_put(setup->table, "hardware", stackdist_text(result->hardware));
+    stackdist_table_put(
+        setup->table, "sector_bytes",
+        stackdist_real(
+            result->on_device ? (double)sector_bytes / (double)at.on[SD_AXIS_REFERENCES] : NAN, 1));
     stackdist_table_end_row(setup->table);
     setup->row_count++;
 }
@@ -89,7 +94,7 @@ static void put_totals(sd_bench *setup, sd_bench_axis swept, const char *engine,
                         stackdist_count(result->on_device ? device->launches : UINT64_MAX));
     stackdist_table_put(table, "bytes",
                         stackdist_real(if_device * each * (double)device->traffic_bytes, 0));
-    end_row(setup, at, result);
+    end_row(setup, at, result, device->sector_bytes);
 }
 
 static void put_kernels(sd_bench *setup, sd_bench_axis swept, const char *engine, sd_bench_point at,
@@ -104,7 +109,7 @@ static void put_kernels(sd_bench *setup, sd_bench_axis swept, const char *engine
         stackdist_table_put(setup->table, "ns", stackdist_real(1e9 * each * kernel->seconds, 2));
         stackdist_table_put(setup->table, "launches", stackdist_count(kernel->launches));
         stackdist_table_put(setup->table, "bytes", stackdist_real(each * (double)kernel->bytes, 1));
-        end_row(setup, at, result);
+        end_row(setup, at, result, result->sector_bytes[i]);
     }
 }
 

@@ -52,7 +52,10 @@ static void keep_stats(stackdist_profiler *profiler, sd_timing *result) {
     result->device.kernel_count =
         stats->kernel_count < SD_MAX_KERNELS ? stats->kernel_count : SD_MAX_KERNELS;
     memcpy(result->kernels, stats->kernels, result->device.kernel_count * sizeof *stats->kernels);
+    memcpy(result->sector_bytes, stats->kernel_sector_bytes,
+           result->device.kernel_count * sizeof *result->sector_bytes);
     result->device.kernels = NULL;
+    result->device.kernel_sector_bytes = NULL;
 }
 
 static stackdist_status run_once(const stackdist_profiler_options *options, const uint64_t *keys,

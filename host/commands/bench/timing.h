@@ -17,6 +17,7 @@ typedef struct sd_timing {
     /* Times are medians, but for compiling: that is the warm-up's. */
     stackdist_device_stats device;
     stackdist_kernel_stats kernels[SD_MAX_KERNELS];
+    uint64_t sector_bytes[SD_MAX_KERNELS];
 } sd_timing;
 
 /* Runs the engine once to warm up and `repeats` times on the clock, from the first push until the

@@ -1,207 +1,173 @@
 /* A phase begins when its chunk is on the device, and ends when the next chunk is, so the upload of
- * one chunk overlaps the work on the one before. Half of a phase's capacity is for the chunk and
- * half for the live keys, so the next chunk always fits, however many keys this one leaves. */
+ * one chunk overlaps the work on the one before. */
 #include "engine/device/driver.h"
 
 #include <inttypes.h>
-#include <stdlib.h>
 #include <string.h>
 
-#include "base/memory.h"
+#include "engine/device/self_test.h"
 
 enum {
     /* Chunks start small, so that a short trace takes little memory, and grow by this factor. */
     FIRST_CHUNK = 1 << 16,
     CHUNK_GROWTH = 4,
-    /* Replaying the live keys is overhead; a chunk this many times as long keeps that small. */
+    /* Carrying the live keys is overhead; a chunk this many times as long keeps that small. */
     CHUNK_PER_LIVE_KEY = 2,
-    MIN_CAPACITY = 16,
+    SHORTEST_CHUNK = 8,
     /* Keeps every launch far below a display driver's watchdog. */
-    MAX_CAPACITY = 1 << 28,
-    /* The phase's four buffers, half a key of `incoming`, and the tables of tiles. */
-    BYTES_PER_KEY = 4 * 8 + 4 + 2,
-    FIXED_BYTES = 512,
-    COLLECT_KEYS = 1 << 17,
+    LONGEST_CHUNK = 1 << 27,
+    /* The widest element of any buffer that follows the chunk's length. */
+    BYTES_IN_ONE_BUFFER = 16,
+    FIXED_BYTES = 1536,
+    STAGED_KEYS = 1 << 18,
 };
 
-static stackdist_status plan_capacity(sd_driver *driver, stackdist_error *error) {
-    sd_device *device = &driver->phase.device;
+static stackdist_status plan_longest_chunk(sd_driver *driver, const sd_method *method,
+                                           stackdist_error *error) {
+    sd_device *device = &driver->device;
     uint64_t limit = sd_cl_memory_limit(device->cl);
-    uint64_t bin_bytes = sd_bins_bytes_per_key(device);
-    uint64_t per_key = BYTES_PER_KEY + bin_bytes;
-    uint64_t fixed = FIXED_BYTES + ((uint64_t)4 << device->shape.radix_bits);
-    uint64_t capacity = (limit - SD_MIN(limit, fixed)) / per_key;
-    capacity =
-        SD_MIN(capacity, sd_cl_device(device->cl)->max_allocation / (SD_MAX(bin_bytes, 8) + 1));
-    if (capacity < MIN_CAPACITY)
+    uint64_t each = method->bytes_per_reference + sd_bins_bytes_per_key(device);
+    uint64_t longest = (limit - SD_MIN(limit, FIXED_BYTES)) / each;
+    if (longest < SHORTEST_CHUNK)
         return SD_FAIL(error, STACKDIST_ERROR_LIMIT,
                        "%s needs at least %" PRIu64 " bytes of device memory, and has %" PRIu64,
-                       driver->base.kind->name, fixed + MIN_CAPACITY * per_key, limit);
-    driver->capacity = SD_MIN(capacity, MAX_CAPACITY);
+                       driver->base.kind->name, FIXED_BYTES + SHORTEST_CHUNK * each, limit);
+    longest = SD_MIN(longest, sd_cl_device(device->cl)->max_allocation / BYTES_IN_ONE_BUFFER);
+    driver->longest_chunk = SD_MIN(longest, LONGEST_CHUNK);
     return STACKDIST_OK;
 }
 
-static void plan_next_chunk(sd_driver *driver) {
-    const sd_phase *phase = &driver->phase;
-    size_t wanted = SD_MAX(phase->device.shape.chunk, CHUNK_PER_LIVE_KEY * phase->live);
-    wanted = SD_MIN(wanted, driver->capacity / 2);
-    size_t grown = SD_MAX(FIRST_CHUNK, CHUNK_GROWTH * phase->count);
-    driver->chunk_size = SD_MAX(driver->chunk_size, SD_MIN(wanted, grown));
-    driver->base.batch_size = driver->chunk_size;
-    sd_cl_reserve(phase->device.cl, &driver->incoming, 8 * driver->chunk_size);
+/* Makes room for the next chunk, or for a shorter one if that is all there is. */
+static stackdist_status plan_next_chunk(sd_driver *driver, stackdist_error *error) {
+    const sd_phase *phase = driver->phases.phase;
+    sd_cl *cl = driver->device.cl;
+    size_t wanted = SD_MAX(driver->device.shape.chunk, CHUNK_PER_LIVE_KEY * phase->live);
+    wanted = SD_MIN(wanted, SD_MAX(FIRST_CHUNK, CHUNK_GROWTH * phase->count));
+    size_t size = SD_MIN(SD_MAX(wanted, driver->chunk_size), driver->longest_chunk);
+    while (
+        !sd_cl_try_reserve(cl, &driver->keys, 8 * size) ||
+        (phase->method->read_byte_distances && !sd_cl_try_reserve(cl, &driver->sizes, 8 * size))) {
+        SD_TRY(sd_cl_status(cl, error));
+        if (size <= SHORTEST_CHUNK)
+            return SD_FAIL(error, STACKDIST_ERROR_DEVICE, "%s", sd_cl_shortage(cl));
+        sd_cl_release(cl, &driver->keys);
+        driver->longest_chunk = size /= 2;
+    }
+    driver->base.batch_size = driver->chunk_size = size;
+    return STACKDIST_OK;
 }
 
 stackdist_status sd_driver_start(sd_engine *engine, const sd_method *method,
                                  const stackdist_profiler_options *options,
                                  stackdist_error *error) {
     sd_driver *driver = (sd_driver *)engine;
-    sd_device *device = &driver->phase.device;
-    driver->method = method;
-    driver->notes = options->notes;
-    driver->phase.max_size = engine->max_size;
-    SD_TRY(SD_ALLOCATE(driver->collected, COLLECT_KEYS, error));
-    SD_TRY(sd_device_open(device, options, &(sd_program){.sources = method->sources}, error));
+    sd_device *device = &driver->device;
+    sd_test_subject subject = {engine->kind, method};
+    sd_program program = {method->sources, method->definitions, sd_test_method, &subject};
+    SD_TRY(sd_device_open(device, options, &program, error));
     engine->hardware = sd_cl_device(device->cl)->name;
-    SD_TRY(plan_capacity(driver, error));
-    plan_next_chunk(driver);
-    return sd_cl_status(device->cl, error);
+    SD_TRY(sd_phases_start(&driver->phases, engine, device, method, error));
+    driver->phases.notes = options->notes;
+    SD_TRY(plan_longest_chunk(driver, method, error));
+    if (options->by_bytes)
+        SD_TRY(sd_pool_acquire(options->pool, options->threads, &engine->pool, error));
+    SD_TRY(sd_cl_open_staging(device->cl, &driver->staging,
+                              8 * SD_MIN(driver->longest_chunk, STAGED_KEYS), error));
+    return plan_next_chunk(driver, error);
 }
 
-static stackdist_status deliver(sd_driver *driver, uint64_t *distances, stackdist_error *error) {
-    sd_phase *phase = &driver->phase;
-    SD_TRY(SD_RESERVE(driver->distances, driver->distance_capacity, phase->count, error));
-    SD_TRY(sd_phase_read_distances(phase, driver->distances, error));
-    const uint64_t *resolved = driver->spill.first_distances;
-    size_t resolved_left = driver->spill.stack ? driver->spill.distance_capacity : 0;
-    for (size_t i = 0; i < phase->count; i++) {
-        if (driver->distances[i] != SD_UNRESOLVED) {
-            distances[i] = sd_public_distance(driver->distances[i]);
-        } else if (resolved_left > 0) {
-            distances[i] = *resolved++;
-            resolved_left--;
-        } else {
-            distances[i] = STACKDIST_INFINITE;
-        }
+static void send_staged(sd_driver *driver, const sd_cl_buffer *buffer) {
+    sd_cl_send_staged(driver->device.cl, &driver->staging, buffer, 8 * driver->uploaded,
+                      8 * driver->staged);
+    driver->uploaded += driver->staged;
+    driver->staged = 0;
+}
+
+uint64_t *sd_driver_room_for_keys(sd_engine *engine, size_t *count) {
+    sd_driver *driver = (sd_driver *)engine;
+    *count = SD_MIN(STAGED_KEYS, driver->chunk_size - driver->uploaded) - driver->staged;
+    return (uint64_t *)sd_cl_staging_area(&driver->staging) + driver->staged;
+}
+
+/* Takes as many of the words as the next chunk has room for. */
+static size_t stage(sd_driver *driver, const sd_cl_buffer *buffer, const uint64_t *words,
+                    size_t count) {
+    size_t done = 0;
+    for (size_t room = 0; done < count && driver->uploaded < driver->chunk_size;) {
+        uint64_t *place = sd_driver_room_for_keys(&driver->base, &room);
+        size_t taken = SD_MIN(count - done, room);
+        /* A reader may have put them in a staging area already. */
+        if (place != words + done)
+            memmove(place, words + done, taken * sizeof *words);
+        driver->staged += taken;
+        done += taken;
+        if (taken == room)
+            send_staged(driver, buffer);
     }
-    return STACKDIST_OK;
+    return done;
 }
 
-/* Leaves the `live` keys gathered in phase->spare where the next phase looks for them. */
-static stackdist_status carry_over(sd_driver *driver, size_t live, stackdist_error *error) {
-    sd_phase *phase = &driver->phase;
-    if (!driver->spill.stack && live <= sd_driver_live_capacity(driver)) {
-        sd_swap_buffers(&phase->keys, &phase->spare);
-        phase->live = live;
-        return STACKDIST_OK;
-    }
-    if (!driver->spill.stack)
-        sd_note(&driver->notes,
-                "%s: more than %zu distinct keys do not fit the device's memory; from here the "
-                "host finishes each chunk",
-                driver->base.kind->name, sd_driver_live_capacity(driver));
-    phase->live = 0;
-    return sd_spill_absorb(&driver->spill, phase, live, error);
-}
-
-static stackdist_status end_phase(sd_driver *driver, uint64_t *distances, stackdist_error *error) {
-    sd_phase *phase = &driver->phase;
-    sd_histogram *histogram = &driver->base.histogram;
-    if (!driver->in_flight)
-        return STACKDIST_OK;
-    driver->in_flight = false;
-
-    if (driver->method->confirm)
-        SD_TRY(driver->method->confirm(phase, error));
-    size_t counted_by_host = 0;
-    if (driver->spill.stack)
-        SD_TRY(sd_spill_resolve(&driver->spill, phase, histogram, &counted_by_host, error));
-    if (distances)
-        SD_TRY(deliver(driver, distances, error));
-    size_t ends = 0;
-    SD_TRY(sd_phase_count_ends(phase, SD_LAST_TOUCH, &ends, error));
-    size_t live = SD_MIN(ends, phase->max_size);
-    SD_TRY(sd_bins_add(&phase->device, &driver->bins, &phase->points, phase->count, live, histogram,
-                       error));
-    driver->bins.references -= counted_by_host;
-    sd_phase_gather_ends(phase, SD_LAST_TOUCH, ends, live);
-    return carry_over(driver, live, error);
-}
-
-static void upload(sd_driver *driver, const uint64_t *keys, size_t count) {
-    sd_cl_upload(driver->phase.device.cl, &driver->incoming, 8 * driver->uploaded, keys, 8 * count);
-    driver->uploaded += count;
-}
-
-static void upload_collected(sd_driver *driver) {
-    upload(driver, driver->collected, driver->collected_count);
-    driver->collected_count = 0;
-}
-
-/* Ends the phase in flight, and begins one with whatever has been pushed since. */
-static stackdist_status advance(sd_driver *driver, stackdist_error *error) {
-    sd_phase *phase = &driver->phase;
-    upload_collected(driver);
-    SD_TRY(end_phase(driver, NULL, error));
-    if (driver->uploaded == 0)
-        return STACKDIST_OK;
-    size_t length = phase->live + driver->uploaded;
-    sd_phase_load(phase, &driver->incoming, driver->uploaded,
-                  SD_MIN(length + length / 2, driver->capacity));
+/* Runs whatever has been pushed since the last chunk. */
+static stackdist_status advance(sd_driver *driver, sd_uploaded chunk, stackdist_error *error) {
+    send_staged(driver, chunk.sizes ? chunk.sizes : &driver->keys);
+    sd_cl_await_staged(driver->device.cl, &driver->staging);
+    chunk.keys = &driver->keys;
+    chunk.count = driver->uploaded;
     driver->uploaded = 0;
-    plan_next_chunk(driver);
-    SD_TRY(driver->method->measure(phase, error));
-    sd_cl_submit(phase->device.cl);
-    driver->in_flight = true;
-    return sd_cl_status(phase->device.cl, error);
-}
-
-/* Takes as many of the keys as the next chunk has room for. */
-static size_t accept(sd_driver *driver, const uint64_t *keys, size_t count) {
-    count = SD_MIN(count, driver->chunk_size - driver->uploaded - driver->collected_count);
-    if (driver->collected_count + count > COLLECT_KEYS)
-        upload_collected(driver);
-    if (count >= COLLECT_KEYS) {
-        upload(driver, keys, count);
-    } else {
-        memcpy(driver->collected + driver->collected_count, keys, count * sizeof *keys);
-        driver->collected_count += count;
-    }
-    return count;
+    SD_TRY(sd_phases_run(&driver->phases, &chunk, error));
+    return chunk.count > 0 ? plan_next_chunk(driver, error) : STACKDIST_OK;
 }
 
 stackdist_status sd_driver_push(sd_engine *engine, const uint64_t *keys, size_t count,
                                 uint64_t *distances, stackdist_error *error) {
     sd_driver *driver = (sd_driver *)engine;
     if (distances)
-        SD_TRY(advance(driver, error));
-    for (size_t done = 0; done < count;) {
-        size_t taken = accept(driver, keys + done, count - done);
-        if (distances || driver->uploaded + driver->collected_count == driver->chunk_size)
-            SD_TRY(advance(driver, error));
-        if (distances)
-            SD_TRY(end_phase(driver, distances + done, error));
-        done += taken;
+        SD_TRY(advance(driver, (sd_uploaded){0}, error));
+    for (size_t done = 0, taken = 0; done < count; done += taken) {
+        taken = stage(driver, &driver->keys, keys + done, count - done);
+        if (distances || driver->uploaded == driver->chunk_size)
+            SD_TRY(advance(driver, (sd_uploaded){.distances = distances ? distances + done : NULL},
+                           error));
     }
-    return sd_cl_status(driver->phase.device.cl, error);
+    return sd_cl_status(driver->device.cl, error);
+}
+
+stackdist_status sd_driver_push_objects(sd_engine *engine, const uint64_t *keys,
+                                        const uint64_t *sizes, size_t count, uint64_t *distances,
+                                        uint64_t *stored_sizes, stackdist_error *error) {
+    sd_driver *driver = (sd_driver *)engine;
+    for (size_t done = 0, taken = 0; done < count; done += taken) {
+        taken = stage(driver, &driver->keys, keys + done, count - done);
+        send_staged(driver, &driver->keys);
+        driver->uploaded = 0;
+        stage(driver, &driver->sizes, sizes + done, taken);
+        sd_uploaded chunk = {
+            .sizes = &driver->sizes, .host_keys = keys + done, .host_sizes = sizes + done};
+        chunk.distances = distances + done;
+        chunk.stored_sizes = stored_sizes + done;
+        SD_TRY(advance(driver, chunk, error));
+    }
+    return STACKDIST_OK;
 }
 
 stackdist_status sd_driver_flush(sd_engine *engine, stackdist_error *error) {
     sd_driver *driver = (sd_driver *)engine;
-    SD_TRY(advance(driver, error));
-    SD_TRY(end_phase(driver, NULL, error));
-    return sd_bins_drain(&driver->phase.device, &driver->bins, &engine->histogram, error);
+    SD_TRY(advance(driver, (sd_uploaded){0}, error));
+    SD_TRY(sd_phases_settle(&driver->phases, error));
+    SD_TRY(sd_bins_drain(&driver->device, &driver->phases.bins, &engine->histogram, error));
+    return sd_cl_status(driver->device.cl, error);
 }
 
 const stackdist_device_stats *sd_driver_stats(sd_engine *engine) {
-    return sd_cl_stats(((sd_driver *)engine)->phase.device.cl);
+    return sd_cl_stats(((sd_driver *)engine)->device.cl);
 }
 
 void sd_driver_stop(sd_engine *engine) {
     sd_driver *driver = (sd_driver *)engine;
-    sd_cl_release(driver->phase.device.cl, &driver->incoming);
-    sd_cl_release(driver->phase.device.cl, &driver->bins.buffer);
-    sd_phase_close(&driver->phase);
-    sd_spill_release(&driver->spill);
-    free(driver->collected);
-    free(driver->distances);
+    sd_cl_close_staging(driver->device.cl, &driver->staging);
+    sd_cl_release(driver->device.cl, &driver->keys);
+    sd_cl_release(driver->device.cl, &driver->sizes);
+    sd_phases_release(&driver->phases);
+    sd_device_close(&driver->device);
+    stackdist_pool_destroy(engine->pool);
 }

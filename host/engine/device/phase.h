@@ -1,60 +1,72 @@
-/* One phase on the device: the live keys, oldest first, followed by a chunk of the trace.
- *
- * Replaying the live keys rebuilds the LRU stack, so a phase needs no other state. The references
- * that have no next occurrence in it are the live keys of the phase after.
- */
+/* A phase: one chunk of the trace on the device, after the keys that earlier phases left live. And
+ * a method: what sets one OpenCL engine apart from another. */
 #ifndef SD_ENGINE_DEVICE_PHASE_H
 #define SD_ENGINE_DEVICE_PHASE_H
 
 #include "primitives/primitives.h"
 
-/* Each of the four large buffers has 8 bytes for every key. */
+/* The first member of every method's state. */
 typedef struct sd_phase {
-    sd_device device;
-    size_t live;
-    size_t count; /* references after the live keys */
+    sd_device *device;
+    const struct sd_method *method;
     uint32_t max_size;
-    sd_cl_buffer keys;
-    sd_cl_buffer links;  /* a Link for every key: kernels/common.cl */
-    sd_cl_buffer points; /* a point for every reference, in any order: kernels/rank.cl */
-    sd_cl_buffer spare;
-    sd_cl_buffer offsets;
-    sd_cl_buffer answer; /* one word, for the method's own use */
+    size_t live;
+
+    /* The chunk: `count` elements of these buffers, from `first`. */
+    const sd_cl_buffer *keys;
+    const sd_cl_buffer *sizes; /* only by bytes */
+    size_t first;
+    size_t count;
+    bool wants_distances;
+
+    /* What `end` finds. Each reference is a first one, a point, or one of the near ones. */
+    size_t first_references;
+    sd_cl_buffer points; /* Pairs of a previous position and a distance, in any order */
+    size_t point_count;
+    bool points_have_firsts; /* with the previous position 0 */
+    const uint32_t *near;    /* how many have each short distance, from 0 */
+    size_t near_length;
 } sd_phase;
 
-/* What sets one OpenCL engine apart from another. */
-typedef struct sd_method {
-    const char *sources[8]; /* its kernels, beside the shared ones */
-    /* Queues the work that fills phase->links and phase->points. */
-    stackdist_status (*measure)(sd_phase *phase, stackdist_error *error);
-    /* Optional. Before the results are used, checks that work and redoes it if need be. */
-    stackdist_status (*confirm)(sd_phase *phase, stackdist_error *error);
-} sd_method;
+typedef enum sd_room {
+    SD_ROOM_ENOUGH,
+    SD_NO_ROOM_FOR_CHUNK, /* nothing has changed, so a shorter chunk may be tried */
+    SD_NO_ROOM_FOR_KEYS,  /* only `take_stack` may follow */
+} sd_room;
 
-typedef enum sd_end { SD_FIRST_TOUCH, SD_LAST_TOUCH } sd_end;
-
-static inline size_t sd_phase_length(const sd_phase *phase) {
-    return phase->live + phase->count;
-}
-
-/* Puts `count` keys from `chunk` behind the live ones. Buffers that must grow get room for
- * `room` keys in all. */
-void sd_phase_load(sd_phase *phase, const sd_cl_buffer *chunk, size_t count, size_t room);
-
-/* Counts the references that are their key's first or last, and waits for the answer. */
-stackdist_status sd_phase_count_ends(sd_phase *phase, sd_end end, size_t *count,
-                                     stackdist_error *error);
-
-/* Gathers into phase->spare the last `keep` of the `count` ends just counted. */
-void sd_phase_gather_ends(sd_phase *phase, sd_end end, size_t count, size_t keep);
-
-/* The mark of a reference with no previous occurrence in the phase. */
+/* The distance that `read_distances` gives a first reference. One past max_size is 0. */
 #define SD_UNRESOLVED UINT32_MAX
 
-/* Downloads phase->count distances, in trace order. */
-stackdist_status sd_phase_read_distances(sd_phase *phase, uint32_t *distances,
-                                         stackdist_error *error);
+typedef struct sd_method {
+    const char *sources[10];
+    const char *definitions;
+    size_t state_size;
+    /* Device memory for each reference of a chunk, with its share of the live keys. */
+    size_t bytes_per_reference;
+    /* Its keys must stay on the device, because it does not know a chunk's first references. */
+    bool cannot_spill;
+    /* For the known-answer test: at most this many keys, or 0 for any; and a length that fills
+     * several of its tiles. */
+    size_t test_keys;
+    size_t (*test_length)(const sd_shape *shape);
 
-void sd_phase_close(sd_phase *phase);
+    /* Queues the phase's work. When it returns, the chunk's buffers are free. */
+    stackdist_status (*begin)(sd_phase *phase, sd_room *room, stackdist_error *error);
+    /* Waits for that work, and checks what must be conserved. */
+    stackdist_status (*end)(sd_phase *phase, stackdist_error *error);
+    /* After `end`, in trace order. A method has one of these two. */
+    stackdist_status (*read_distances)(sd_phase *phase, uint32_t *distances,
+                                       stackdist_error *error);
+    stackdist_status (*read_byte_distances)(sd_phase *phase, const uint64_t *sizes,
+                                            uint64_t *distances, uint64_t *stored_sizes,
+                                            stackdist_error *error);
+    /* Makes the keys ready for the next phase, and sets `live`. It may keep more than max_size. */
+    void (*carry_over)(sd_phase *phase);
+    /* Gives the `live` keys, oldest first, and by bytes their sizes. None are live afterwards. */
+    stackdist_status (*take_stack)(sd_phase *phase, uint64_t *keys, uint64_t *sizes,
+                                   stackdist_error *error);
+    /* Releases the buffers that only a phase in progress needs, or all of them. */
+    void (*release)(sd_phase *phase, bool all);
+} sd_method;
 
 #endif

@@ -1,0 +1,35 @@
+/* Making sure that every launch has run. Each signs in with its number, and only if the one before
+ * it did (TAKE_TURN in kernels/common.cl), so the latest number vouches for them all. */
+#include "opencl/api.h"
+
+void sd_cl_restart_turns(sd_cl *cl) {
+    cl_int code = CL_SUCCESS;
+    if (cl->turns)
+        sd_cl_release_memory(cl, cl->turns);
+    cl->turn = cl->checked_turn = 0;
+    cl->turns = clCreateBuffer(cl->context, CL_MEM_READ_WRITE | CL_MEM_COPY_HOST_PTR,
+                               2 * sizeof cl->turn, (uint32_t[2]){0, 0}, &code);
+    sd_cl_check(cl, code, "allocate", "a buffer");
+}
+
+cl_int sd_cl_give_turn(sd_cl *cl, cl_kernel kernel) {
+    cl->turn++;
+    cl_int code = clSetKernelArg(kernel, 0, sizeof(cl_mem), &cl->turns);
+    return code == CL_SUCCESS ? clSetKernelArg(kernel, 1, sizeof cl->turn, &cl->turn) : code;
+}
+
+void sd_cl_check_turns(sd_cl *cl) {
+    uint32_t signed_in[2] = {0};
+    if (cl->checked_turn == cl->turn || !sd_cl_healthy(cl))
+        return;
+    cl->checked_turn = cl->turn;
+    cl_int code = clEnqueueReadBuffer(cl->compute, cl->turns, CL_TRUE, 0, sizeof signed_in,
+                                      signed_in, 0, NULL, NULL);
+    if (sd_cl_check(cl, code, "read", "the results") && signed_in[cl->turn % 2] != cl->turn)
+        sd_cl_distrust(cl, "a kernel that it accepted did not run", &cl->failure);
+}
+
+stackdist_status sd_cl_distrust(const sd_cl *cl, const char *symptom, stackdist_error *error) {
+    return SD_FAIL(error, STACKDIST_ERROR_DEVICE, "%s (%s, driver %s) gives wrong answers: %s",
+                   cl->device.name, cl->device.platform, cl->device.driver, symptom);
+}

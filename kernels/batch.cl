@@ -1,0 +1,183 @@
+/* Going through a sequence in order with a whole group, one batch of GROUP elements at a time.
+ *
+ * An element learns about earlier batches from a table or a tree in memory, and about its own batch
+ * by comparing itself with the items before it. Those reads are broadcasts, so they are cheap. A
+ * group of one item has nothing to compare, and the same kernels are then the sequential algorithm.
+ *
+ * The whole group must call the functions that take a batch. Items with no element come last.
+ */
+
+/* What a position counts for in a distance: 1, or with WEIGHTED its object's size. */
+#ifdef WEIGHTED
+typedef ulong Amount;
+typedef ulong16 Amount16;
+typedef long16 Mask16;
+#define AS_AMOUNTS as_ulong16
+#else
+typedef uint Amount;
+typedef uint16 Amount16;
+typedef int16 Mask16;
+#define AS_AMOUNTS as_uint16
+#endif
+
+void add_locally(__local uint *sum, uint value) {
+#if GROUP == 1
+    *sum += value;
+#else
+    atomic_add(sum, value);
+#endif
+}
+
+void add_amount(__local Amount *sum, Amount value) {
+#if GROUP > 1 && defined(WEIGHTED)
+    /* 64-bit atomics are optional, so the carry goes by hand. */
+    __local uint *halves = (__local uint *)sum;
+    uint high = high_of(value) + (atomic_add(halves, low_of(value)) > ~low_of(value));
+    if (high != 0)
+        atomic_add(halves + 1, high);
+#elif GROUP > 1
+    atomic_add(sum, value);
+#else
+    *sum += value;
+#endif
+}
+
+/* A tree of sums over 2^bits places. It starts zeroed. */
+#if GROUP == 1
+/* Sixteen ways at each level. An entry has the sum under its later siblings, so adding is one
+ * vector operation a level. */
+#define TREE_SIZE(bits) ((1 << (bits)) + (1 << (bits)) / 15 + 48)
+#define FOR_LEVELS(bits)                                                                           \
+    _Pragma("unroll") for (int left = (bits); left > 0;                                            \
+                           tree += 1 << max(left, 4), left -= 4, place >>= 4)
+
+Amount sum_above(__local const Amount *tree, int bits, uint place) {
+    Amount sum = 0;
+    FOR_LEVELS (bits)
+        sum += tree[place];
+    return sum;
+}
+
+void add_to_tree(__local Amount *tree, int bits, uint place, Amount value) {
+    const Mask16 lane = (Mask16)(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15);
+    FOR_LEVELS (bits)
+        ((__local Amount16 *)tree)[place >> 4] += AS_AMOUNTS(lane < (Mask16)(place & 15)) & value;
+}
+#define LOCAL_TREE(name, bits) __local Amount name[TREE_SIZE(bits)] __attribute__((aligned(128)))
+#else
+/* Fenwick's. Entry i has the sum from place i on, for as many places as its lowest bit says. */
+#define TREE_SIZE(bits) (1 << (bits))
+
+Amount sum_above(__local const Amount *tree, int bits, uint place) {
+    Amount sum = 0;
+    for (uint i = place + 1; i < 1U << bits; i += i & -i)
+        sum += tree[i];
+    return sum;
+}
+
+void add_to_tree(__local Amount *tree, int bits, uint place, Amount value) {
+    (void)bits;
+    for (uint i = place; i > 0; i &= i - 1)
+        add_amount(tree + i, value);
+}
+#define LOCAL_TREE(name, bits) __local Amount name[TREE_SIZE(bits)]
+#endif
+
+/* The place of an item with no element. It is below every other. */
+#define NO_PLACE (-1)
+
+typedef struct {
+    int places[GROUP];
+#ifdef WEIGHTED
+    Amount weights[GROUP];
+#endif
+} Places;
+
+uint sum_of_lanes(int8 lanes) {
+    int4 halves = lanes.lo + lanes.hi;
+    return (uint)(halves.x + halves.y + halves.z + halves.w);
+}
+
+/* The weight of the earlier items that have a higher place. It begins with a barrier. */
+Amount above_in_batch(__local Places *batch, int place, Amount weight) {
+    Amount sum = 0;
+#if GROUP > 1
+    uint i = 0;
+    batch->places[ITEM] = place;
+#ifdef WEIGHTED
+    batch->weights[ITEM] = weight;
+    LOCAL_BARRIER();
+    for (; i + 4 <= ITEM; i += 4) {
+        ulong4 above = vload4(0, batch->weights + i) &
+                       as_ulong4(convert_long4(vload4(0, batch->places + i) > place));
+        sum += above.x + above.y + above.z + above.w;
+    }
+    for (; i < ITEM; i++)
+        sum += batch->places[i] > place ? batch->weights[i] : 0;
+#else
+    (void)weight;
+    LOCAL_BARRIER();
+    for (; i + 8 <= ITEM; i += 8)
+        sum -= sum_of_lanes(vload8(0, batch->places + i) > place);
+    for (; i < ITEM; i++)
+        sum += batch->places[i] > place;
+#endif
+#endif
+    return sum;
+}
+
+#if GROUP > 1
+/* How many earlier items have the same place. It begins with a barrier. */
+uint equal_in_batch(__local int *places, int place) {
+    uint count = 0;
+    uint i = 0;
+    places[ITEM] = place;
+    LOCAL_BARRIER();
+    for (; i + 8 <= ITEM; i += 8)
+        count -= sum_of_lanes(vload8(0, places + i) == place);
+    for (; i < ITEM; i++)
+        count += places[i] == place;
+    return count;
+}
+#endif
+
+typedef struct {
+    ulong keys[GROUP];
+    uint is_last[GROUP];
+    uint passed[GROUP]; /* for the last item with a key to tell the first what it has found */
+} Keys;
+
+/* The items of a batch that have this item's key. */
+typedef struct {
+    uint first;
+    uint previous; /* the item itself, if it is the first */
+    bool is_last;
+} Twins;
+
+/* It begins and ends with a barrier. */
+Twins find_twins(__local Keys *batch, ulong key, bool has_element) {
+    Twins twins = {ITEM, ITEM, has_element};
+#if GROUP > 1
+    batch->keys[ITEM] = key;
+    batch->is_last[ITEM] = has_element;
+    LOCAL_BARRIER();
+    uint same = 0;
+    for (uint i = 0; i < ITEM; i += 8) {
+        if (i + 8 <= ITEM && !any(vload8(0, batch->keys + i) == key))
+            continue;
+        same = 0;
+#pragma unroll
+        for (uint j = 0; j < 8; j++)
+            same |= (uint)(batch->keys[min(i + j, ITEM)] == key && i + j < ITEM) << j;
+        if (same != 0) {
+            twins.first = min(twins.first, i + 31 - clz(same & -same));
+            twins.previous = i + 31 - clz(same);
+        }
+    }
+    if (has_element && twins.previous != ITEM)
+        batch->is_last[twins.previous] = false;
+    LOCAL_BARRIER();
+    twins.is_last = batch->is_last[ITEM];
+#endif
+    return twins;
+}
