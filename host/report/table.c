@@ -56,6 +56,13 @@ static stackdist_status fail_uneven(stackdist_table *table) {
                    table->row_count + 1);
 }
 
+static bool repeats_text_above(const stackdist_table *table, stackdist_value value) {
+    if (table->row_count == 0 || value.kind != STACKDIST_VALUE_TEXT || !value.as.text)
+        return false;
+    const stackdist_value *above = &table->cells[table->cell_count - table->column_count];
+    return above->kind == STACKDIST_VALUE_TEXT && strcmp(above->as.text, value.as.text) == 0;
+}
+
 static stackdist_status put(stackdist_table *table, const char *column, stackdist_value value) {
     size_t index = table->cell_count - table->row_count * table->column_count;
     if (!table->columns_fixed) {
@@ -67,7 +74,10 @@ static stackdist_status put(stackdist_table *table, const char *column, stackdis
         return fail_uneven(table);
     }
     SD_TRY(SD_RESERVE(table->cells, table->cell_capacity, table->cell_count + 1, &table->failure));
-    SD_TRY(keep_value(table, &value));
+    if (repeats_text_above(table, value))
+        value = table->cells[table->cell_count - table->column_count];
+    else
+        SD_TRY(keep_value(table, &value));
     table->cells[table->cell_count++] = value;
     return STACKDIST_OK;
 }
