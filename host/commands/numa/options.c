@@ -78,10 +78,13 @@ stackdist_status sd_machine_for(const sd_numa_settings *given, uint64_t page_siz
     uint64_t *costs[SD_COST_COUNT] = {&machine->remote_ref, &machine->remote_move,
                                       &machine->global_ref, &machine->global_move};
     for (size_t i = 0; i < SD_COST_COUNT; i++) {
+        /* A move may be free, unless a sweep scales it. */
+        bool may_be_free = (i == REMOTE_MOVE || i == GLOBAL_MOVE) && !move_cost;
+        sd_number_parser *parse = may_be_free ? sd_parse_count : sd_parse_positive;
         if (given->costs[i] && sd_same_word(given->costs[i], "inf"))
             *costs[i] = STACKDIST_INFINITE;
         else if (given->costs[i])
-            SD_TRY(sd_parse_positive(cost_options[i], given->costs[i], costs[i], error));
+            SD_TRY(parse(cost_options[i], given->costs[i], costs[i], error));
     }
     if (move_cost == 0)
         return STACKDIST_OK;

@@ -71,7 +71,7 @@ static stackdist_status feed(sd_run *run, sd_numa_study *all, stackdist_error *e
         for (sd_numa_case *each = all->cases; each < all->cases + all->case_count; each++)
             SD_TRY(stackdist_numa_push(each->model, batches[each->perturbation], error));
     }
-    if (stackdist_numa_describe(all->cases[0].model)->references == 0)
+    if (stackdist_numa_describe(all->cases[0].model)->references == 0 && !run->reading.may_be_empty)
         return SD_FAIL(error, STACKDIST_ERROR_INPUT,
                        "%s: the trace has no references but instruction fetches", in->facts.name);
     return sd_finish_input(run, in, error);
