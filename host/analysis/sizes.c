@@ -180,7 +180,9 @@ static stackdist_status resolve_item(const sd_quantity *item, const stackdist_cu
         return SD_FAIL(error, STACKDIST_ERROR_USAGE,
                        "the profiler was not asked for the size %" PRIu64, *size);
     return SD_FAIL(error, STACKDIST_ERROR_USAGE,
-                   "the size %" PRIu64 " is past the maximum size, %" PRIu64, *size, extent);
+                   "the curve does not know the size %" PRIu64
+                   ", which is past the maximum size, %" PRIu64,
+                   *size, extent);
 }
 
 /* In bytes, the sizes below the first hit would be many rows of zeros. */

@@ -64,7 +64,8 @@ stackdist_status sd_fit_sizes(sd_run *run, sd_measurement *measured, stackdist_e
     uint64_t largest = stackdist_sizes_largest(sizes);
     if (sd_is_engine(options, "level") && !options->max_size)
         options->max_size = largest;
-    if (options->max_size && largest > options->max_size)
+    /* With a bound from the caller's struct, as in a profiler, the keys may yet fit within it. */
+    if (sd_given(&run->options, "--max-size") && largest > options->max_size)
         return SD_REFUSE(error, "a run with --max-size %" PRIu64 " does not know the size %" PRIu64,
                          options->max_size, largest);
     return sd_check_simulation(run, options, error);
