@@ -29,6 +29,14 @@ static stackdist_status gather_paths(sd_run *run, stackdist_error *error) {
     return STACKDIST_OK;
 }
 
+/* Several traces in memory would otherwise have one name. */
+static void number_nameless_inputs(sd_run *run) {
+    for (size_t i = 0; run->input_count > 1 && i < run->input_count; i++)
+        if (!run->inputs[i].paths)
+            run->inputs[i].name =
+                sd_arena_format(&run->arena, "%s %zu", run->inputs[i].name, i + 1);
+}
+
 static stackdist_status check_operands(const sd_run *run, stackdist_error *error) {
     const stackdist_command *command = &run->command->shown;
     size_t least = command->operands[0] != '\0' && command->operands[0] != '[';
@@ -70,6 +78,7 @@ static stackdist_status prepare(sd_run *run, stackdist_error *error) {
     const sd_options *all = &run->options;
     SD_TRY(gather_paths(run, error));
     SD_TRY(check_operands(run, error));
+    number_nameless_inputs(run);
     for (const sd_option *each = all->items; each < all->items + all->count; each++)
         if (each->times_given > 1)
             sd_tell(run, "%s is given more than once, and only the last counts", each->flag);

@@ -64,7 +64,7 @@ stackdist_status sd_open_input(sd_run *run, sd_input *in, const stackdist_trace_
     in->references = 0;
     SD_TRY(open_trace(run, in, options, error));
     in->facts = *stackdist_trace_describe(in->trace);
-    in->facts.name = sd_arena_format(&run->arena, "%s", in->facts.name);
+    in->facts.name = sd_arena_format(&run->arena, "%s", in->paths ? in->facts.name : in->name);
     return STACKDIST_OK;
 }
 
