@@ -126,6 +126,7 @@ stackdist_status stackdist_run_execute(stackdist_run *run, stackdist_error *erro
         sd_discard_unfinished_files(&run->files);
         sd_end_progress(run, NULL);
     }
+    sd_release_work(run);
     sd_leave_c_locale(run->callers_locale);
     return sd_run_answer(run, status, &failure, error);
 }

@@ -261,10 +261,14 @@ stackdist_status sd_measure(sd_run *run, const char *size_list, stackdist_error 
     return STACKDIST_OK;
 }
 
+void sd_stop_measuring(sd_run *run) {
+    for (size_t i = 0; run->measurements && i < run->input_count; i++)
+        stop_profilers(&run->measurements[i]);
+}
+
 void sd_release_measurements(sd_run *run) {
     for (size_t i = 0; run->measurements && i < run->input_count; i++) {
         sd_measurement *measured = &run->measurements[i];
-        stop_profilers(measured);
         for (size_t each = 0; each < measured->curve_count; each++)
             stackdist_curve_destroy(measured->curves[each].owned);
         stackdist_writebacks_destroy(measured->writebacks);

@@ -35,6 +35,7 @@ struct sd_measurement {
 /* Fills in run->measurements. `size_list` is as for --sizes. Sizes are in bytes if they have a unit
  * or run->engine.by_bytes is set, and run->wants may have write-backs and a cross-check. */
 stackdist_status sd_measure(sd_run *run, const char *size_list, stackdist_error *error);
+void sd_stop_measuring(sd_run *run);
 void sd_release_measurements(sd_run *run);
 
 /* For a pass whose trace is open: puts the sizes in the trace's unit, and asks the engine for what

@@ -243,17 +243,24 @@ const stackdist_option *stackdist_run_option(const stackdist_run *run, size_t in
     return run && index < run->options.count ? &run->options.items[index].shown : NULL;
 }
 
+void sd_release_work(sd_run *run) {
+    if (run->own && run->command->release)
+        run->command->release(run->own);
+    run->own = NULL;
+    sd_stop_measuring(run);
+    for (size_t i = 0; i < run->input_count; i++)
+        sd_close_input(&run->inputs[i]);
+    stackdist_pool_destroy(run->reading.pool);
+    run->reading.pool = run->engine.pool = NULL;
+}
+
 void stackdist_run_destroy(stackdist_run *run) {
     if (!run)
         return;
-    if (run->own && run->command->release)
-        run->command->release(run->own);
+    sd_release_work(run);
     sd_release_measurements(run);
-    for (size_t i = 0; i < run->input_count; i++)
-        sd_close_input(&run->inputs[i]);
     sd_abandon_files(&run->files);
     sd_release_output(&run->output);
-    stackdist_pool_destroy(run->reading.pool);
     sd_arena_release(&run->arena);
     free(run->inputs);
     free(run->messages);

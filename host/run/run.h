@@ -15,4 +15,7 @@ stackdist_status sd_run_answer(const sd_run *run, stackdist_status status, stack
 /* For a caller who has a command line, "; see 'stackdist COMMAND --help'". */
 const char *sd_help_hint(const sd_run *run, char text[static 64]);
 
+/* Frees all but the results: the models, the traces and the threads. It may be repeated. */
+void sd_release_work(sd_run *run);
+
 #endif

@@ -78,9 +78,10 @@ STACKDIST_API stackdist_status stackdist_run_set_sizes(stackdist_run *run, const
 STACKDIST_API stackdist_status stackdist_run_add(stackdist_run *run, const char *operand,
                                                  stackdist_error *error);
 
-/* Each of these adds one trace. The arrays, the stream and the curve must last as long as the run.
- * If the run reads the stream, it takes it over and marks the caller's as released. A curve stands
- * in for its trace in the commands that need nothing else. */
+/* Each of these adds one trace. The arrays and the stream must last until the run has been
+ * executed, and the curve as long as the run. If the run reads the stream, it takes it over and
+ * marks the caller's as released. A curve stands in for its trace in the commands that need nothing
+ * else. */
 STACKDIST_API stackdist_status stackdist_run_add_pieces(stackdist_run *run,
                                                         const char *const *paths, size_t path_count,
                                                         stackdist_error *error);
