@@ -1,11 +1,59 @@
-"""declare.py INCLUDE_FOLDER OUTPUT: writes the public headers as a cffi module, so that Python
-has no copy of a struct to keep in step."""
+"""declare.py CHECKOUT LIBRARY FOLDER: writes the two modules that come from the C library.
 
+_declarations.py has its headers for cffi, and _commands.py a function for each of its commands. So
+Python has no copy of a struct, a command or an option to keep in step.
+"""
+
+import itertools
+import keyword
 import re
 import sys
+import textwrap
 from pathlib import Path
+from typing import Any
 
 import cffi
+
+# What may follow the trace without a keyword. Release 0.2.0 fixed these.
+POSITIONAL = {
+    "curve": ["sizes", "object_sizes"],
+    "distances": ["object_sizes"],
+    "sets": ["sets", "ways"],
+    "footprint": ["windows"],
+    "numa": ["machine", "policies", "processors", "writes", "page_size", "replication"],
+}
+GIVE_ARRAYS = {"distances", "generate", "convert"}
+NOT_WITH_ARRAYS = {"output": "None = None"} | dict.fromkeys(
+    ["histogram", "csv", "json"], "Literal[False] = False"
+)
+
+FLAG, ONE, MANY = "bool = False", "Option = None", "Options = None"
+BESIDE_KEYS = {
+    "object_sizes": "each object's bytes; where there is the option `bytes`, this sets it",
+    "processors": "each reference's processor",
+    "writes": "true for each reference that is a write",
+}
+TRACES = (
+    "A trace is a path, Pieces, an array or a list of keys, or a column or a table from pandas, "
+    "Polars, Arrow or DuckDB. A list of str is keys. Where several traces may be given, a list of "
+    "pathlib.Path is several. Where an option is a LIST, it may be a Python list."
+)
+EXPORTED = ["INFINITE", "Error", "Pieces", "Profiler", "Result", "UsageError"]
+HEAD = '''"""A function for each command. declare.py wrote this from the library's own list."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any, Literal, overload
+
+from numpy.typing import ArrayLike
+
+from stackdist._library import INFINITE, Error, Numbers, UsageError
+from stackdist._profiler import Profiler
+from stackdist._result import Result
+from stackdist._run import Option, Options, Progress, run
+from stackdist._traces import Pieces, Trace
+'''
 
 
 def declarations(folder: Path, header: str, seen: set[str]) -> str:
@@ -19,8 +67,104 @@ def declarations(folder: Path, header: str, seen: set[str]) -> str:
     return "".join([*earlier, text])
 
 
+def keyword_for(flag: str) -> str:
+    name = flag.removeprefix("--").replace("-", "_")
+    return f"{name}_" if keyword.iskeyword(name) else name
+
+
+def prose(text: str, indent: int = 0) -> str:
+    text = re.sub(r"--[a-z][a-z-]*", lambda flag: f"`{keyword_for(flag[0])}`", text)
+    text = text.replace("\\", "\\\\").replace('"', "'")
+    return textwrap.fill(text, 92, initial_indent=" " * indent, subsequent_indent=" " * 2 * indent)
+
+
+def described(ffi: Any, struct: Any) -> dict[str, Any]:
+    fields = {name: getattr(struct, name) for name in dir(struct)}
+    return {n: ffi.string(v).decode() if isinstance(v, ffi.CData) else v for n, v in fields.items()}
+
+
+def docstring(command: dict[str, Any], options: list[dict[str, Any]]) -> str:
+    summary = command["summary"]
+    lines = [
+        f"{summary[0].upper()}{summary[1:]}.",
+        "",
+        prose(command["details"].replace("Prints", "Gives")),
+    ]
+    if command["name"] in GIVE_ARRAYS:
+        lines += ["", "Returns an array of uint64, or None with `output`."]
+    for heading, group in itertools.groupby(options, lambda option: option["heading"]):
+        lines += ["", prose(f"{heading}:")]
+        for option in group:
+            value = option["form"].split()[-1] if option["kind"] else "True"
+            lines.append(prose(f"{keyword_for(option['flag'])}={value}: {option['help']}", 4))
+    lines += [prose("progress=FUNCTION: is given the references read, and their share", 4)]
+    if "TRACE" in command["operands"]:
+        lines += ["", "Arrays that may go with keys in memory:"]
+        lines += [prose(f"{name}: {meaning}", 4) for name, meaning in BESIDE_KEYS.items()]
+        lines += ["", prose(TRACES)]
+    return textwrap.indent("\n".join(['"""' + lines[0], *lines[1:], '"""']), "    ")
+
+
+def function(command: dict[str, Any], options: list[dict[str, Any]]) -> str:
+    name, operands = command["name"], command["operands"]
+    operand = operands.strip("[.]").lower()
+    kinds = {
+        keyword_for(o["flag"]): MANY if o["kind"] > 2 else ONE if o["kind"] else FLAG
+        for o in options
+    }
+    kinds |= dict.fromkeys(BESIDE_KEYS if operand == "trace" else (), "ArrayLike | None = None")
+    kinds["progress"] = "Progress = None"
+    first = [f"{operand}: {'Trace' if operand == 'trace' else 'str'}"] if operand else []
+    if "..." in operands and name in POSITIONAL:
+        first, kinds["traces"] = ["trace: Trace | None = None"], "Iterable[Trace] | None = None"
+    elif operands.startswith("["):
+        first = [f"{first[0]} | None = None"]
+    for each in POSITIONAL.get(name, []):
+        first.append(f"{each}: {'bool = True' if each == 'replication' else kinds.pop(each, MANY)}")
+    first = ["*traces: Trace"] if "..." in operands and name not in POSITIONAL else [*first, "*"]
+
+    def head(changed: dict[str, str], returns: str) -> str:
+        named = [f"{each}: {changed.get(each, kind)}" for each, kind in kinds.items()]
+        parameters = [*first, *named, *(["**fields: Option"] if name in POSITIONAL else [])]
+        listed = "".join(f"    {parameter},\n" for parameter in parameters)
+        return f"def {name.replace(' ', '_')}(\n{listed}) -> {returns}:"
+
+    flags = " ".join(each for each, kind in kinds.items() if kind == FLAG)
+    body = (
+        f"{docstring(command, options)}\n    return run({name!r}, locals(), {operand!r}, {flags!r})"
+    )
+    if name not in GIVE_ARRAYS:
+        return f"{head({}, 'Result')}\n{body}  # type: ignore[no-any-return]\n"
+    overloads = (
+        f"@overload\n{head(NOT_WITH_ARRAYS, 'Numbers')} ...\n@overload\n{head({}, 'Any')} ...\n"
+    )
+    return f"{overloads}{head({}, 'Any')}\n{body}\n"
+
+
+def commands(ffi: Any, lib: Any) -> str:
+    parts, names, groups = [HEAD], [*EXPORTED], dict[str, str]()
+    for entry in itertools.takewhile(bool, map(lib.stackdist_command_at, itertools.count())):
+        command, run = described(ffi, entry), ffi.new("stackdist_run **")
+        if command["name"] == "bench":
+            continue
+        if lib.stackdist_run_create(entry.name, ffi.NULL, run, ffi.NULL):
+            sys.exit(f"cannot list the options of {command['name']}")
+        found = (lib.stackdist_run_option(run[0], i) for i in itertools.count())
+        options = [described(ffi, o) for o in itertools.takewhile(bool, found) if not o.hidden]
+        parts.append(function(command, options))
+        names.append(command["name"].replace(" ", "_"))
+        group, _, member = command["name"].partition(" ")
+        if member:
+            groups.setdefault(group, f'class {group}:\n    """The {group} commands."""\n\n')
+            groups[group] += f"    {member} = staticmethod({names[-1]})\n"
+    return "\n\n".join([*parts, *groups.values(), f"__all__ = {[*names, *groups]}\n"])
+
+
 if __name__ == "__main__":
+    checkout, library, folder = map(Path, sys.argv[1:])
     builder = cffi.FFI()
-    builder.cdef(declarations(Path(sys.argv[1]), "stackdist/stackdist.h", set()))
+    builder.cdef(declarations(checkout / "host", "trace/memory/arrow_abi.h", set()))
+    builder.cdef(declarations(checkout / "include", "stackdist/stackdist.h", set()))
+    (folder / "_commands.py").write_text(commands(builder, builder.dlopen(str(library))))
     builder.set_source("stackdist._declarations", None)
-    builder.emit_python_code(sys.argv[2])
+    builder.emit_python_code(str(folder / "_declarations.py"))

@@ -97,8 +97,11 @@ def test_the_documented_example_runs(tmp_path, monkeypatch):
     (tmp_path / "cdn.csv.gz").write_bytes(gzip.compress(b"url,bytes\n/a,5\n/a,5\n"))
     page = Path(os.environ["DOCS"], "python.md").read_text()
     names = {}
-    exec(page.split("```python")[1].split("```")[0], names)
+    first, *others = (block.split("```")[0] for block in page.split("```python")[1:])
+    exec(first, names)
     assert 0 < names["result"].hit_ratio[0] < names["result"].hit_ratio[1] < 1
+    for block in others:
+        exec(block, names)
 
 
 def test_a_profiler_streams():
@@ -125,7 +128,7 @@ def test_mistakes_raise_with_the_cause(tmp_path):
         stackdist.sets(EXAMPLE, 1, 1, policy="opt")
     with pytest.raises(ValueError, match="processor"):
         stackdist.numa(EXAMPLE, "ace")
-    for keys in (np.array([1.5]), [1.5], ["a"], [[1]]):
+    for keys in (np.array([1.5]), [1.5], ["a", 1], [1, "a"], [1, None], [[1]]):
         with pytest.raises(TypeError, match="integer"):
             stackdist.curve(keys)
     with pytest.raises(TypeError, match="unknown option"):
