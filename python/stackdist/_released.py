@@ -6,6 +6,7 @@ through those structs, which the program's options then change.
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from difflib import get_close_matches
 from typing import Any
 
 import numpy as np
@@ -121,11 +122,14 @@ def released_exceptions() -> Iterator[None]:
 class Released:
     """Takes the released keywords out of `options`, and gives the result its released form."""
 
-    def __init__(self, command: str, options: dict[str, Any], traces: list[Any]) -> None:
+    def __init__(
+        self, command: str, options: dict[str, Any], traces: list[Any], known: list[str]
+    ) -> None:
         self.command, self.options = command, options
         for name, value in options.pop("fields", {}).items():
             if name not in ENGINE and name not in READING:
-                raise UsageTypeError(f"unknown option '{name}'; see help(stackdist.{command})")
+                meant = [f"; did you mean {n}?" for n in get_close_matches(name, known, 1)]
+                raise UsageTypeError("".join([f"unknown option '{name}'", *meant]))
             if name in ENGINE and command not in ("curve", "distances"):
                 raise UsageError(f"{name} does not apply to {command}")
             options.update({} if value is None else {name: value})

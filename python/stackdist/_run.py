@@ -110,7 +110,7 @@ def run(command: str, arguments: dict[str, Any], operand: str = "trace", flags: 
         raise UsageError("traces is a list; give a single one as trace")
     traces = [trace for each in [*given, *several] for trace in each_trace(each)]
     progress, quiet = options.pop("progress", None), options.pop("quiet", False)
-    released = Released(command, options, traces)
+    released = Released(command, options, traces, list(arguments))
     beside = {name: options.pop(name) for name in BESIDE_KEYS if name in options}
     if beside and len(traces) > 1:
         raise UsageError(f"{next(iter(beside))} is for one trace; give several as tables")

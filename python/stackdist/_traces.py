@@ -3,7 +3,7 @@
 import ctypes
 import itertools
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
 from typing import Any, Protocol
 
 import numpy as np
@@ -97,6 +97,10 @@ def _keys(trace: Any) -> dict[str, Any]:
         values = values.tolist()
     first = next((key for key in values if isinstance(key, str) or str(key) not in NULLS), None)
     nulls = None
+    if isinstance(first, Iterator | Mapping | Set):
+        raise UsageTypeError(
+            f"a {type(first).__name__} is not a trace; give a list of integers or strings"
+        )
     if not isinstance(first, str | bytes):
         if is_column and isinstance(values, list):
             values, nulls = _without_nulls(values, int | str, 0)

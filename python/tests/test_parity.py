@@ -152,6 +152,8 @@ def test_operations_is_the_filter_or_the_programs_count():
         (lambda: stackdist.generate("zipf", to="u64"), "`output`"),
         (lambda: stackdist.curve("t.din", operations=1001), "`writebacks`"),
         (lambda: stackdist.curve("t.din", operations="read", ops="write"), "same filter"),
+        (lambda: stackdist.curve("t.din", max_sise=1), "did you mean max_size"),
+        (lambda: stackdist.curve(key for key in "ab"), "generator is not a trace"),
         (lambda: stackdist.info(), "needs a TRACE"),
     ],
 )
