@@ -31,7 +31,11 @@ static stackdist_status fail_in_stream(arrow *own, int code, stackdist_error *er
         own->stream.get_last_error ? own->stream.get_last_error(&own->stream) : NULL;
     stackdist_status status = code == ENOMEM ? STACKDIST_ERROR_MEMORY : STACKDIST_ERROR_IO;
     cause = cause && *cause ? cause : strerror(code);
-    /* A Python producer adds lines of traceback. */
+    /* A Python producer gives a traceback, in which the exception follows the indented lines. */
+    const char *end = strstr(cause, "Traceback (most recent call last):\n");
+    while (end && (end = strchr(end + 1, '\n')) != NULL && end[1] == ' ')
+        continue;
+    cause = end && end[1] != '\0' ? end + 1 : cause;
     return SD_FAIL(error, status, "its producer failed: %.*s", (int)strcspn(cause, "\n"), cause);
 }
 
