@@ -74,7 +74,7 @@ class Run:
             call(lib.stackdist_run_execute, self.handle)
         except Error as error:
             # pyarrow turns any exception in a generator into a message.
-            if "\nKeyboardInterrupt" in str(error):
+            if str(error).endswith("failed: KeyboardInterrupt"):
                 self.raised.append(KeyboardInterrupt())
             raise
         finally:

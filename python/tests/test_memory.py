@@ -127,6 +127,12 @@ def test_a_producer_stays_on_its_thread():
     assert stackdist.distances(reader).tolist() == simulated(URLS[:50])
 
 
+def test_a_producers_exception_is_named():
+    reader = pa.RecordBatchReader.from_batches(pa.schema({"key": pa.int8()}), (1 / 0 for _ in "a"))
+    with pytest.raises(stackdist.Error, match="ZeroDivisionError: division by zero"):
+        stackdist.curve(reader)
+
+
 def test_pandas_without_pyarrow():
     script = """if True:
         import sys
