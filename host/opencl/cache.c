@@ -76,8 +76,8 @@ static void absorb(XXH128_hash_t *hash, const char *text) {
     *hash = XXH3_128bits(both, sizeof both);
 }
 
-void sd_cache_find(const sd_cl_identity *device, const char *const *sources, const char *options,
-                   sd_cache_entry *entry) {
+static void find(const sd_cl_identity *device, const char *const *sources, const char *options,
+                 const char *ending, sd_cache_entry *entry) {
     /* Apple's driver version never changes, but its platform version does. */
     const char *const identity[] = {device->name, device->driver, device->platform,
                                     device->platform_version, options};
@@ -90,8 +90,17 @@ void sd_cache_find(const sd_cl_identity *device, const char *const *sources, con
     char folder[PATH_MAX];
     /* A simulator has build options of its own, which the key would miss. */
     if (strcmp(device->facts.type, "simulator") != 0 && cache_folder(folder))
-        snprintf(entry->path, sizeof entry->path, "%s/%016llx.program", folder,
-                 (unsigned long long)hash.low64);
+        snprintf(entry->path, sizeof entry->path, "%s/%016llx.%s", folder,
+                 (unsigned long long)hash.low64, ending);
+}
+
+void sd_cache_find(const sd_cl_identity *device, const char *const *sources, const char *options,
+                   sd_cache_entry *entry) {
+    find(device, sources, options, "program", entry);
+}
+
+void sd_cache_find_record(const sd_cl_identity *device, const char *topic, sd_cache_entry *entry) {
+    find(device, (const char *const[]){NULL}, topic, "record", entry);
 }
 
 unsigned char *sd_cache_load(const sd_cache_entry *entry, size_t *size) {
@@ -112,6 +121,8 @@ unsigned char *sd_cache_load(const sd_cache_entry *entry, size_t *size) {
 }
 
 void sd_cache_store(const sd_cache_entry *entry, const unsigned char *binary, size_t size) {
+    if (entry->path[0] == '\0')
+        return;
     char unfinished[sizeof entry->path + 8];
     snprintf(unfinished, sizeof unfinished, "%s.XXXXXX", entry->path);
     int descriptor = mkstemp(unfinished);
