@@ -1,20 +1,30 @@
-#include <string.h>
+#include <math.h>
 
+#include "engine/choice.h"
+#include "opencl/devices.h"
 #include "run/output.h"
 #include "stackdist/machine.h"
 
 typedef struct choices {
+    bool afresh;
     const char *for_short;
-    const char *for_long;
+    sd_choice for_long;
 } choices;
 
 static void declare(sd_run *run, void *own) {
-    (void)own;
+    sd_options *all = &run->options;
+    sd_option_heading(all, "What auto picks");
+    sd_option_text(all, "--device WHICH", &run->engine.device,
+                   "for a run on this OpenCL device: its index, its type, or part of its name");
+    sd_option_positive(all, "--threads N", &run->reading.threads,
+                       "for a run with this many threads (default: the usable cores)");
+    sd_option_flag(all, "--measure", &((choices *)own)->afresh,
+                   "measure the device again, and replace the cached rates");
     sd_declare_output_options(run);
 }
 
 static void put_row(stackdist_table *table, const char *kind, uint64_t index, bool is_default,
-                    const stackdist_device *device) {
+                    const stackdist_device *device, const sd_device_traits *traits) {
     stackdist_table_put(table, "kind", stackdist_text(kind));
     stackdist_table_put(table, "index", stackdist_count(index));
     stackdist_table_put(table, "name", stackdist_text(device->name));
@@ -24,6 +34,8 @@ static void put_row(stackdist_table *table, const char *kind, uint64_t index, bo
     stackdist_table_put(table, "memory_mib", sd_count_or_none(device->memory >> 20));
     stackdist_table_put(table, "platform", stackdist_text(device->platform));
     stackdist_table_put(table, "driver", stackdist_text(device->driver));
+    const char *memory = traits && traits->shares_host_memory ? "shared" : "own";
+    stackdist_table_put(table, "memory_kind", stackdist_text(traits ? memory : NULL));
     stackdist_table_end_row(table);
 }
 
@@ -36,10 +48,33 @@ static stackdist_status put_opencl_rows(sd_run *run, stackdist_table *table,
     }
     size_t chosen = 0;
     stackdist_status status = stackdist_devices_select(devices, NULL, &chosen, error);
-    for (size_t i = 0; stackdist_devices_at(devices, i); i++)
-        put_row(table, "opencl", i, i == chosen, stackdist_devices_at(devices, i));
+    for (size_t i = 0; stackdist_devices_at(devices, i); i++) {
+        put_row(table, "opencl", i, i == chosen, stackdist_devices_at(devices, i),
+                sd_traits_of(devices, i));
+        stackdist_error flaw;
+        if (sd_check_language(devices, i, &flaw) != STACKDIST_OK)
+            sd_tell(run, "%s", flaw.message);
+    }
+    if (*sd_devices_left_out(devices))
+        sd_tell(run, "%s", sd_devices_left_out(devices));
     stackdist_devices_destroy(devices);
     return status;
+}
+
+static void add_facts(stackdist_table *table, const choices *picks) {
+    const sd_choice *choice = &picks->for_long;
+    const sd_trial *trial = &choice->trial;
+    double if_measured = choice->measured ? 1 : NAN;
+    stackdist_table_fact(table, "auto_engine", stackdist_text(picks->for_short));
+    stackdist_table_fact(table, "auto_engine_for_long_traces", stackdist_text(choice->kind->name));
+    stackdist_table_fact(table, "auto_long_trace", sd_count_or_none(choice->least_references));
+    stackdist_table_fact(table, "auto_reason", stackdist_text(choice->reason));
+    stackdist_table_fact(table, "device_references_per_second",
+                         stackdist_real(if_measured * trial->device_rate, 0));
+    stackdist_table_fact(table, "cpu_references_per_second",
+                         stackdist_real(if_measured * trial->cpu_rate, 0));
+    stackdist_table_fact(table, "device_start_seconds",
+                         stackdist_real(if_measured * trial->start_seconds, 3));
 }
 
 static stackdist_status report(sd_run *run, void *own, stackdist_error *error) {
@@ -48,13 +83,13 @@ static stackdist_status report(sd_run *run, void *own, stackdist_error *error) {
     SD_TRY(put_opencl_rows(run, table, error));
     stackdist_device processor = {.type = "cpu", .compute_units = stackdist_usable_cores()};
     for (size_t i = 0; (processor.name = stackdist_isa_name(i)) != NULL; i++)
-        put_row(table, "isa", UINT64_MAX, i == 0, &processor);
-    stackdist_profiler_options options = STACKDIST_PROFILER_OPTIONS_INIT;
+        put_row(table, "isa", UINT64_MAX, i == 0, &processor, NULL);
+    stackdist_profiler_options options = run->engine;
+    options.expected_references = 0;
     picks->for_short = stackdist_engine_for_auto(&options);
-    options.expected_references = STACKDIST_LONG_TRACE;
-    picks->for_long = stackdist_engine_for_auto(&options);
-    stackdist_table_fact(table, "auto_engine", stackdist_text(picks->for_short));
-    stackdist_table_fact(table, "auto_engine_for_long_traces", stackdist_text(picks->for_long));
+    options.expected_references = UINT64_MAX;
+    sd_choose_engine(&options, picks->afresh, &picks->for_long);
+    add_facts(table, picks);
     return STACKDIST_OK;
 }
 
@@ -64,11 +99,13 @@ static stackdist_status write(sd_run *run, void *own, stackdist_error *error) {
     SD_TRY(sd_write_tables(run, own, error));
     if (!sd_writes_text(run))
         return STACKDIST_OK;
-    if (strcmp(picks->for_long, picks->for_short) == 0)
-        fprintf(file, "\n--engine auto picks %s: there is no GPU.\n", picks->for_short);
+    const sd_choice *choice = &picks->for_long;
+    if (choice->least_references == 0)
+        fprintf(file, "\n--engine auto picks %s: %s.\n", picks->for_short, choice->reason);
     else
-        fprintf(file, "\n--engine auto picks %s for files of %s references or more, else %s.\n",
-                picks->for_long, sd_grouped(STACKDIST_LONG_TRACE).text, picks->for_short);
+        fprintf(file, "\n--engine auto picks %s for files of %s references or more, else %s: %s.\n",
+                choice->kind->name, sd_grouped(choice->least_references).text, picks->for_short,
+                choice->reason);
     return STACKDIST_OK;
 }
 
@@ -80,7 +117,9 @@ const sd_command sd_devices_command = {
             .summary = "OpenCL devices, instruction sets, and what auto picks",
             .details =
                 "Lists the OpenCL devices (for --device) and the instruction sets (for --isa) that "
-                "this machine has, and says what --engine auto picks.",
+                "this machine has, and says what --engine auto picks. With a GPU, that follows "
+                "from "
+                "a short measurement of radix and cpu, which is cached.",
             .examples = "  stackdist devices\n",
         },
     .state_size = sizeof(choices),

@@ -6,6 +6,7 @@
 #include "base/memory.h"
 #include "base/respell.h"
 #include "base/util.h"
+#include "engine/choice.h"
 
 static const sd_engine_kind *const kinds[] = {
     &sd_reference_engine, &sd_cpu_engine,     &sd_level_engine,
@@ -54,47 +55,38 @@ bool stackdist_engine_uses_opencl(const char *engine) {
            kinds[index]->device_stats;
 }
 
-/* Only a long trace is worth loading the OpenCL drivers for. */
-static const sd_engine_kind *pick(const stackdist_profiler_options *options) {
-    stackdist_devices *devices = NULL;
-    if (options->expected_references < STACKDIST_LONG_TRACE ||
-        (sd_features_of(options) & ~sd_radix_engine.supports) ||
-        stackdist_devices_list(&devices, NULL) != STACKDIST_OK)
-        return &sd_cpu_engine;
-    size_t index = 0;
-    stackdist_error trouble;
-    bool on_gpu = false;
-    if (stackdist_devices_select(devices, options->device, &index, &trouble) == STACKDIST_OK)
-        on_gpu = strcmp(stackdist_devices_at(devices, index)->type, "gpu") == 0;
-    else
-        sd_note(&options->notes, "%s", trouble.message);
-    stackdist_devices_destroy(devices);
-    return on_gpu ? &sd_radix_engine : &sd_cpu_engine;
-}
-
 const char *stackdist_engine_for_auto(const stackdist_profiler_options *options) {
     stackdist_profiler_options settings;
     sd_read_options(&settings, sizeof settings, options, NULL);
     stackdist_notes callers = settings.notes;
     settings.notes = sd_respell_notes(&callers, settings.flags_in_messages);
-    return pick(&settings)->name;
+    sd_choice choice;
+    sd_choose_engine(&settings, false, &choice);
+    if (choice.trouble.status != STACKDIST_OK)
+        sd_note(&settings.notes, "%s", choice.trouble.message);
+    return choice.kind->name;
 }
 
 static stackdist_status start_auto(const stackdist_profiler_options *options, sd_engine **engine,
                                    stackdist_error *error) {
-    const sd_engine_kind *kind = pick(options);
+    sd_choice choice;
+    sd_choose_engine(options, false, &choice);
+    if (choice.trouble.status == STACKDIST_ERROR_USAGE)
+        return sd_pass_error(&choice.trouble, error);
+    const char *reason = choice.reason;
     stackdist_error trouble = {0};
-    if (sd_engine_create(kind, options, engine, &trouble) != STACKDIST_OK) {
-        if (kind == &sd_cpu_engine || trouble.status == STACKDIST_ERROR_USAGE)
+    if (sd_engine_create(choice.kind, options, engine, &trouble) != STACKDIST_OK) {
+        if (choice.kind == &sd_cpu_engine || trouble.status == STACKDIST_ERROR_USAGE)
             return sd_pass_error(&trouble, error);
-        sd_note(&options->notes, "falling back from %s: %s", kind->name, trouble.message);
+        sd_note(&options->notes, "falling back from %s: %s", choice.kind->name, trouble.message);
         SD_TRY(sd_engine_create(&sd_cpu_engine, options, engine, error));
+        reason = "";
     }
-    if (options->device && kind == &sd_cpu_engine)
-        sd_note(&options->notes,
-                "--device is not used: auto takes a device only if it is a GPU, and only for the "
-                "curve of a long file; --engine radix always takes it");
-    sd_note(&options->notes, "auto picked %s on %s", (*engine)->kind->name, (*engine)->hardware);
+    if (options->device && !choice.looked)
+        sd_note(&options->notes, "--device is not used: auto takes a device only for the curve of "
+                                 "a long file; --engine radix always takes it");
+    sd_note(&options->notes, "auto picked %s on %s%s%s", (*engine)->kind->name, (*engine)->hardware,
+            *reason ? ": " : "", reason);
     return STACKDIST_OK;
 }
 

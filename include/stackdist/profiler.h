@@ -31,7 +31,7 @@ extern "C" {
 /* The most distinct keys that the bounded engine takes. */
 #define STACKDIST_BOUNDED_MAX_KEYS 16384
 
-/* From this many references on, a GPU repays its start-up, and `auto` picks one. */
+/* From this many references on, `auto` considers a GPU. */
 #define STACKDIST_LONG_TRACE 50000000
 
 typedef struct stackdist_profiler stackdist_profiler;
@@ -45,7 +45,8 @@ typedef struct stackdist_profiler_options {
     /* Resolves distances up to this size only, in memory that follows it. 0 means no bound. */
     uint64_t max_size;
     /* For OpenCL engines: an index from stackdist_devices_list, "gpu", "cpu", "accelerator", or
-     * part of a device's name. The default is the first GPU, or else the first device. */
+     * part of a device's name. The default, and "gpu", prefer a discrete GPU to an integrated one,
+     * and then the one with more memory. Without a GPU, the default is the first device. */
     const char *device;
     /* The most device memory to use, in bytes. The default is three quarters of it. */
     uint64_t device_memory;
@@ -53,8 +54,9 @@ typedef struct stackdist_profiler_options {
     const char *device_shape;
     stackdist_notes notes;
     /* Roughly how many references will come; 0 if unknown. For a long trace, `auto` picks radix if
-     * the device is a GPU, and falls back to cpu if that does not start. A device that fails later
-     * takes the stack with it: the push fails, and the caller may begin again with cpu. */
+     * a short measurement, which it keeps on disk, says that the GPU or the named device will
+     * finish first. It falls back to cpu if radix does not start. A device that fails later takes
+     * the stack with it: the push fails, and the caller may begin again with cpu. */
     uint64_t expected_references;
     /* The most threads that the cpu engine uses. 0 means stackdist_usable_cores(). */
     uint64_t threads;
@@ -137,7 +139,8 @@ stackdist_profiler_device_stats(stackdist_profiler *profiler);
 
 STACKDIST_API void stackdist_profiler_destroy(stackdist_profiler *profiler);
 
-/* The engine that `auto` would try first with these options. */
+/* The engine that `auto` would try first with these options. It measures the device if `auto`
+ * would. */
 STACKDIST_API const char *stackdist_engine_for_auto(const stackdist_profiler_options *options);
 
 /* The policies and the engines, counted from 0; NULL past the last. */
