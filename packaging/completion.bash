@@ -14,7 +14,7 @@ _stackdist() {
             sed -nE "s/.*  (-., )?$before [A-Z]+(([^ ]| [^ ]| {3,}[^ ])*).*/\\2/p" |
             sed -E 's/\(default\)|some of| or |,/ /g')
     elif ((COMP_CWORD == 1)) || [ "${COMP_WORDS[*]:1:COMP_CWORD-1}" = paging ]; then
-        listed=$("${command[@]}" --help 2>/dev/null | sed -nE 's/^  ([a-z]+)( [a-z]+)?  +.*/\1/p' | uniq)
+        listed=$("${command[@]}" --help 2>/dev/null | sed -nE 's/^  ([a-z][a-z-]*)( [a-z]+)?  +.*/\1/p' | uniq)
     fi
     mapfile -t COMPREPLY < <(compgen -W "$listed" -- "$word")
 }

@@ -8,21 +8,22 @@
 
 /* In the order of the program's help. */
 /* clang-format off */
-#define COMMANDS(row)         \
-    row(sd_curve_command)     \
-    row(sd_distances_command) \
-    row(sd_verify_command)    \
-    row(sd_devices_command)   \
-    row(sd_info_command)      \
-    row(sd_convert_command)   \
-    row(sd_generate_command)  \
-    row(sd_bench_command)     \
-    row(sd_sets_command)      \
-    row(sd_footprint_command) \
-    row(sd_corun_command)     \
-    row(sd_numa_command)      \
-    row(sd_cluster_command)   \
-    row(sd_swap_command)      \
+#define COMMANDS(row)             \
+    row(sd_curve_command)         \
+    row(sd_distances_command)     \
+    row(sd_verify_command)        \
+    row(sd_devices_command)       \
+    row(sd_info_command)          \
+    row(sd_convert_command)       \
+    row(sd_generate_command)      \
+    row(sd_bench_command)         \
+    row(sd_device_report_command) \
+    row(sd_sets_command)          \
+    row(sd_footprint_command)     \
+    row(sd_corun_command)         \
+    row(sd_numa_command)          \
+    row(sd_cluster_command)       \
+    row(sd_swap_command)          \
     row(sd_load_command)
 /* clang-format on */
 
