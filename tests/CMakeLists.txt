@@ -12,6 +12,10 @@ add_library(faulty_opencl MODULE shims/faulty_opencl.c)
 stackdist_use_internals(faulty_opencl)
 target_link_libraries(faulty_opencl PRIVATE OpenCL::OpenCL ${CMAKE_DL_LIBS})
 
+add_library(posing_opencl MODULE shims/posing_opencl.c)
+stackdist_use_internals(posing_opencl)
+target_link_libraries(posing_opencl PRIVATE OpenCL::OpenCL ${CMAKE_DL_LIBS})
+
 add_library(failing_malloc MODULE shims/failing_malloc.c)
 stackdist_use_internals(failing_malloc)
 
@@ -34,6 +38,8 @@ foreach(source IN LISTS test_sources)
   add_test(NAME ${name} COMMAND ${name})
   set_tests_properties(${name} PROPERTIES TIMEOUT 900)
 endforeach()
+
+add_dependencies(test_choosing posing_opencl)
 
 foreach(function IN ITEMS malloc calloc realloc mmap munmap mremap)
   target_link_options(test_allocation PRIVATE LINKER:--wrap=${function})

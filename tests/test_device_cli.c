@@ -1,11 +1,6 @@
 /* Choosing devices, drivers that fail, the program cache, benchmarks and plots. */
 #include "support/shell.h"
 
-#define GPU FAULTY "PRETEND_GPU=1 "
-/* A sparse file of 60 million zero keys: long enough for `auto` to want a GPU. */
-#define LONG_CURVE "stackdist curve long.u64 --sizes 1 --csv --device-shape cpu"
-#define LONG_ANSWER "1,59999999,1,"
-
 TEST(devices_are_chosen_by_index_type_or_name) {
     output_of(
         "IFS=, read -r _ index name _ type _ < <(stackdist devices --csv | grep -m1 ^opencl); "
@@ -21,28 +16,6 @@ TEST(level_goes_as_deep_as_the_sizes) {
                     "99,0,300,0,1\n100,200,100,");
     assert_contains(run("stackdist curve example --engine level")->err, "up to 64");
     assert_refused("stackdist curve example --engine level --sizes 20000", 1, "radix");
-}
-
-TEST(auto_wants_a_real_gpu_and_a_long_file) {
-    output_of("truncate -s 480000000 long.u64");
-    assert_contains(run(LONG_CURVE " --device cpu")->err, "auto picked cpu");
-    assert_contains(run(GPU "stackdist curve example")->err, "auto picked cpu");
-    assert_contains(output_of(GPU "stackdist devices"), "auto picks radix");
-    const outcome *result = run(GPU LONG_CURVE);
-    assert_contains(result->err, "auto picked radix");
-    assert_contains(result->out, LONG_ANSWER);
-}
-
-TEST(auto_falls_back_when_the_device_fails) {
-    static const char *const faults[] = {"build STACKDIST_CACHE_DIR=", "allocate",
-                                         "allocate FAULT_AFTER=14", "launch FAULT_AFTER=70"};
-    output_of("truncate -s 480000000 long.u64");
-    for (size_t i = 0; i < SD_COUNT_OF(faults); i++) {
-        const outcome *result = run(GPU "FAULT=%s " LONG_CURVE, faults[i]);
-        assert_contains(result->err, "falling back from radix");
-        assert_contains(result->out, LONG_ANSWER);
-        assert_int_equal(result->status, 0);
-    }
 }
 
 /* Fails calls of one kind further and further on, until the run gets through. */
@@ -136,8 +109,6 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(devices_are_chosen_by_index_type_or_name),
         cmocka_unit_test(level_goes_as_deep_as_the_sizes),
-        cmocka_unit_test(auto_wants_a_real_gpu_and_a_long_file),
-        cmocka_unit_test(auto_falls_back_when_the_device_fails),
         cmocka_unit_test(a_named_engine_reports_every_fault),
         cmocka_unit_test(curve_verify_catches_a_lying_driver),
         cmocka_unit_test(groups_shrink_to_what_the_driver_allows),
