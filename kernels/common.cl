@@ -66,10 +66,16 @@ uint low_of(Pair pair) {
     return (uint)pair;
 }
 
-uint hash_key(ulong key, uint seed) {
-    ulong x = key + seed * 0x9e3779b97f4a7c15UL;
+/* One to one, so the result can stand for the key. host/base/hash.h has the same, and its inverse.
+ */
+ulong scramble(ulong key, uint seed) {
+    ulong x = key ^ seed * 0x9e3779b97f4a7c15UL;
     x = (x ^ x >> 32) * 0xd6e8feb86659fd93UL;
-    return high_of((x ^ x >> 32) * 0xd6e8feb86659fd93UL);
+    return (x ^ x >> 32) * 0xd6e8feb86659fd93UL;
+}
+
+uint hash_key(ulong key, uint seed) {
+    return high_of(scramble(key, seed));
 }
 
 /* The two scan operators, both with the identity 0. A sum adds. A segmented copy-scan carries a

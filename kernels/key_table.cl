@@ -4,6 +4,7 @@
  * The top bits of a key's hash choose a bucket, and each bucket has its own slice of the table,
  * with linear probing. A stable partition by bucket keeps each key's references in order, so one
  * group can go through a bucket's references in batches, and no group ever waits for another.
+ * From the partition on, a key is its hash, which is one to one.
  */
 
 /* An empty slot has the position 0. A reference waiting in its bucket looks just the same. */
@@ -17,24 +18,34 @@ ulong key_in(Slot slot) {
     return upsample(slot.key_high, slot.key_low);
 }
 
-uint bucket_of(ulong key, uint seed, uint bucket_bits) {
-    return hash_key(key, seed) >> 1 >> (31 - bucket_bits);
+uint bucket_of(ulong key, uint bucket_bits) {
+    return high_of(key) >> 1 >> (31 - bucket_bits);
 }
 
-uint home_of(ulong key, uint seed, uint bucket_bits, uint slice_size) {
-    return mul_hi(hash_key(key, seed) << bucket_bits, slice_size);
+uint home_of(ulong key, uint bucket_bits, uint slice_size) {
+    return mul_hi(high_of(key << bucket_bits), slice_size);
 }
 
 uint next_slot(uint slot, uint slice_size) {
     return slot + 1 < slice_size ? slot + 1 : 0;
 }
 
+uint ends_search(Slot seen, ulong key) {
+    return (key_in(seen) == key) | (seen.position == 0);
+}
+
 /* Where the key is, or else the empty slot that ends its search; and the position there. */
 uint find_slot(__global const Slot *slice, uint slot, uint slice_size, ulong key, uint *position) {
+#if GROUP == 1
+    /* A processor cannot predict how long a search is, so the first steps have no branch. */
+    if (slot + 3 < slice_size)
+        slot += clz(ends_search(slice[slot], key) << 31 | ends_search(slice[slot + 1], key) << 30 |
+                    ends_search(slice[slot + 2], key) << 29 | 1U << 28);
+#endif
     for (;; slot = next_slot(slot, slice_size)) {
         Slot seen = slice[slot];
         *position = seen.position;
-        if (key_in(seen) == key || seen.position == 0)
+        if (ends_search(seen, key))
             return slot;
     }
 }
@@ -60,7 +71,8 @@ KERNEL tally_buckets(IN_TURN, PARTITION, __global const ulong *keys, uint first,
     Block block = own_block(starts, count, blocks, digit_bits);
     begin_tallies(&own);
     FOR_GROUP (i, block.end - block.begin)
-        add_locally(own.counts + bucket_of(keys[first + block.begin + i], seed, digit_bits), 1);
+        add_locally(
+            own.counts + bucket_of(scramble(keys[first + block.begin + i], seed), digit_bits), 1);
     end_tallies(&own, digit_bits, tallies);
 }
 
@@ -79,8 +91,8 @@ KERNEL move_to_buckets(IN_TURN, PARTITION, __global const ulong *keys, uint firs
     begin_moving(&mover, block, digit_bits, tallies, new_starts);
 #if GROUP == 1
     for (uint i = block.begin; i < block.end; i++) {
-        ulong key = keys[first + i];
-        uint target = mover.targets[bucket_of(key, seed, digit_bits)]++;
+        ulong key = scramble(keys[first + i], seed);
+        uint target = mover.targets[bucket_of(key, digit_bits)]++;
         PREFETCH(references + target + 8);
         references[target] =
             (Slot){low_of(key), high_of(key), live + 1 + (has_takes ? takes[i] : i)};
@@ -94,8 +106,8 @@ KERNEL move_to_buckets(IN_TURN, PARTITION, __global const ulong *keys, uint firs
 #pragma unroll
         for (uint k = 0; k < STAGE_RUN; k++) {
             uint i = tile + k * GROUP + ITEM;
-            held[k] = i < block.end ? keys[first + i] : 0;
-            digits[k] = i < block.end ? (int)bucket_of(held[k], seed, digit_bits) : NO_PLACE;
+            held[k] = i < block.end ? scramble(keys[first + i], seed) : 0;
+            digits[k] = i < block.end ? (int)bucket_of(held[k], digit_bits) : NO_PLACE;
         }
 #pragma unroll
         for (uint k = 0; k < STAGE_RUN; k++)
@@ -129,8 +141,8 @@ typedef struct {
  * the reference's own in the table. It stops after `most_references`, so that no launch runs long,
  * or before the slice would have more than `most_keys`; the host then `resumes` it. */
 KERNEL link_buckets(IN_TURN, __global const Slot *references, __global const uint *starts,
-                    __global Slot *table, uint slice_size, uint most_keys, uint seed,
-                    uint bucket_bits, uint resumes, uint most_references, __global Bucket *buckets,
+                    __global Slot *table, uint slice_size, uint most_keys, uint bucket_bits,
+                    uint resumes, uint most_references, __global Bucket *buckets,
                     __global uint *found) {
 #if GROUP > 1
     __local Keys batch;
@@ -146,9 +158,9 @@ KERNEL link_buckets(IN_TURN, __global const Slot *references, __global const uin
 #if GROUP == 1
     for (; next < end; next++) {
         ulong coming = key_in(references[min(next + 16, end - 1)]);
-        PREFETCH(slice + home_of(coming, seed, bucket_bits, slice_size));
+        PREFETCH(slice + home_of(coming, bucket_bits, slice_size));
         Slot own = references[next];
-        uint slot = home_of(key_in(own), seed, bucket_bits, slice_size);
+        uint slot = home_of(key_in(own), bucket_bits, slice_size);
         uint previous;
         slot = find_slot(slice, slot, slice_size, key_in(own), &previous);
         if (keys + (previous == 0) > most_keys)
@@ -164,7 +176,7 @@ KERNEL link_buckets(IN_TURN, __global const Slot *references, __global const uin
         uint i = next + ITEM;
         Slot own = references[min(i, end - 1)];
         Twins twins = find_twins(&batch, key_in(own), i < end);
-        uint slot = home_of(key_in(own), seed, bucket_bits, slice_size);
+        uint slot = home_of(key_in(own), bucket_bits, slice_size);
         uint previous = 0;
         positions[ITEM] = own.position;
         if (twins.is_last) {
@@ -219,8 +231,8 @@ void add_to_total(__global uint *total, uint value, __local uint *scratch) {
 /* Moves the keys to a cleared table of another size, but for those at the first `dropped`
  * positions. `parts` groups share each slice; a group of one item needs it alone. */
 KERNEL move_keys(IN_TURN, __global const Slot *table, uint slice_size, uint parts,
-                 __global Slot *new_table, uint new_slice_size, uint seed, uint bucket_bits,
-                 uint dropped, __global Bucket *buckets, __global uint *totals) {
+                 __global Slot *new_table, uint new_slice_size, uint bucket_bits, uint dropped,
+                 __global Bucket *buckets, __global uint *totals) {
     __local uint scratch[GROUP];
     TAKE_TURN();
     uint bucket = TILE_INDEX / parts;
@@ -235,8 +247,7 @@ KERNEL move_keys(IN_TURN, __global const Slot *table, uint slice_size, uint part
         gone += entry.position != 0 && entry.position <= dropped;
         if (entry.position > dropped) {
             entry.position -= dropped;
-            add_key(to, home_of(key_in(entry), seed, bucket_bits, new_slice_size), new_slice_size,
-                    entry);
+            add_key(to, home_of(key_in(entry), bucket_bits, new_slice_size), new_slice_size, entry);
             moved++;
         }
     }

@@ -1,5 +1,5 @@
 /* The public handle around an engine. */
-#include "stackdist/profiler.h"
+#include "analysis/profiler.h"
 
 #include <stdlib.h>
 
@@ -185,6 +185,13 @@ stackdist_status stackdist_profiler_curve(stackdist_profiler *profiler, stackdis
     SD_NEED(profiler, error);
     return sd_respell_failure(take_curve(profiler, curve, error), profiler->flags_in_messages,
                               error);
+}
+
+uint64_t *sd_profiler_room_for_keys(stackdist_profiler *profiler, size_t *count) {
+    sd_engine *engine = profiler->engine;
+    bool pushes_as_is = !profiler->sampler && !profiler->by_bytes && profiler->warmup_left == 0;
+    return pushes_as_is && engine->kind->room_for_keys ? engine->kind->room_for_keys(engine, count)
+                                                       : NULL;
 }
 
 size_t stackdist_profiler_batch_size(const stackdist_profiler *profiler) {

@@ -13,6 +13,14 @@ static inline uint64_t sd_hash(uint64_t key, uint64_t seed) {
     return (x ^ x >> 32) * SD_HASH_MULTIPLIER;
 }
 
+/* The key that has this hash. */
+static inline uint64_t sd_unhash(uint64_t hash, uint64_t seed) {
+    const uint64_t inverse = 0xcfee444d8b59a89bU; /* of the multiplier, modulo 2^64 */
+    uint64_t x = hash * inverse;
+    x = (x ^ x >> 32) * inverse;
+    return x ^ x >> 32 ^ seed;
+}
+
 /* Maps a hash evenly onto 0 .. range - 1, keeping order. */
 static inline uint32_t sd_hash_to_range(uint64_t hash, uint32_t range) {
     return (uint32_t)((hash >> 32) * range >> 32);

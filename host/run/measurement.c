@@ -3,13 +3,12 @@
 #include <inttypes.h>
 #include <string.h>
 
+#include "analysis/profiler.h"
 #include "analysis/sizes.h"
 #include "base/clock.h"
 #include "run/engine.h"
 #include "stackdist/verifier.h"
-
-/* An OpenCL engine gathers its own chunks, and uploads pieces this long without copying them. */
-enum { UPLOAD_BATCH = 1 << 18 };
+#include "trace/trace.h"
 
 static stackdist_status parse_sizes(const sd_run *run, const char *list, stackdist_sizes **sizes,
                                     stackdist_error *error) {
@@ -160,6 +159,21 @@ static stackdist_status take_curves(sd_run *run, sd_measurement *measured, stack
     return measured->checker ? cross_check(run, measured, error) : STACKDIST_OK;
 }
 
+/* The readers write straight to an engine's own memory, unless the keys are needed after its push.
+ */
+static void plan_next_batch(const sd_measurement *measured) {
+    stackdist_profiler *profiler = measured->curves[0].profiler;
+    stackdist_trace *trace = measured->input->trace;
+    size_t count = 0;
+    uint64_t *room = measured->curve_count == 1 && !measured->writebacks
+                         ? sd_profiler_room_for_keys(profiler, &count)
+                         : NULL;
+    if (room)
+        sd_trace_lend_room(trace, room, count);
+    else
+        stackdist_trace_prefer_batch_size(trace, stackdist_profiler_batch_size(profiler));
+}
+
 static stackdist_status whole_pass(sd_run *run, sd_measurement *measured, stackdist_error *error) {
     sd_input *in = measured->input;
     stackdist_trace_options *reading = &measured->reading;
@@ -182,10 +196,7 @@ static stackdist_status whole_pass(sd_run *run, sd_measurement *measured, stackd
     SD_TRY(start_profilers(run, measured, error));
     for (; more; more = sd_next_batch(run, in)) {
         SD_TRY(push(measured, in->batch, error));
-        stackdist_trace_prefer_batch_size(
-            in->trace, stackdist_engine_uses_opencl(measured->engine)
-                           ? UPLOAD_BATCH
-                           : stackdist_profiler_batch_size(measured->curves[0].profiler));
+        plan_next_batch(measured);
     }
     SD_TRY(sd_finish_input(run, in, error));
     SD_TRY(sd_check_warmup(run, in, error));

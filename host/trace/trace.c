@@ -11,7 +11,7 @@
 #include "trace/options.h"
 #include "trace/reading/notes.h"
 
-enum { LEAST_BATCH = 1 << 15, MOST_BATCH = 1 << 23 };
+enum { LEAST_BATCH = 1 << 15, MOST_BATCH = 1 << 24 };
 
 struct stackdist_trace {
     stackdist_trace_options options;
@@ -29,6 +29,8 @@ struct stackdist_trace {
     stackdist_batch batch;
     stackdist_columns columns;
     size_t batch_size;
+    uint64_t *lent_room; /* for the next batch only */
+    size_t lent_count;
     uint64_t references;
     double bytes_of_earlier_pieces;
     sd_counts counts; /* of those */
@@ -295,10 +297,12 @@ static double progress_of(const stackdist_trace *trace) {
 static stackdist_status read_batch(stackdist_trace *trace, stackdist_error *error) {
     sd_piece *piece = &trace->piece;
     uint64_t left = trace->options.limit ? trace->options.limit - trace->references : UINT64_MAX;
-    size_t count = SD_MIN(trace->batch_size, left);
+    uint64_t *room = trace->lent_room;
+    size_t count = SD_MIN(room ? trace->lent_count : trace->batch_size, left);
+    trace->lent_room = NULL;
     for (;;) {
         if (count > 0)
-            SD_TRY(sd_piece_read(piece, count, count == left, &trace->batch, error));
+            SD_TRY(sd_piece_read(piece, count, count == left, room, &trace->batch, error));
         trace->references += trace->batch.count;
         trace->batch.progress = progress_of(trace);
         if (trace->batch.count > 0)
@@ -371,6 +375,11 @@ const char *stackdist_trace_key_name(const stackdist_trace *trace, uint64_t key,
         trace->first_dialect.columns.volumes)
         return NULL;
     return sd_name_text(&trace->keys.names, key, length);
+}
+
+void sd_trace_lend_room(stackdist_trace *trace, uint64_t *room, size_t count) {
+    trace->lent_room = room;
+    trace->lent_count = count;
 }
 
 stackdist_status sd_trace_end_early(stackdist_trace *trace, stackdist_error *error) {

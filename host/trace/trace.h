@@ -13,6 +13,10 @@ const sd_dialect *sd_trace_dialect(const stackdist_trace *trace);
 /* Equal for dialects whose keys, and these fields, mean the same. */
 uint64_t sd_kind_of_keys(const sd_dialect *dialect, uint32_t fields);
 
+/* The next batch has at most `count` keys. They are written to `room`, unless they are in memory
+ * already. */
+void sd_trace_lend_room(stackdist_trace *trace, uint64_t *room, size_t count);
+
 /* Makes the latest batch the last, so that what has been left out so far is counted and noted. */
 stackdist_status sd_trace_end_early(stackdist_trace *trace, stackdist_error *error);
 

@@ -173,8 +173,8 @@ static stackdist_batch view_mapping(sd_piece *piece, size_t count) {
     return (stackdist_batch){.count = count, .keys = keys, .numbers = has_numbers ? keys : NULL};
 }
 
-stackdist_status sd_piece_read(sd_piece *piece, size_t count, bool are_last, stackdist_batch *batch,
-                               stackdist_error *error) {
+stackdist_status sd_piece_read(sd_piece *piece, size_t count, bool are_last, uint64_t *room,
+                               stackdist_batch *batch, stackdist_error *error) {
     uint32_t fields = piece->reader.options->fields;
     if (piece->mapping.data) {
         *batch = view_mapping(piece, count);
@@ -182,8 +182,13 @@ stackdist_status sd_piece_read(sd_piece *piece, size_t count, bool are_last, sta
         piece->position = piece->chunks_end = (double)piece->frames.rows_lent;
     } else if (piece->chunks) {
         SD_TRY(sd_batch_prepare(&piece->batch, &piece->reader.dialect, fields, count, error));
-        SD_TRY(fill_batch(piece, count, are_last, error));
-        *batch = sd_batch_view(&piece->batch, fields);
+        uint64_t *own = piece->batch.columns.keys;
+        piece->batch.columns.keys = room ? room : own;
+        stackdist_status status = fill_batch(piece, count, are_last, error);
+        stackdist_batch filled = sd_batch_view(&piece->batch, fields);
+        piece->batch.columns.keys = own;
+        SD_TRY(status);
+        *batch = filled;
     }
     piece->references += batch->count;
     return STACKDIST_OK;

@@ -45,10 +45,9 @@ stackdist_status sd_piece_open(sd_piece *piece, const char *path, stackdist_erro
 stackdist_status sd_piece_open_memory(sd_piece *piece, stackdist_error *error);
 
 /* Gives `count` references, or fewer at the end of the piece or of a frame. `are_last` is whether
- * no more will be asked for.
- */
-stackdist_status sd_piece_read(sd_piece *piece, size_t count, bool are_last, stackdist_batch *batch,
-                               stackdist_error *error);
+ * no more will be asked for. `room` is NULL, or memory to use for the keys. */
+stackdist_status sd_piece_read(sd_piece *piece, size_t count, bool are_last, uint64_t *room,
+                               stackdist_batch *batch, stackdist_error *error);
 
 /* For a piece that will be read no further, unless its last read had `are_last`. What lies after
  * the last reference that was read is neither counted nor an error. */

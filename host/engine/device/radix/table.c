@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 
+#include "base/hash.h"
 #include "base/memory.h"
 #include "engine/device/radix/partition.h"
 
@@ -77,8 +78,8 @@ static bool move_keys(sd_radix *radix, size_t slice_size, size_t dropped, size_t
     SD_LAUNCH(device->cl, "move_keys", parts * bucket_count(radix),
               SD_SLOT_BYTES * slot_count(radix) + 20 * kept, SD_RADIX_BUFFER(radix, SD_TABLE),
               SD_UINT(radix->slice_size), SD_UINT(parts), SD_BUFFER(&table), SD_UINT(slice_size),
-              SD_UINT(radix->seed), SD_UINT(radix->bucket_bits), SD_UINT(dropped),
-              SD_RADIX_BUFFER(radix, SD_BUCKETS), SD_RADIX_BUFFER(radix, SD_TOTALS));
+              SD_UINT(radix->bucket_bits), SD_UINT(dropped), SD_RADIX_BUFFER(radix, SD_BUCKETS),
+              SD_RADIX_BUFFER(radix, SD_TOTALS));
     radix->expected.keys_visited += (uint32_t)kept;
     sd_cl_release(device->cl, &radix->buffers[SD_TABLE]);
     radix->buffers[SD_TABLE] = table;
@@ -117,9 +118,9 @@ static stackdist_status link_some(sd_radix *radix, progress *now, bool resumes,
     SD_LAUNCH(device->cl, "link_buckets", bucket_count(radix), 0,
               SD_RADIX_BUFFER(radix, SD_REFERENCES), SD_RADIX_BUFFER(radix, SD_STARTS),
               SD_RADIX_BUFFER(radix, SD_TABLE), SD_UINT(radix->slice_size),
-              SD_UINT(radix->slice_size * 3 / 4), SD_UINT(radix->seed), SD_UINT(radix->bucket_bits),
-              SD_UINT(resumes), SD_UINT(device->shape.link_length),
-              SD_RADIX_BUFFER(radix, SD_BUCKETS), SD_RADIX_BUFFER(radix, SD_FOUND));
+              SD_UINT(radix->slice_size * 3 / 4), SD_UINT(radix->bucket_bits), SD_UINT(resumes),
+              SD_UINT(device->shape.link_length), SD_RADIX_BUFFER(radix, SD_BUCKETS),
+              SD_RADIX_BUFFER(radix, SD_FOUND));
     SD_TRY(sd_cl_download(device->cl, &radix->buffers[SD_BUCKETS], 0, radix->buckets,
                           sizeof(sd_bucket) * bucket_count(radix), error));
     progress before = *now;
@@ -224,7 +225,8 @@ static stackdist_status place_keys(sd_radix *radix, sd_radix_buffer from, size_t
             const slot *own = &into->slots[i];
             size_t position = from == SD_REFERENCES ? into->found[i] : own->position;
             if (position > 0 && position <= into->count) {
-                into->keys[position - 1] = (uint64_t)own->key_high << 32 | own->key_low;
+                into->keys[position - 1] = sd_unhash((uint64_t)own->key_high << 32 | own->key_low,
+                                                     radix->seed * 0x9e3779b97f4a7c15U);
                 into->placed++;
             }
         }
