@@ -127,7 +127,7 @@ def function(command: dict[str, Any], options: list[dict[str, Any]]) -> str:
         named = [f"{each}: {changed.get(each, kind)}" for each, kind in kinds.items()]
         parameters = [*first, *named, *(["**fields: Option"] if name in POSITIONAL else [])]
         listed = "".join(f"    {parameter},\n" for parameter in parameters)
-        return f"def {name.replace(' ', '_')}(\n{listed}) -> {returns}:"
+        return f"def {re.sub('[ -]', '_', name)}(\n{listed}) -> {returns}:"
 
     flags = " ".join(each for each, kind in kinds.items() if kind == FLAG)
     body = (
@@ -152,7 +152,7 @@ def commands(ffi: Any, lib: Any) -> str:
         found = (lib.stackdist_run_option(run[0], i) for i in itertools.count())
         options = [described(ffi, o) for o in itertools.takewhile(bool, found) if not o.hidden]
         parts.append(function(command, options))
-        names.append(command["name"].replace(" ", "_"))
+        names.append(re.sub("[ -]", "_", command["name"]))
         group, _, member = command["name"].partition(" ")
         if member:
             groups.setdefault(group, f'class {group}:\n    """The {group} commands."""\n\n')

@@ -43,7 +43,7 @@ static bool allocate(sd_cl *cl, sd_cl_buffer *buffer, size_t bytes) {
     buffer->handle = clCreateBuffer(cl->context, flags, bytes, buffer->host_memory.data, &code);
     /* A driver may find the memory only at a buffer's first use, when it is too late to do without.
      */
-    if (code == CL_SUCCESS && !buffer->host_memory.data)
+    if (code == CL_SUCCESS && strcmp(cl->device.facts.type, "gpu") == 0)
         code = clEnqueueWriteBuffer(cl->upload, buffer->handle, CL_TRUE, bytes - 1, 1, "", 0, NULL,
                                     NULL);
     if (code == CL_SUCCESS)

@@ -56,6 +56,9 @@ stackdist_status sd_choose_shape(const char *name, const stackdist_device *devic
     *shape = shapes[index].shape;
     while (shape->group > SD_MAX(device->max_group_size, 1))
         shape->group /= 2;
+    /* A simulator runs groups one by one, and is slowed by each that has little to do. */
+    if (strcmp(device->type, "simulator") == 0)
+        shape->bucket_bits = shape->least_leaves_bits = 1;
     /* Each element of a tile takes up to 24 bytes, and the driver needs some. */
     size_t *runs[] = {&shape->run, &shape->merge_run, &shape->bitonic_run};
     for (size_t i = 0; index == CPU && i < SD_COUNT_OF(runs); i++)

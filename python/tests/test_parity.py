@@ -17,7 +17,7 @@ def program(*arguments):
     return subprocess.check_output([os.environ["STACKDIST"], *arguments], text=True)
 
 
-LISTED = re.findall(r"^  ([a-z]+(?: [a-z]+)?)  ", program("--help"), re.MULTILINE)
+LISTED = re.findall(r"^  ([a-z-]+(?: [a-z]+)?)  ", program("--help"), re.MULTILINE)
 COMMANDS = [name for name in LISTED if name != "bench"]
 CASES = """
 curve keys.txt
@@ -72,7 +72,7 @@ def traces(tmp_path, monkeypatch):
 
 @pytest.mark.parametrize("command", COMMANDS)
 def test_every_command_has_every_option(command):
-    function = getattr(stackdist, command.replace(" ", "_"))
+    function = getattr(stackdist, re.sub("[ -]", "_", command))
     page = program(*command.split(), "--help")
     flags = re.findall(r"^  (?:-\w, )?--([a-z-]+)", page, re.MULTILINE)
     assert "quiet" in flags

@@ -1,6 +1,6 @@
 /* Three phases of a seeded trace are compared with the cpu engine: distance by distance, and as a
  * histogram. The first runs with small limits, so that a short trace takes the paths of a long one.
- */
+ * A simulator, on which each launch takes a second, has only that one. */
 #include "engine/device/self_test.h"
 
 #include <string.h>
@@ -125,8 +125,10 @@ static stackdist_status run(test *at, const sd_test_subject *subject, stackdist_
     stackdist_status status = test_phase(at, 0, other, true, error);
     *shape = whole;
     SD_TRY(status);
-    SD_TRY(test_phase(at, other, longest, true, error));
-    SD_TRY(test_phase(at, other + longest, other, false, error));
+    if (!simulated) {
+        SD_TRY(test_phase(at, other, longest, true, error));
+        SD_TRY(test_phase(at, other + longest, other, false, error));
+    }
     return at->by_bytes ? STACKDIST_OK : compare_histograms(at, error);
 }
 
