@@ -10,14 +10,8 @@
 /* What a position counts for in a distance: 1, or with WEIGHTED its object's size. */
 #ifdef WEIGHTED
 typedef ulong Amount;
-typedef ulong16 Amount16;
-typedef long16 Mask16;
-#define AS_AMOUNTS as_ulong16
 #else
 typedef uint Amount;
-typedef uint16 Amount16;
-typedef int16 Mask16;
-#define AS_AMOUNTS as_uint16
 #endif
 
 void add_locally(__local uint *sum, uint value) {
@@ -44,12 +38,23 @@ void add_amount(__local Amount *sum, Amount value) {
 
 /* A tree of sums over 2^bits places. It starts zeroed. */
 #if GROUP == 1
-/* Sixteen ways at each level. An entry has the sum under its later siblings, so adding is one
- * vector operation a level. */
-#define TREE_SIZE(bits) ((1 << (bits)) + (1 << (bits)) / 15 + 48)
+/* A node fills a cache line. An entry has the sum under its later siblings, so adding is one vector
+ * operation a level. */
+#ifdef WEIGHTED
+#define WAY_BITS 3
+typedef ulong8 Node;
+#define BEFORE(way) as_ulong8((long8)(0, 1, 2, 3, 4, 5, 6, 7) < (long)(way))
+#else
+#define WAY_BITS 4
+typedef uint16 Node;
+#define BEFORE(way)                                                                                \
+    as_uint16((int16)(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15) < (int)(way))
+#endif
+#define WAYS (1 << WAY_BITS)
+#define TREE_SIZE(bits) ((1 << (bits)) + (1 << (bits)) / (WAYS - 1) + 3 * WAYS)
 #define FOR_LEVELS(bits)                                                                           \
     _Pragma("unroll") for (int left = (bits); left > 0;                                            \
-                           tree += 1 << max(left, 4), left -= 4, place >>= 4)
+                           tree += 1 << max(left, WAY_BITS), left -= WAY_BITS, place >>= WAY_BITS)
 
 Amount sum_above(__local const Amount *tree, int bits, uint place) {
     Amount sum = 0;
@@ -59,11 +64,10 @@ Amount sum_above(__local const Amount *tree, int bits, uint place) {
 }
 
 void add_to_tree(__local Amount *tree, int bits, uint place, Amount value) {
-    const Mask16 lane = (Mask16)(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15);
     FOR_LEVELS (bits)
-        ((__local Amount16 *)tree)[place >> 4] += AS_AMOUNTS(lane < (Mask16)(place & 15)) & value;
+        ((__local Node *)tree)[place / WAYS] += BEFORE(place % WAYS) & value;
 }
-#define LOCAL_TREE(name, bits) __local Amount name[TREE_SIZE(bits)] __attribute__((aligned(128)))
+#define LOCAL_TREE(name, bits) __local Amount name[TREE_SIZE(bits)] __attribute__((aligned(64)))
 #else
 /* Fenwick's. Entry i has the sum from place i on, for as many places as its lowest bit says. */
 #define TREE_SIZE(bits) (1 << (bits))

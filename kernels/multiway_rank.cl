@@ -189,6 +189,13 @@ KERNEL finish_ranks(IN_TURN, __global Point *points, __global const uint *starts
         uint position = PREVIOUS_OF(point);
         uint place = (position - 1) & ((1U << leaf_bits) - 1);
         Amount weight = WEIGHT_AT(position);
+#if defined(WEIGHTED) && GROUP == 1
+        uint coming = PREVIOUS_OF(points[min(i + 8, end - 1)]) - 1;
+        PREFETCH(sums + coming);
+        PREFETCH(by_previous + coming);
+        PREFETCH(earlier + (coming & ((1U << leaf_bits) - 1)));
+        (void)coming;
+#endif
         Amount repeats = above_in_batch(&places, (int)place, weight);
         repeats += sum_above(earlier, LEAF_TREE_BITS, place >> CELL_BITS);
 #ifndef WEIGHTED

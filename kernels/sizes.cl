@@ -89,7 +89,20 @@ KERNEL look_up_sizes(IN_TURN, __global const uint *previous, uint count, __globa
 KERNEL gather_live_sizes(IN_TURN, __global const ulong *sums, uint count,
                          __global const Marks *marks, __global ulong *sizes) {
     TAKE_TURN();
+#if GROUP == 1
+    /* Whether a position is live cannot be predicted, so this goes from one that is to the next. */
+    for (uint base = TILE_INDEX * TILE; base < min(count, (TILE_INDEX + 1) * TILE); base += 32) {
+        Marks own = marks[base / 32];
+        __global ulong *out = sizes + base - own.y;
+        for (uint live = ~own.x & UINT_MAX >> (32 - min(count - base, 32U)); live != 0;
+             live &= live - 1) {
+            uint i = base + 31 - clz(live & -live);
+            *out++ = sums[i + 1] - sums[i];
+        }
+    }
+#else
     FOR_TILE (i, count)
         if ((marks[i / 32].x >> i % 32 & 1) == 0)
             sizes[i - superseded_below(marks, i)] = sums[i + 1] - sums[i];
+#endif
 }

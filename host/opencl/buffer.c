@@ -61,7 +61,6 @@ static bool allocate(sd_cl *cl, sd_cl_buffer *buffer, size_t bytes) {
                      cl->device.name, bytes, cl->memory_used, code);
     else
         sd_cl_check(cl, code, "allocate", "a buffer");
-    sd_cl_release(cl, buffer);
     return false;
 }
 
@@ -71,8 +70,15 @@ bool sd_cl_try_reserve(sd_cl *cl, sd_cl_buffer *buffer, size_t bytes) {
         return false;
     if (bytes <= buffer->bytes)
         return true;
+    /* The host's pages are grown, so that the kernel need not clear them all again. */
+    sd_pages pages = buffer->host_memory;
+    buffer->host_memory = (sd_pages){0};
     sd_cl_release(cl, buffer);
-    return allocate(cl, buffer, bytes);
+    buffer->host_memory = pages;
+    if (allocate(cl, buffer, bytes))
+        return true;
+    sd_cl_release(cl, buffer);
+    return false;
 }
 
 void sd_cl_reserve(sd_cl *cl, sd_cl_buffer *buffer, size_t bytes) {

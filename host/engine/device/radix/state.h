@@ -57,7 +57,7 @@ typedef struct sd_radix {
     /* The references that the windows leave: all, or those whose keys are in base.points. */
     bool has_windows;
     size_t length;
-    size_t phases_without_windows; /* still to come */
+    size_t references_until_trial;
     uint32_t near[SD_LONGEST_WINDOW];
     sd_pages outcomes;
 

@@ -1,6 +1,7 @@
 #include "engine/device/radix/windows.h"
 
-enum { PHASES_BETWEEN_TRIALS = 8, FIRST_TOUCH = 0x8000 };
+/* Where windows do not pay, they are tried again after this many times as many references. */
+enum { TRIAL_SPACING = 16, FIRST_TOUCH = 0x8000 };
 
 static bool reserve(sd_radix *radix, size_t window, size_t windows) {
     return sd_radix_reserve(radix, SD_OUTCOMES, 2 * radix->base.count) &&
@@ -15,8 +16,8 @@ stackdist_status sd_resolve_windows(sd_radix *radix, stackdist_error *error) {
     size_t window = (size_t)1 << device->shape.window_bits;
     size_t windows = sd_divide_up(phase->count, window);
     const sd_cl_buffer *offsets = &radix->buffers[SD_WINDOW_OFFSETS];
-    bool is_due = radix->phases_without_windows == 0;
-    radix->phases_without_windows -= !is_due;
+    bool is_due = radix->references_until_trial == 0;
+    radix->references_until_trial -= SD_MIN(radix->references_until_trial, phase->count);
     /* With little memory, the bins of the near distances would crowd out the keys. */
     radix->has_windows = is_due && !phase->sizes && 32 * window <= sd_cl_memory_limit(device->cl) &&
                          reserve(radix, window, windows);
@@ -48,7 +49,7 @@ stackdist_status sd_resolve_windows(sd_radix *radix, stackdist_error *error) {
     sd_cl_count_scattered(device->cl, 8 * radix->length,
                           SD_MIN(radix->length, (phase->count - radix->length) / 3));
     if ((double)length > device->shape.window_share * (double)phase->count)
-        radix->phases_without_windows = PHASES_BETWEEN_TRIALS;
+        radix->references_until_trial = TRIAL_SPACING * phase->count;
     return STACKDIST_OK;
 }
 
