@@ -60,22 +60,47 @@ void write_step(__global const Price *model, uint has_global, __global Price *pr
     }
 }
 
-/* Applies events `from` .. `to` - 1 of each run, which is a first event and a length. */
+/* Sums a page's row, with a different weight for each word. */
+uint seal_row(__global const Price *prices, __global const long *reads, uint stride, uint columns) {
+    ulong seal = 1;
+    for (uint j = 0; j < columns; j++) {
+        ulong4 price = as_ulong4(prices[j * stride]);
+        seal = 11 * seal + price.x + 3 * price.y + 5 * price.z + 7 * price.w +
+               9 * (ulong)reads[j * stride];
+    }
+    return high_of(seal) ^ low_of(seal);
+}
+
+/* A run is a first event and a length, and then the receipt that the host checks: the sum of the
+ * events applied, each plus one, and the seal of the finished row. */
+#define FIRST_EVENT x
+#define LENGTH y
+#define TALLY z
+#define SEAL w
+
+/* Applies events `from` .. `to` - 1 of each run. */
 KERNEL advance_pages(IN_TURN, __global const Price *model, uint has_global, __global Price *prices,
-                     __global long *reads, uint page_count, uint columns,
-                     __global const uint2 *runs, __global const ushort *events, uint from,
-                     uint to) {
+                     __global long *reads, uint page_count, uint columns, __global uint4 *runs,
+                     __global const ushort *events, uint from, uint to) {
     TAKE_TURN();
     uint page = (uint)get_global_id(0);
     if (page >= page_count)
         return;
-    uint end = runs[page].x + min(runs[page].y, to);
-    for (uint at = runs[page].x + from; at < end; at++) {
+    uint4 run = runs[page];
+    uint end = run.FIRST_EVENT + min(run.LENGTH, to);
+    for (uint at = run.FIRST_EVENT + from; at < end; at++) {
         /* Reads in a loop of their own, so that a group's items do their writes together. */
-        for (; at < end && events[at] % 2 == 0; at++)
+        for (; at < end && events[at] % 2 == 0; at++) {
             reads[events[at] / 2 * page_count + page]++;
-        if (at < end)
+            run.TALLY += events[at] + 1U;
+        }
+        if (at < end) {
             write_step(model, has_global, prices + page, reads + page, page_count, columns,
                        events[at] / 2);
+            run.TALLY += events[at] + 1U;
+        }
     }
+    if (from < run.LENGTH && run.LENGTH <= to)
+        run.SEAL = seal_row(prices + page, reads + page, page_count, columns);
+    runs[page] = run;
 }

@@ -27,6 +27,30 @@ need_packages() {
         apt-get install -y -qq --no-install-recommends "${missing[@]}" >/dev/null
 }
 
+# unpack_packages FOLDER PACKAGE...
+# For drivers and their compilers, which must not register themselves with the system.
+unpack_packages() {
+    local folder=$1 archive
+    shift
+    [ "$(cat "$folder/.packages" 2>/dev/null)" != "$*" ] || return 0
+    echo "Unpacking in $folder/: $*" >&2
+    rm -rf "$folder"
+    mkdir -p "$folder"
+    download() { (cd "$folder" && apt-get download -qq -o APT::Sandbox::User="$(id -un)" "$@"); }
+    if ! download "$@"; then
+        # The lists of packages may be absent or stale.
+        local as_root=()
+        [ "$(id -u)" -eq 0 ] || as_root=(sudo)
+        flock scripts "${as_root[@]}" apt-get update -qq
+        download "$@"
+    fi
+    for archive in "$folder"/*.deb; do
+        dpkg -x "$archive" "$folder"
+        rm "$archive"
+    done
+    echo "$*" >"$folder/.packages"
+}
+
 need_build_packages() {
     need_packages gcc libc6-dev make cmake pkg-config ocl-icd-opencl-dev pocl-opencl-icd \
         libjansson-dev libxxhash-dev zlib1g-dev libisal-dev libzstd-dev liblzma-dev libbz2-dev "$@"

@@ -179,7 +179,7 @@ TEST(a_device_that_fails_its_trial_is_tried_again) {
 }
 
 TEST(auto_falls_back_when_the_device_fails) {
-    static const char *const faults[] = {"build", "allocate", "allocate FAULT_AFTER=14",
+    static const char *const faults[] = {"build", "allocate", "allocate FAULT_AFTER=2",
                                          "launch FAULT_AFTER=70"};
     plant(long_run("cpu"), (sd_verdict){.trial = faster});
     /* A rejected program in the cache would only be built again. */

@@ -67,11 +67,14 @@ TEST(text_and_u64_agree_at_any_thread_count) {
 
 TEST(verify_passes_and_catches_a_planted_fault) {
     assert_contains(output_of("stackdist verify example"), "geometric  agrees");
-    assert_refused(FAULTY "FAULT=corrupt stackdist verify example --engine cpu,geometric", 3,
-                   "at reference 8 (counted from 1), geometric gives the distance 3 and the "
-                   "reference engine gives 2");
-    assert_refused(FAULTY "FAULT=corrupt FAULT_AFTER=1 stackdist verify example --engine geometric",
-                   3, "at size 1 the curve has 2 hits, not 3");
+    assert_refused(
+        FAULTY "FAULT=corrupt FAULT_LATE=1 stackdist verify example --engine cpu,geometric", 3,
+        "at reference 8 (counted from 1), geometric gives the distance 3 and the "
+        "reference engine gives 2");
+    assert_refused(
+        FAULTY
+        "FAULT=corrupt FAULT_LATE=1 FAULT_AFTER=1 stackdist verify example --engine geometric",
+        3, "at size 1 the curve has 2 hits, not 3");
 }
 
 TEST(bad_input_names_the_file_and_the_place) {

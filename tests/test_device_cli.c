@@ -52,9 +52,11 @@ TEST(curve_verify_catches_a_lying_driver) {
     assert_contains(run("stackdist curve example --engine radix --verify")->err,
                     "cpu engine confirms");
     assert_contains(run("stackdist curve example --verify")->err, "reference engine confirms");
-    assert_refused(FAULTY "FAULT=corrupt stackdist curve example --engine radix --verify", 3,
-                   "at size 1");
-    assert_refused(FAULTY "FAULT=corrupt stackdist bench example --engine radix", 3, "is wrong");
+    assert_refused(FAULTY
+                   "FAULT=corrupt FAULT_LATE=1 stackdist curve example --engine radix --verify",
+                   3, "at size 1");
+    assert_refused(FAULTY "FAULT=corrupt FAULT_LATE=1 stackdist bench example --engine radix", 3,
+                   "is wrong");
 }
 
 TEST(groups_shrink_to_what_the_driver_allows) {

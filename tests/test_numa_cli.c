@@ -88,8 +88,9 @@ TEST(what_is_outside_the_model_is_refused) {
     assert_refused(
         "seq 99 | sed 's/$/ r 0x0/' | stackdist numa - --remote-ref 7e16 --remote-move inf", 1,
         "overflow");
-    assert_refused(FAULTY "FAULT=launch stackdist numa t --machine ace --engine opencl", 1,
-                   "advance_pages");
+    assert_refused(FAULTY
+                   "FAULT=launch FAULT_LATE=1 stackdist numa t --machine ace --engine opencl",
+                   1, "advance_pages");
 }
 
 TEST(the_benchmark_sweeps_pages_and_processors) {

@@ -9,6 +9,7 @@ enum { DEVICE_COUNT = 4, LONGEST = 70001, LONGEST_SIMULATED = 2100 };
 static sd_device devices[DEVICE_COUNT];
 static sd_cl_buffer buffers[DEVICE_COUNT][3];
 static bool simulated;
+static bool refused[DEVICE_COUNT];
 
 static int open_devices(void **state) {
     (void)state;
@@ -25,6 +26,12 @@ static int open_devices(void **state) {
         /* Several tiles must fit the longest test. */
         device->shape.merge_run = SD_MIN(device->shape.merge_run, 512);
         assert_ok(sd_device_build(device, &(sd_program){.sources = sources}, &why));
+        /* Only on rusticl may the probe refuse a shape, and only one narrower than its vectors. */
+        if (groups[i] <= 2 && strcmp(sd_cl_device(device->cl)->platform, "rusticl") == 0)
+            refused[i] = sd_device_probe(device, &why) != STACKDIST_OK;
+        else
+            assert_ok(sd_device_probe(device, &why));
+        sd_cl_begin_work(device->cl, 0);
     }
     return 0;
 }
@@ -44,6 +51,8 @@ typedef void check_length(sd_device *device, sd_cl_buffer *buffer, size_t length
 /* Buffers are exactly as long as the data, so that a simulator sees any overrun. */
 static void at_awkward_lengths(check_length *check, size_t run_offset) {
     for (size_t i = 0; i < DEVICE_COUNT; i++) {
+        if (refused[i])
+            continue;
         sd_device *device = &devices[i];
         size_t tile = device->shape.group * *(size_t *)((char *)&device->shape + run_offset);
         size_t lengths[] = {1,      2, 17, tile - 1, tile, tile + 1, 2 * tile + 1, 3 * tile - 1,

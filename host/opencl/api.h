@@ -12,7 +12,7 @@
 
 #include "opencl/opencl.h"
 
-enum { SD_CL_TEXT = 256, SD_CL_MAX_KERNELS = 48, SD_CL_MAX_TIMINGS = 512 };
+enum { SD_CL_TEXT = 256, SD_CL_MAX_KERNELS = 48, SD_CL_MAX_PENDING = 512 };
 
 typedef struct sd_cl_identity {
     cl_device_id id;
@@ -23,10 +23,11 @@ typedef struct sd_cl_identity {
     char driver[SD_CL_TEXT];
 } sd_cl_identity;
 
-typedef struct sd_cl_timing {
+/* A launch that has yet to be asked how it ended. */
+typedef struct sd_cl_pending {
     cl_event event;
     size_t kernel;
-} sd_cl_timing;
+} sd_cl_pending;
 
 struct sd_cl {
     sd_cl_identity device;
@@ -42,14 +43,17 @@ struct sd_cl {
     stackdist_device_stats stats;
     stackdist_kernel_stats kernel_stats[SD_CL_MAX_KERNELS]; /* in the order of `kernels` */
     bool timed;
-    sd_cl_timing timings[SD_CL_MAX_TIMINGS];
-    size_t timing_count;
+    sd_cl_pending pending[SD_CL_MAX_PENDING]; /* oldest first */
+    size_t pending_count;
     uint64_t kernel_sector_bytes[SD_CL_MAX_KERNELS];
     size_t latest_kernel;
     cl_mem turns;
     uint32_t turn;
     uint32_t checked_turn;
     stackdist_error shortage; /* why the latest buffer could not be had */
+    double opened_at;
+    bool working;        /* the start-up is over */
+    bool program_failed; /* `failure` is the program's, and another might do better */
     pid_t owner;
     stackdist_error failure;
 };
@@ -64,11 +68,18 @@ bool sd_cl_healthy(sd_cl *cl);
 /* Records a failure unless `code` is CL_SUCCESS, and returns whether it is. */
 bool sd_cl_check(sd_cl *cl, cl_int code, const char *action, const char *subject);
 
-/* Where the next launch leaves its event; NULL if launches are not timed. */
+/* Waits for a command, and records a failure unless it ended well. Returns whether it did. */
+bool sd_cl_check_event(sd_cl *cl, cl_event event, const char *action, const char *subject);
+
+/* The kernel's place in `kernels`, or kernel_count. */
+size_t sd_cl_find_kernel(const sd_cl *cl, const char *name);
+
+/* Where the next launch leaves its event. */
 cl_event *sd_cl_next_event(sd_cl *cl);
 /* Accounts for a launch that was queued. */
 void sd_cl_count_launch(sd_cl *cl, size_t kernel, uint64_t traffic);
-void sd_cl_collect_timings(sd_cl *cl);
+/* Waits for the pending launches, checks how each ended, and times them. */
+void sd_cl_settle_launches(sd_cl *cl);
 void sd_cl_restart_stats(sd_cl *cl);
 
 void sd_cl_release_program(sd_cl *cl);

@@ -2,6 +2,7 @@
 #include <stdlib.h>
 #include <unistd.h>
 
+#include "base/clock.h"
 #include "base/memory.h"
 #include "opencl/api.h"
 
@@ -29,6 +30,17 @@ bool sd_cl_check(sd_cl *cl, cl_int code, const char *action, const char *subject
                      "cannot %s %s on %s: %s (OpenCL error %d)", action, subject, cl->device.name,
                      code_name(code), code);
     return code == CL_SUCCESS;
+}
+
+/* clFinish may report success for a queue whose command was aborted, by a watchdog for one. */
+bool sd_cl_check_event(sd_cl *cl, cl_event event, const char *action, const char *subject) {
+    cl_int waited = clWaitForEvents(1, &event);
+    cl_int ending = CL_COMPLETE;
+    cl_int asked =
+        clGetEventInfo(event, CL_EVENT_COMMAND_EXECUTION_STATUS, sizeof ending, &ending, NULL);
+    /* The command's own code says more than the wait's. */
+    return sd_cl_check(cl, SD_MIN(ending, CL_COMPLETE), action, subject) &&
+           sd_cl_check(cl, waited, action, subject) && sd_cl_check(cl, asked, action, subject);
 }
 
 bool sd_cl_healthy(sd_cl *cl) {
@@ -68,6 +80,7 @@ stackdist_status sd_cl_open(const char *selector, bool timed, sd_cl **cl, stackd
         return status;
     }
     (*cl)->memory_limit = (*cl)->device.facts.memory;
+    (*cl)->opened_at = sd_seconds_now();
     return STACKDIST_OK;
 }
 
@@ -75,13 +88,15 @@ void sd_cl_begin_work(sd_cl *cl, uint64_t memory_limit) {
     uint64_t memory = cl->device.facts.memory;
     cl->memory_limit = memory_limit ? SD_MIN(memory_limit, memory) : memory / 4 * 3;
     sd_cl_restart_stats(cl);
+    cl->working = true;
+    cl->stats.compile_seconds = sd_seconds_now() - cl->opened_at;
 }
 
 void sd_cl_close(sd_cl *cl) {
     if (cl && cl->owner == getpid()) {
         if (cl->compute) {
             clFinish(cl->compute);
-            sd_cl_collect_timings(cl);
+            sd_cl_settle_launches(cl);
             clReleaseCommandQueue(cl->compute);
         }
         if (cl->upload)

@@ -1,6 +1,4 @@
 /* The one place that launches kernels. */
-#include <string.h>
-
 #include "opencl/api.h"
 
 static cl_int set_argument(cl_kernel kernel, cl_uint index, const sd_cl_argument *argument) {
@@ -14,9 +12,7 @@ void sd_cl_launch(sd_cl *cl, const char *kernel, size_t groups, uint64_t traffic
                   const sd_cl_argument *arguments, size_t argument_count) {
     if (groups == 0 || !sd_cl_healthy(cl))
         return;
-    size_t index = 0;
-    while (index < cl->kernel_count && strcmp(cl->kernel_stats[index].name, kernel) != 0)
-        index++;
+    size_t index = sd_cl_find_kernel(cl, kernel);
     cl_int code =
         index < cl->kernel_count ? sd_cl_give_turn(cl, cl->kernels[index]) : CL_INVALID_KERNEL_NAME;
     for (cl_uint i = 0; i < argument_count && code == CL_SUCCESS; i++)
@@ -35,6 +31,6 @@ void sd_cl_submit(sd_cl *cl) {
 }
 
 void sd_cl_wait(sd_cl *cl) {
-    if (sd_cl_healthy(cl))
-        sd_cl_check(cl, clFinish(cl->compute), "finish", "the kernels");
+    if (sd_cl_healthy(cl) && sd_cl_check(cl, clFinish(cl->compute), "finish", "the kernels"))
+        sd_cl_settle_launches(cl);
 }

@@ -15,7 +15,7 @@ typedef struct sd_cl sd_cl;
 /* `timed` is whether to time each kernel. */
 stackdist_status sd_cl_open(const char *selector, bool timed, sd_cl **cl, stackdist_error *error);
 /* Ends the start-up: sets the limit on memory, which is 0 for the default, and starts the
- * statistics afresh. */
+ * statistics afresh, with all the time since sd_cl_open as compile_seconds. */
 void sd_cl_begin_work(sd_cl *cl, uint64_t memory_limit);
 /* Buffers must be released first. */
 void sd_cl_close(sd_cl *cl);
@@ -29,13 +29,19 @@ const stackdist_device_stats *sd_cl_stats(sd_cl *cl);
 /* Reports the first failure, without waiting. */
 stackdist_status sd_cl_status(sd_cl *cl, stackdist_error *error);
 
-/* Fails, naming the device and its driver, because its results cannot be right. */
+/* Fails, naming the device and its driver, because its results cannot be right. During the
+ * start-up, where another shape may yet do, the message is only the symptom. */
 stackdist_status sd_cl_distrust(const sd_cl *cl, const char *symptom, stackdist_error *error);
 
 /* Builds the NULL-terminated `sources` as one program, for groups of `group_size` items. Sets
  * `*fits` to whether every kernel can run with groups that large. */
 stackdist_status sd_cl_build(sd_cl *cl, const char *const *sources, const char *definitions,
                              size_t group_size, bool *fits, stackdist_error *error);
+/* If the failure is that the program did not compile, or that one of its kernels did not run,
+ * forgets it, so that another program may be built. */
+void sd_cl_forgive_program(sd_cl *cl);
+/* Takes a kernel that is done with out of the program, and out of the statistics. */
+void sd_cl_drop_kernel(sd_cl *cl, const char *kernel);
 
 typedef struct sd_cl_buffer {
     void *handle;
@@ -58,7 +64,8 @@ void sd_cl_upload(sd_cl *cl, const sd_cl_buffer *buffer, size_t offset, const vo
 stackdist_status sd_cl_download(sd_cl *cl, const sd_cl_buffer *buffer, size_t offset, void *data,
                                 size_t bytes, stackdist_error *error);
 
-/* Hands the queued work to the device; sd_cl_wait also waits for it. */
+/* Hands the queued work to the device; sd_cl_wait also waits for it, and checks how each kernel
+ * ended. */
 void sd_cl_submit(sd_cl *cl);
 void sd_cl_wait(sd_cl *cl);
 

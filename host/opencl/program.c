@@ -34,10 +34,14 @@ static void build_from_source(sd_cl *cl, const char *const *sources, const char 
     cl_int code = CL_SUCCESS;
     cl->program =
         clCreateProgramWithSource(cl->context, count, (const char **)sources, NULL, &code);
-    if (sd_cl_check(cl, code, "load", "the kernels") &&
-        !sd_cl_check(cl, clBuildProgram(cl->program, 1, &cl->device.id, options, NULL, NULL),
-                     "build", "the kernels"))
-        append_build_log(cl);
+    if (!sd_cl_check(cl, code, "load", "the kernels"))
+        return;
+    code = clBuildProgram(cl->program, 1, &cl->device.id, options, NULL, NULL);
+    if (sd_cl_check(cl, code, "build", "the kernels"))
+        return;
+    append_build_log(cl);
+    /* Some drivers say the second of a kernel with too much local memory. */
+    cl->program_failed = code == CL_BUILD_PROGRAM_FAILURE || code == CL_OUT_OF_RESOURCES;
 }
 
 static bool build_from_cache(sd_cl *cl, const sd_cache_entry *entry, const char *options) {
@@ -78,6 +82,10 @@ static bool kernel_fits(sd_cl *cl, cl_kernel kernel) {
         code = clGetKernelWorkGroupInfo(kernel, cl->device.id, CL_KERNEL_LOCAL_MEM_SIZE,
                                         sizeof local_memory, &local_memory, NULL);
     sd_cl_check(cl, code, "inspect", "a kernel");
+    /* Mesa 22's rusticl counts every local array twice. On llvmpipe they are ordinary memory, so
+     * the excess costs nothing. */
+    if (strcmp(cl->device.platform, "rusticl") == 0 && strstr(cl->device.name, "llvmpipe"))
+        local_memory /= 2;
     return group_size >= cl->group_size && local_memory <= cl->device.facts.local_memory;
 }
 
@@ -102,6 +110,8 @@ static bool create_kernels(sd_cl *cl) {
 
 stackdist_status sd_cl_build(sd_cl *cl, const char *const *sources, const char *definitions,
                              size_t group_size, bool *fits, stackdist_error *error) {
+    /* Pending launches name their kernels by place in the old program. */
+    sd_cl_wait(cl);
     SD_TRY(sd_cl_status(cl, error));
     double start = sd_seconds_now();
     char options[1024];
@@ -119,4 +129,29 @@ stackdist_status sd_cl_build(sd_cl *cl, const char *const *sources, const char *
     *fits = sd_cl_healthy(cl) && create_kernels(cl);
     cl->stats.compile_seconds += sd_seconds_now() - start;
     return sd_cl_status(cl, error);
+}
+
+void sd_cl_forgive_program(sd_cl *cl) {
+    if (cl->program_failed)
+        cl->failure = (stackdist_error){0};
+    cl->program_failed = false;
+}
+
+size_t sd_cl_find_kernel(const sd_cl *cl, const char *name) {
+    size_t index = 0;
+    while (index < cl->kernel_count && strcmp(cl->kernel_stats[index].name, name) != 0)
+        index++;
+    return index;
+}
+
+void sd_cl_drop_kernel(sd_cl *cl, const char *kernel) {
+    sd_cl_wait(cl);
+    size_t index = sd_cl_find_kernel(cl, kernel);
+    if (!sd_cl_healthy(cl) || index == cl->kernel_count)
+        return;
+    clReleaseKernel(cl->kernels[index]);
+    for (cl->kernel_count--; index < cl->kernel_count; index++) {
+        cl->kernels[index] = cl->kernels[index + 1];
+        cl->kernel_stats[index] = cl->kernel_stats[index + 1];
+    }
 }

@@ -25,11 +25,15 @@ void sd_cl_check_turns(sd_cl *cl) {
     cl->checked_turn = cl->turn;
     cl_int code = clEnqueueReadBuffer(cl->compute, cl->turns, CL_TRUE, 0, sizeof signed_in,
                                       signed_in, 0, NULL, NULL);
-    if (sd_cl_check(cl, code, "read", "the results") && signed_in[cl->turn % 2] != cl->turn)
-        sd_cl_distrust(cl, "a kernel that it accepted did not run", &cl->failure);
+    if (!sd_cl_check(cl, code, "read", "the results") || signed_in[cl->turn % 2] == cl->turn)
+        return;
+    sd_cl_distrust(cl, "a kernel that it accepted did not run", &cl->failure);
+    cl->program_failed = true;
 }
 
 stackdist_status sd_cl_distrust(const sd_cl *cl, const char *symptom, stackdist_error *error) {
+    if (!cl->working)
+        return SD_FAIL(error, STACKDIST_ERROR_DEVICE, "%s", symptom);
     return SD_FAIL(error, STACKDIST_ERROR_DEVICE, "%s (%s, driver %s) gives wrong answers: %s",
                    cl->device.name, cl->device.platform, cl->device.driver, symptom);
 }

@@ -8,6 +8,10 @@
 
 enum { SD_MAX_SCAN_DEPTH = 32 };
 
+/* The iterations, of all its loops together, that an item is shown to survive before any real
+ * kernel runs: in a group of many, and alone in its group. */
+enum { SD_SHORT_LOOP = 30000, SD_LONG_LOOP = 1 << 22 };
+
 /* It has the primitives' scratch space too. */
 typedef struct sd_device {
     sd_cl *cl;
@@ -30,10 +34,17 @@ typedef struct sd_program {
 stackdist_status sd_device_build(sd_device *device, const sd_program *program,
                                  stackdist_error *error);
 
-/* Opens the device that the options pick, builds in its shape, and tests. If the test fails, it
- * tries the other shape. Close the device even if this fails. */
+/* Whether the built shape's loops and lanes work. If not, a real kernel may crash the process. */
+stackdist_status sd_device_probe(sd_device *device, stackdist_error *error);
+
+/* Opens the device that the options pick, builds in its shape, and tests. If the build, the
+ * probe or the test fails, it tries the other shape, with a note. Close the device even if this
+ * fails. */
 stackdist_status sd_device_open(sd_device *device, const stackdist_profiler_options *options,
                                 const sd_program *program, stackdist_error *error);
 void sd_device_close(sd_device *device);
+
+/* Whether tests must be tiny: a simulator is some 10,000 times slower than any other device. */
+bool sd_device_is_simulated(const sd_device *device);
 
 #endif
