@@ -6,6 +6,11 @@
  * in local memory, so that neighbouring items write neighbouring words. The first and the third
  * depend on the kind of element, and are in key_table.cl and multiway_rank.cl.
  */
+#ifdef WEIGHTED
+#define DIGIT_BITS WEIGHTED_DIGIT_BITS
+#else
+#define DIGIT_BITS PLAIN_DIGIT_BITS
+#endif
 #define DIGITS (1 << DIGIT_BITS)
 #define STAGE_RUN 4
 #define STAGE (GROUP * STAGE_RUN)

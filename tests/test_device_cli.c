@@ -53,10 +53,10 @@ TEST(curve_verify_catches_a_lying_driver) {
                     "cpu engine confirms");
     assert_contains(run("stackdist curve example --verify")->err, "reference engine confirms");
     assert_refused(FAULTY
-                   "FAULT=corrupt FAULT_LATE=1 stackdist curve example --engine radix --verify",
+                   "FAULT=corrupt FAULT_LATE=1 stackdist curve example --engine geometric --verify",
                    3, "at size 1");
-    assert_refused(FAULTY "FAULT=corrupt FAULT_LATE=1 stackdist bench example --engine radix", 3,
-                   "is wrong");
+    assert_refused(FAULTY "FAULT=corrupt FAULT_LATE=1 stackdist bench example --engine geometric",
+                   3, "is wrong");
 }
 
 TEST(groups_shrink_to_what_the_driver_allows) {
@@ -93,7 +93,7 @@ TEST(bench_sweeps_and_draws) {
         "range,cpu,40000,8,5,1\nrange,bounded,40000,8,5,1\nrange,cpu,40000,100000,5,1\n");
     assert_contains(output_of("xmllint --noout b.svg && cat b.svg"), "bounded (OpenCL, ");
     assert_contains(output_of("stackdist bench example --engine radix --kernels --json"),
-                    "\"kernel\": \"rank_tiles\"");
+                    "\"kernel\": \"finish_ranks\"");
     assert_refused("stackdist bench example --references 11", 2, "only 10");
 }
 

@@ -71,8 +71,8 @@ static void assert_radix_agrees_under_small_limits(size_t shape_index, bool by_b
             sd_engine_create(i ? &sd_radix_engine : &sd_reference_engine, &options, &engine, &why));
         if (i) {
             sd_shape *shape = &((sd_driver *)engine)->device.shape;
-            shape->leaf_bits = shape->weighted_leaf_bits = 6 + (unsigned)draw(&random, 3);
-            shape->digit_bits = 2 + (unsigned)draw(&random, 3);
+            shape->leaf_bits[by_bytes] = 6 + (unsigned)draw(&random, 3);
+            shape->digit_bits[by_bytes] = 2 + (unsigned)draw(&random, 3);
             shape->bucket_bits = (unsigned)draw(&random, on_simulator() ? 2 : 5);
             shape->least_leaves_bits = 0;
             shape->block = 300 + draw(&random, 3000);

@@ -18,10 +18,9 @@ static const struct {
               .merge_run = 5,
               .bitonic_run = 8,
               .window_bits = 10,
-              .leaf_bits = 17,
-              .weighted_leaf_bits = 11,
-              .digit_bits = SD_DIGIT_BITS,
-              .bucket_bits = SD_DIGIT_BITS,
+              .leaf_bits = {17, 11},
+              .digit_bits = {8, 8},
+              .bucket_bits = SD_BUCKET_BITS,
               .least_leaves_bits = 8,
               .block = 1 << 14,
               .link_length = 3 << 15,
@@ -33,10 +32,9 @@ static const struct {
               .merge_run = 32768,
               .bitonic_run = 2048,
               .window_bits = 12,
-              .leaf_bits = 18,
-              .weighted_leaf_bits = 15,
-              .digit_bits = SD_DIGIT_BITS,
-              .bucket_bits = SD_DIGIT_BITS,
+              .leaf_bits = {18, 15},
+              .digit_bits = {8, 10},
+              .bucket_bits = SD_BUCKET_BITS,
               .least_leaves_bits = 4,
               .block = 1 << 16,
               .link_length = 1 << 26,
@@ -67,19 +65,19 @@ stackdist_status sd_choose_shape(const char *name, const stackdist_device *devic
     while (index == CPU && shape->window_bits > 8 &&
            28U << shape->window_bits > device->local_memory)
         shape->window_bits--;
-    while (index == CPU && shape->leaf_bits > 12 &&
-           1U << shape->leaf_bits >> 2 > device->local_memory)
-        shape->leaf_bits--;
-    while (index == CPU && shape->weighted_leaf_bits > 8 &&
-           12U << shape->weighted_leaf_bits > device->local_memory)
-        shape->weighted_leaf_bits--;
+    while (index == CPU && shape->leaf_bits[0] > 12 &&
+           1U << shape->leaf_bits[0] >> 2 > device->local_memory)
+        shape->leaf_bits[0]--;
+    while (index == CPU && shape->leaf_bits[1] > 8 &&
+           12U << shape->leaf_bits[1] > device->local_memory)
+        shape->leaf_bits[1]--;
     return STACKDIST_OK;
 }
 
 void sd_define_shape(const sd_shape *shape, char *definitions, size_t capacity) {
     snprintf(definitions, capacity,
              "-DRUN=%zu -DMERGE_RUN=%zu -DBITONIC_RUN=%zu -DWINDOW_BITS=%u -DPLAIN_LEAF_BITS=%u "
-             "-DWEIGHTED_LEAF_BITS=%u -DDIGIT_BITS=%d",
-             shape->run, shape->merge_run, shape->bitonic_run, shape->window_bits, shape->leaf_bits,
-             shape->weighted_leaf_bits, SD_DIGIT_BITS);
+             "-DWEIGHTED_LEAF_BITS=%u -DPLAIN_DIGIT_BITS=%u -DWEIGHTED_DIGIT_BITS=%u",
+             shape->run, shape->merge_run, shape->bitonic_run, shape->window_bits,
+             shape->leaf_bits[0], shape->leaf_bits[1], shape->digit_bits[0], shape->digit_bits[1]);
 }

@@ -5,7 +5,7 @@
 #include "base/error.h"
 #include "stackdist/devices.h"
 
-enum { SD_DIGIT_BITS = 8 };
+enum { SD_BUCKET_BITS = 8 };
 
 typedef struct sd_shape {
     size_t group; /* items in a work-group; a power of two */
@@ -15,16 +15,15 @@ typedef struct sd_shape {
     size_t bitonic_run; /* a power of two, at least 2 */
 
     /* For the radix engine. The kernels are built for the first three. All but the first may be
-     * lowered afterwards. */
-    unsigned window_bits;        /* kernels/local_reuse.cl */
-    unsigned leaf_bits;          /* positions that one group ranks: kernels/multiway_rank.cl */
-    unsigned weighted_leaf_bits; /* the same, in bytes */
-    unsigned digit_bits;         /* of a partition; at most SD_DIGIT_BITS */
-    unsigned bucket_bits;        /* kernels/key_table.cl; likewise */
-    unsigned least_leaves_bits;  /* enough leaves to keep the device busy */
-    size_t block;                /* elements that one group partitions */
-    size_t link_length;          /* references that one group links in one launch */
-    double window_share;         /* windows pay if they leave no more than this share */
+     * lowered afterwards. A pair is by keys, and by bytes. */
+    unsigned window_bits;       /* kernels/local_reuse.cl */
+    unsigned leaf_bits[2];      /* positions that one group ranks: kernels/multiway_rank.cl */
+    unsigned digit_bits[2];     /* of a partition */
+    unsigned bucket_bits;       /* kernels/key_table.cl; at most those, and SD_BUCKET_BITS */
+    unsigned least_leaves_bits; /* enough leaves to keep the device busy */
+    size_t block;               /* elements that one group partitions */
+    size_t link_length;         /* references that one group links in one launch */
+    double window_share;        /* windows pay if they leave no more than this share */
 
     /* References in a phase once the trace has proved long, if the live keys ask for no more. */
     size_t chunk;

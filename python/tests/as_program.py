@@ -15,7 +15,8 @@ EXIT_STATUSES = {1: 2, 7: 3}  # for bad usage and for a mismatch; any other fail
 def call(arguments):
     words = iter(arguments)
     name = next(words)
-    function = getattr(stackdist, f"paging_{next(words)}" if name == "paging" else name)
+    name = f"paging_{next(words)}" if name == "paging" else name.replace("-", "_")
+    function = getattr(stackdist, name)
     parameters = inspect.signature(function).parameters
     operands, options = [], {}
     for word in words:

@@ -55,6 +55,7 @@ paging load keys.txt
 paging load keys.txt --loads --jobs 9
 paging load keys.txt --lifetimes
 """.strip().splitlines()
+TIMED = "device-report --references 2000"
 
 
 @pytest.fixture(autouse=True)
@@ -81,7 +82,7 @@ def test_every_command_has_every_option(command):
         assert f"{name}=" in function.__doc__
     assert "--" not in function.__doc__
     assert function.__name__ in stackdist.__all__
-    assert any(case.startswith(command) for case in CASES), "add a case for this command"
+    assert any(case.startswith(command) for case in [*CASES, TIMED]), "add a case for this command"
 
 
 def test_the_commands_were_found():
@@ -108,6 +109,13 @@ def test_every_column_and_value(case):
     assert len(result.to_pandas()) == len(rows)
     assert header[0] in repr(result) and f"<th>{header[0]}</th>" in result._repr_html_()
     assert result.plot(Figure().add_subplot()).has_data()
+
+
+def test_a_report_of_times_has_the_same_rows():
+    rows = json.loads(program(*TIMED.split(), "-q"))["rows"]
+    columns = columns_of(call(TIMED.split()))
+    assert sorted(columns) == sorted(rows[0])
+    assert columns["engine"] == [row["engine"] for row in rows]
 
 
 def test_values_may_be_python_objects(tmp_path):

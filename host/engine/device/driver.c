@@ -11,8 +11,6 @@ enum {
     /* Chunks start small, so that a short trace takes little memory, and grow by this factor. */
     FIRST_CHUNK = 1 << 16,
     CHUNK_GROWTH = 4,
-    /* Carrying the live keys is overhead; a chunk this many times as long keeps that small. */
-    CHUNK_PER_LIVE_KEY = 2,
     SHORTEST_CHUNK = 8,
     /* Keeps every launch far below a display driver's watchdog. */
     LONGEST_CHUNK = 1 << 27,
@@ -41,7 +39,9 @@ static stackdist_status plan_longest_chunk(sd_driver *driver, const sd_method *m
 static stackdist_status plan_next_chunk(sd_driver *driver, stackdist_error *error) {
     const sd_phase *phase = driver->phases.phase;
     sd_cl *cl = driver->device.cl;
-    size_t wanted = SD_MAX(driver->device.shape.chunk, CHUNK_PER_LIVE_KEY * phase->live);
+    /* Carrying the live keys is overhead, which a long chunk keeps small. */
+    size_t per_live_key = phase->method->replays_live_keys ? 2 : 1;
+    size_t wanted = SD_MAX(driver->device.shape.chunk, per_live_key * phase->live);
     wanted = SD_MIN(wanted, SD_MAX(FIRST_CHUNK, CHUNK_GROWTH * phase->count));
     size_t size = SD_MIN(SD_MAX(wanted, driver->chunk_size), driver->longest_chunk);
     while (

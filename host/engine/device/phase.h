@@ -43,6 +43,8 @@ typedef struct sd_method {
     size_t state_size;
     /* Device memory for each reference of a chunk, with its share of the live keys. */
     size_t bytes_per_reference;
+    /* Each live key costs a phase as much as a reference does. */
+    bool replays_live_keys;
     /* Its keys must stay on the device, because it does not know a chunk's first references. */
     bool cannot_spill;
     /* For the known-answer test: at most this many keys, or 0 for any; and a length that fills

@@ -94,7 +94,7 @@ static stackdist_status run(test *at, const sd_test_subject *subject, stackdist_
     const sd_method *method = subject->method;
     sd_device *device = at->device;
     sd_shape *shape = &device->shape;
-    bool simulated = strcmp(sd_cl_device(device->cl)->type, "simulator") == 0;
+    bool simulated = sd_device_is_simulated(device);
     size_t longest = simulated ? SIMULATED_LENGTH : method->test_length(shape);
     size_t other = SD_MIN(longest / 2, 3 * shape->group * shape->run);
     at->by_bytes = method->read_byte_distances != NULL;
@@ -117,8 +117,8 @@ static stackdist_status run(test *at, const sd_test_subject *subject, stackdist_
 
     const sd_shape whole = *shape;
     shape->bucket_bits = simulated ? 1 : 3;
-    shape->digit_bits = 3;
-    shape->leaf_bits = shape->weighted_leaf_bits = 8;
+    shape->digit_bits[at->by_bytes] = 3;
+    shape->leaf_bits[at->by_bytes] = 8;
     shape->block = other / 3;
     shape->link_length = other / 12 + 1;
     shape->window_share = 1;

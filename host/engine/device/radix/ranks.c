@@ -14,11 +14,13 @@ typedef struct plan {
 /* The fewest partitions after which a segment is a leaf, with digits of about equal width. */
 static plan plan_for(const sd_radix *radix) {
     const sd_shape *shape = &radix->base.device->shape;
+    bool by_bytes = radix->base.sizes != NULL;
     size_t positions = radix->base.live + radix->length;
     unsigned bits = SD_MAX(sd_log2_up(positions), LEAST_LEAF_BITS);
     unsigned leaf_bits = SD_MAX(bits - SD_MIN(bits, shape->least_leaves_bits), LEAST_LEAF_BITS);
-    leaf_bits = SD_MIN(leaf_bits, radix->base.sizes ? shape->weighted_leaf_bits : shape->leaf_bits);
-    plan made = {.level_count = SD_MAX(sd_divide_up(bits - leaf_bits, shape->digit_bits), 1),
+    leaf_bits = SD_MIN(leaf_bits, shape->leaf_bits[by_bytes]);
+    plan made = {.level_count =
+                     SD_MAX(sd_divide_up(bits - leaf_bits, shape->digit_bits[by_bytes]), 1),
                  .leaves = sd_divide_up(positions, (size_t)1 << leaf_bits)};
     for (size_t i = 0; i < made.level_count; i++) {
         unsigned digit_bits = (unsigned)sd_divide_up(bits - leaf_bits, made.level_count - i);

@@ -10,7 +10,7 @@
 
 #include "engine/device/phase.h"
 
-enum { SD_SLOT_BYTES = 12, SD_MOST_BUCKETS = 1 << SD_DIGIT_BITS, SD_LONGEST_WINDOW = 1 << 12 };
+enum { SD_SLOT_BYTES = 12, SD_MOST_BUCKETS = 1 << SD_BUCKET_BITS, SD_LONGEST_WINDOW = 1 << 12 };
 
 /* kernels/key_table.cl has the same. */
 typedef struct sd_bucket {

@@ -41,6 +41,6 @@ void sd_replay_release(sd_phase *phase, bool all);
     .state_size = sizeof(sd_replay), .bytes_per_reference = 8 + 2 * (4 * 8 + 2),                   \
     .end = sd_replay_end, .read_distances = sd_replay_read_distances,                              \
     .carry_over = sd_replay_carry_over, .take_stack = sd_replay_take_stack,                        \
-    .release = sd_replay_release
+    .release = sd_replay_release, .replays_live_keys = true
 
 #endif
