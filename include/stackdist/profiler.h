@@ -65,9 +65,9 @@ typedef struct stackdist_profiler_options {
     /* This many references first fill the cache, and are not counted in the curve. */
     uint64_t warmup;
 
-    /* Sizes the cache in bytes, on the cpu or reference engine, without a max_size. A distance is
-     * then the object's stored size plus the latest sizes of the other objects referenced since,
-     * and at least 1. See stackdist_byte_totals. */
+    /* Sizes the cache in bytes, on the cpu, radix or reference engine, without a max_size. A
+     * distance is then the object's stored size plus the latest sizes of the other objects
+     * referenced since, and at least 1. See stackdist_byte_totals. */
     bool by_bytes;
     const uint64_t *byte_sizes; /* sizes at which the curve must be known */
     size_t byte_size_count;
