@@ -102,7 +102,9 @@ TEST(a_quoted_field_may_cross_many_joins) {
         fprintf(expected, "%zx 0 0 0 0 \n", row % 17);
     }
     fputs("5,x\n", file);
-    fprintf(expected, "error 2: line %zu: the row has 2 fields, not 3\n", lines + 1);
+    fprintf(expected,
+            "error 2: line %zu: the row has 2 fields, not 3, with a comma as the separator\n",
+            lines + 1);
     fclose(file);
     fclose(expected);
     char *got =
@@ -136,7 +138,8 @@ TEST(a_limit_counts_nothing_after_its_last_reference) {
     write_text("t", "key,op\n1,get\n#\n2,delete\nbad\n3,get\n#\n4,delete\nbad\n5,get\n");
     stackdist_trace_options options = {.struct_size = sizeof options, .limit = 2, .skip_bad = true};
     char *text = assert_every_way_agrees(options, 0, 6);
-    assert_contains(text, "the first is at line 5: the row has 1 field, not 2\n1 0 1 1\n");
+    assert_contains(text, "the first is at line 5: the row has 1 field, not 2, with a comma as the "
+                          "separator\n1 0 1 1\n");
     free(text);
 }
 

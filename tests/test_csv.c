@@ -126,9 +126,9 @@ TEST(the_quick_split_agrees_with_the_general_one) {
         for (size_t at = 0; at < sizeof text; at++)
             text[at] = letters[draw(&random, sizeof letters - 1)];
         sd_span line = {text, text + 1 + draw(&random, 200)};
-        char separator = i % 2 ? ',' : '\t';
-        assert_int_equal(sd_split_line(scanner, line, separator, '\n', &quick),
-                         sd_split(line, separator, '\n', &general));
+        sd_syntax syntax = {'\n', i % 2 ? ',' : '\t', true};
+        assert_int_equal(sd_split_line(scanner, line, syntax, &quick),
+                         sd_split(line, syntax, &general));
         assert_int_equal(quick.count, general.count);
         assert_int_equal(quick.filled, general.filled);
         for (size_t f = 0; f < quick.count; f++) {

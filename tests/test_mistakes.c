@@ -69,17 +69,6 @@ TEST(refusals_come_before_the_work) {
     }
 }
 
-TEST(json_read_as_keys_gets_a_warning) {
-    write_text("lines", "{\"time\":1,\"url\":\"/a\"}\n{\"time\":2,\"url\":\"/a\"}\n");
-    write_text("array", "[\n  {\n    \"url\": \"/a\"\n  }\n]\n");
-    write_text("tagged", "{user}:1\n{user}:1\n");
-    assert_noted("stackdist curve lines", "looks like JSON");
-    assert_noted("stackdist curve array", "looks like JSON");
-    assert_refused("stackdist curve lines --key-column url", 1, "the first row is '{\"time");
-    assert_null(strstr(run("stackdist curve tagged")->err, "JSON"));
-    assert_string_equal(output_of("stackdist distances tagged | xargs"), "inf 1\n");
-}
-
 TEST(a_column_that_was_not_asked_for_can_be_put_aside) {
     write_text("redis", "op,key,cpu\nGET,a,1\nGET,b,0.5\nGET,b,1\nEXPIRE,b,1\nGET,a,1\n");
     assert_refused("stackdist curve redis", 1, "--cpu-column none");
@@ -88,8 +77,8 @@ TEST(a_column_that_was_not_asked_for_can_be_put_aside) {
         output_of("stackdist distances redis --cpu-column none --op-values EXPIRE=ignore | xargs"),
         "inf inf 1 2\n");
     write_text("hex", "1000\n100c\n2000\n100c\n");
-    assert_refused("stackdist curve hex --block-size 64", 1,
-                   "--address-column 1 --address-base 16");
+    assert_string_equal(output_of("stackdist distances hex --block-size 64 | xargs"),
+                        "inf 1 inf 2\n");
     assert_string_equal(
         output_of(
             "stackdist distances hex --block-size 64 --address-column 1 --address-base 16 | xargs"),
@@ -108,7 +97,6 @@ int main(void) {
         cmocka_unit_test(what_has_no_effect_gets_a_note),
         cmocka_unit_test(help_lists_only_what_is_accepted),
         cmocka_unit_test(refusals_come_before_the_work),
-        cmocka_unit_test(json_read_as_keys_gets_a_warning),
         cmocka_unit_test(a_column_that_was_not_asked_for_can_be_put_aside),
         cmocka_unit_test(standard_output_may_not_be_the_input),
     };

@@ -30,4 +30,10 @@ static inline const char *sd_find_letters(const char *text, const char *part) {
     return text;
 }
 
+/* How many bytes of UTF-8 at `text` are a control character, which a terminal would obey; or 0. */
+static inline size_t sd_control_length(const char *text) {
+    const unsigned char *at = (const unsigned char *)text;
+    return at[0] < ' ' || at[0] == 0x7f ? 1 : at[0] == 0xc2 && (at[1] & 0xe0) == 0x80 ? 2 : 0;
+}
+
 #endif

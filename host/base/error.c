@@ -7,12 +7,20 @@
 #include "base/ascii.h"
 #include "base/c_locale.h"
 
+void sd_mask_controls(char *message) {
+    for (char *at = message; *at; at++) {
+        size_t length = *at == '\n' ? 0 : sd_control_length(at);
+        memset(at, '?', length);
+    }
+}
+
 /* A number in a message has a decimal point, as it does in an option. */
 static __attribute__((format(printf, 3, 0))) void
 format_plainly(char *text, size_t capacity, const char *format, va_list arguments) {
     locale_t earlier = sd_enter_c_locale();
     vsnprintf(text, capacity, format, arguments);
     sd_leave_c_locale(earlier);
+    sd_mask_controls(text);
 }
 
 void sd_set_error(stackdist_error *error, stackdist_status status, const char *format, ...) {

@@ -33,4 +33,8 @@ SD_PRINTF(2) void sd_note(const stackdist_notes *notes, const char *format, ...)
 stackdist_status sd_find_name(const char *what, const char *name, const char *(*name_at)(size_t),
                               size_t *index, stackdist_error *error);
 
+/* Replaces the control characters that a file's name may bring, but not line breaks. Errors and
+ * notes have been through this. */
+void sd_mask_controls(char *message);
+
 #endif

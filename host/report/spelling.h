@@ -20,10 +20,6 @@ static inline void sd_put(const char *text, FILE *file) {
         putc_unlocked(*text, file);
 }
 
-static inline bool sd_is_control(char c) {
-    return (unsigned char)c < ' ' || c == 0x7f;
-}
-
 /* How many characters valid UTF-8 has. */
 size_t sd_text_width(const char *text);
 

@@ -2,6 +2,7 @@
 #include <math.h>
 #include <string.h>
 
+#include "base/ascii.h"
 #include "base/need.h"
 #include "base/util.h"
 #include "report/axis.h"
@@ -83,7 +84,7 @@ static void write_text(FILE *file, long x, long y, const char *attributes, const
         if (*text == '<' || *text == '>' || *text == '&')
             fprintf(file, "&#%d;", *text);
         else
-            putc(sd_is_control(*text) ? ' ' : *text, file);
+            putc(sd_control_length(text) == 1 ? ' ' : *text, file);
     }
     fputs("</text>\n", file);
 }

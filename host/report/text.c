@@ -1,6 +1,7 @@
 /* Tables as aligned text: numbers to the right, text to the left. */
 #include <stdlib.h>
 
+#include "base/ascii.h"
 #include "base/memory.h"
 #include "base/util.h"
 #include "report/spelling.h"
@@ -27,8 +28,10 @@ static void write_cell(const char *text, layout column, bool last, FILE *file) {
     size_t padding = column.width - SD_MIN(column.width, sd_text_width(text));
     if (!column.to_the_left)
         pad(padding, file);
-    for (; *text; text++)
-        putc_unlocked(sd_is_control(*text) ? '?' : *text, file);
+    for (size_t control = 0; *text; text += SD_MAX(control, 1)) {
+        control = sd_control_length(text);
+        putc_unlocked(control ? '?' : *text, file);
+    }
     if (last)
         putc_unlocked('\n', file);
     else

@@ -29,8 +29,9 @@ static stackdist_status keep_processor(sd_arena *arena, const sd_option *option,
 }
 
 static void declare_column_options(sd_options *all, stackdist_trace_options *options) {
-    sd_option_heading(all, "CSV columns (COLUMN is a header name, a number from 1, or none)");
-    sd_option_text(all, "--key-column COLUMN", &options->key_column, "the key");
+    sd_option_heading(all, "Columns (COLUMN is a header name, a number from 1, or none)");
+    sd_option_text(all, "--key-column COLUMN", &options->key_column,
+                   "the key; or a list of columns that make it up");
     sd_option_text(all, "--size-column COLUMN", &options->size_column, "the object's bytes");
     sd_option_text(all, "--count-column COLUMN", &options->count_column,
                    "how many references the row stands for");
@@ -48,6 +49,8 @@ static void declare_column_options(sd_options *all, stackdist_trace_options *opt
     sd_option_text(all, "--cpu-column COLUMN", &options->processor_column, "the processor");
     sd_option_text(all, "--separator CHARACTER", &options->separator,
                    "or tab, or blank (default: by content)");
+    sd_option_text(all, "--quote double|none", &options->quote,
+                   "whether fields may be in double quotes (default: double)");
     sd_option_text(all, "--header yes|no", &options->header, "(default: by content)");
 }
 
@@ -74,6 +77,10 @@ static void declare_format_options(sd_run *run) {
     sd_option_positive(all, "--limit N", &options->limit, "read only the first N references");
     sd_option_flag(all, "--skip-bad", &options->skip_bad, "count malformed records and go on");
     sd_option_number(all, "--skip-lines N", &options->skip_lines, "ignore the first N lines");
+    sd_option_text(all, "--comments yes|no", &options->comments,
+                   "whether lines that start with # are comments (default: by content)");
+    sd_option_flag(all, "--no-query", &options->no_query,
+                   "in a web log, the key is the URL without its query");
     sd_option_positive(all, "--address-base 10|16", &options->address_base,
                        "of addresses without 0x");
     sd_option_text(all, "--action LETTER", &options->action,

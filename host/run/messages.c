@@ -27,6 +27,7 @@ static void receive(void *context, const char *sentence) {
     sd_run *run = context;
     char text[SD_NOTE_CAPACITY];
     snprintf(text, sizeof text, "%s", sentence);
+    sd_mask_controls(text);
     if (!run->caller.flags_in_messages)
         sd_respell_names(text, sizeof text);
     if (!keep(run, text) || run->quiet || !run->caller.notes.receive)
@@ -52,7 +53,7 @@ void sd_tell(sd_run *run, const char *format, ...) {
 
 void sd_tell_if_idle(sd_run *run, const char *flag, bool applies, const char *needed) {
     if (!applies && sd_given(&run->options, flag))
-        sd_tell(run, "%s has no effect without %s", flag, needed);
+        sd_tell(run, "warning: %s has no effect without %s", flag, needed);
 }
 
 static stackdist_status show(sd_run *run, const stackdist_progress *progress,

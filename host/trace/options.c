@@ -8,14 +8,24 @@
 #define AT(field) offsetof(stackdist_trace_options, field)
 
 static const size_t strings[] = {
-    AT(format),           AT(codec),
-    AT(action),           AT(key_column),
-    AT(size_column),      AT(operation_column),
-    AT(processor_column), AT(address_column),
-    AT(length_column),    AT(volume_columns),
-    AT(count_column),     AT(operation_values),
-    AT(separator),        AT(header),
-    AT(repack),           AT(isa),
+    AT(format),
+    AT(codec),
+    AT(action),
+    AT(key_column),
+    AT(size_column),
+    AT(operation_column),
+    AT(processor_column),
+    AT(address_column),
+    AT(length_column),
+    AT(volume_columns),
+    AT(count_column),
+    AT(operation_values),
+    AT(separator),
+    AT(header),
+    AT(repack),
+    AT(isa),
+    AT(quote),
+    AT(comments),
 };
 
 static char **string_at(stackdist_trace_options *options, size_t index) {

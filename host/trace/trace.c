@@ -79,7 +79,7 @@ static stackdist_status open_next_piece(stackdist_trace *trace, stackdist_error 
 uint64_t sd_kind_of_keys(const sd_dialect *dialect, uint32_t fields) {
     /* A table that lacks a column of the others has probably lost its header, and would be misread.
      */
-    bool is_table = dialect->format->has_chosen_columns;
+    bool is_table = sd_has_chosen_columns(dialect->format);
     unsigned matters =
         SD_HAS_OBJECT_SIZES | SD_HAS_VOLUMES | SD_HAS_STRINGS |
         (is_table ? SD_HAS_REPEATS | SD_HAS_LENGTHS : 0U) |
@@ -197,7 +197,8 @@ static stackdist_status start_memory(stackdist_trace *trace, sd_producer *produc
                                      const char **culprit, stackdist_error *error) {
     sd_piece *piece = &trace->piece;
     piece->reader.producer = producer;
-    SD_TRY(sd_check_memory_options(&trace->options, producer->format->has_chosen_columns, error));
+    SD_TRY(
+        sd_check_memory_options(&trace->options, sd_has_chosen_columns(producer->format), error));
     SD_TRY(start_shared(trace, error));
     *culprit = piece->name = producer->name;
     piece->keys = &trace->keys;
@@ -410,6 +411,10 @@ sd_key_space *sd_trace_keys(stackdist_trace *trace) {
 
 const sd_dialect *sd_trace_dialect(const stackdist_trace *trace) {
     return &trace->first_dialect;
+}
+
+bool sd_trace_lacked_a_size(const stackdist_trace *trace) {
+    return trace->keys.sizes.lacked_one;
 }
 
 void sd_trace_avoid_fast_paths(stackdist_trace *trace) {

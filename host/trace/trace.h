@@ -23,6 +23,9 @@ stackdist_status sd_trace_end_early(stackdist_trace *trace, stackdist_error *err
 /* Whether a file would be passed over as a piece with no records. This reads the start of it. */
 bool sd_would_pass_over(const char *path, const stackdist_trace_options *options);
 
+/* Whether a reference had an unknown size, and its object no earlier one. */
+bool sd_trace_lacked_a_size(const stackdist_trace *trace);
+
 /* Before the first read: has the careful parser take every line of the first piece. */
 void sd_trace_avoid_fast_paths(stackdist_trace *trace);
 

@@ -74,9 +74,9 @@ typedef struct stackdist_trace_options {
     /* The blkparse action to count, such as "D". */
     const char *action;
 
-    /* Columns of the csv format, each a header name, a number from 1, or "none". */
-    const char *key_column;
-    const char *size_column;
+    /* Columns of a table, each a header name, a number from 1, or "none". */
+    const char *key_column;  /* or up to eight, separated by commas */
+    const char *size_column; /* where it has - or -1, an object keeps its last known size */
     const char *operation_column;
     const char *processor_column;
     const char *address_column;
@@ -119,6 +119,14 @@ typedef struct stackdist_trace_options {
     /* Errors and notes name options as the program's flags, such as --op-column, and not as the
      * fields of this struct. */
     bool flags_in_messages;
+
+    /* For a table: "double" (the default) if a field may be in double quotes, or "none". */
+    const char *quote;
+    /* "yes" if every line that starts with # is a comment, or "no" if none is. By default, such a
+     * line is judged by its shape, with a warning if that leaves doubt. */
+    const char *comments;
+    /* In a web log, the key is the URL without its query. */
+    bool no_query;
     uint64_t : 0; /* a field added later starts past the present size */
 } stackdist_trace_options;
 

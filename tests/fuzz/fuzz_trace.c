@@ -17,14 +17,23 @@ enum { MOST_REFERENCES = 4000 };
 
 static stackdist_trace_options options_from(uint8_t format, uint8_t bits) {
     stackdist_trace_options options = STACKDIST_TRACE_OPTIONS_INIT;
-    options.format = stackdist_format_name((uint8_t)(format - 'a') % 32);
+    options.format = stackdist_format_name(format % 64);
     options.threads = 1;
     options.limit = MOST_REFERENCES;
     options.skip_bad = bits & 1;
     options.block_size = bits & 2 ? 24 : 0;
     options.skip_lines = bits >> 7;
-    if (options.format && strcmp(options.format, "csv") == 0) {
-        options.key_column = (const char *[]){NULL, "key", "2", NULL}[bits >> 2 & 3];
+    const char *name = options.format ? options.format : "auto";
+    if (strcmp(name, "jsonl") == 0) {
+        options.key_column = (const char *[]){NULL, "key", "a.b", "key,a.b"}[bits >> 2 & 3];
+        options.size_column = bits & 16 ? "size" : NULL;
+    } else if (strstr("weblog w3c squid", name)) {
+        options.no_query = bits & 16;
+    } else if (strcmp(name, "csv") == 0) {
+        options.quote = format & 64 ? "none" : NULL;
+        options.count_column = format & 128 ? "3" : NULL;
+        options.key_column =
+            (const char *[]){NULL, "key", bits & 64 ? "2" : "1,2", NULL}[bits >> 2 & 3];
         options.address_column = (bits >> 2 & 3) == 3 ? "1" : NULL;
         options.length_column = options.address_column ? "2" : NULL;
         options.volume_columns = bits & 16 ? "1,3" : NULL;

@@ -16,7 +16,8 @@ stackdist_status sd_settle_page_size(sd_run *run, uint64_t *page_size, stackdist
 
 void sd_tell_if_keys_are_pages(sd_run *run, const sd_input *in) {
     if (in->facts.block_size == 0 && sd_given(&run->options, "--page-size"))
-        sd_tell(run, "%s: each key is a page; if the keys are addresses, give --block-size",
+        sd_tell(run,
+                "%s: warning: each key is a page; if the keys are addresses, give --block-size",
                 in->name);
 }
 

@@ -8,6 +8,7 @@
 #include "mpi/gather.h"
 #include "mpi/messages.h"
 #include "mpi/program/share.h"
+#include "trace/trace.h"
 
 const char *sd_fixup_name(size_t index) {
     return index == SD_PIPELINED ? "pipelined" : index == SD_POSTFIX ? "postfix" : NULL;
@@ -107,6 +108,11 @@ static stackdist_status pass(sd_run *run, sd_measurement *measured, sd_fixup fix
     SD_TRY(
         sd_segment_start(segment, options, sd_own_rank() == 0, run->wants & SD_CROSS_CHECK, error));
     SD_TRY(simulate(run, &own, segment, within, error));
+    if (sd_own_rank() > 0 && sd_trace_lacked_a_size(in->trace))
+        return SD_FAIL(error, STACKDIST_ERROR_USAGE,
+                       "%s: an object's size is unknown, and its last known size may be in another "
+                       "rank's part; use stackdist for this trace",
+                       in->name);
     uint64_t references = sd_sum_of_all(in->references);
     SD_TRY(check_total(measured, references, error));
     double simulated = sd_seconds_now();

@@ -44,6 +44,7 @@ static const char *ambiguity(const sd_reader *reader) {
 
 const sd_format sd_address_format = {
     .name = "address",
+    .options = SD_TAKES_ADDRESS_BASE,
     .headings = "op|type|rw addr",
     .traits = SD_HAS_OPERATIONS,
     .block_size = SD_PROCESSOR_BLOCK,

@@ -5,7 +5,10 @@
 static stackdist_status start(sd_reader *reader, stackdist_error *error) {
     (void)error;
     /* These are block numbers already, whatever size a block is said to be. */
-    uint64_t unit = reader->options->block_size ? reader->options->block_size : SD_SECTOR;
+    const stackdist_trace_options *options = reader->options;
+    uint64_t unit = options->block_size           ? options->block_size
+                    : options->default_block_size ? options->default_block_size
+                                                  : SD_SECTOR;
     const sd_layout layout = {
         .column = {[SD_ADDRESS] = 1, [SD_LENGTH] = 2},
         .least_fields = 4,

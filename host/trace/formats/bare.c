@@ -1,5 +1,18 @@
 /* Binary keys and nothing else: 64 bits, or 32 in either byte order. */
 #include "trace/formats/formats.h"
+#include "trace/records/addresses.h"
+
+static stackdist_status start_u64(sd_reader *reader, stackdist_error *error) {
+    const sd_input *input = &reader->input;
+    sd_address_evidence evidence = {0};
+    SD_TRY(sd_input_need(&reader->input, sizeof evidence.keys, error));
+    for (size_t at = 0;
+         at + 8 <= sd_input_available(input) && sd_add_key(&evidence, sd_load_u64(input->at + at));)
+        at += 8;
+    if (sd_keys_look_like_addresses(reader, &evidence))
+        sd_reader_warn(reader, SD_KEYS_LIKE_ADDRESSES "give a --block-size, such as 64");
+    return STACKDIST_OK;
+}
 
 static void decode_u64(const char *records, size_t count, const sd_columns *columns, size_t at) {
     memcpy(columns->keys + at, records, count * sizeof(uint64_t));
@@ -22,6 +35,7 @@ const sd_format sd_u64_format = {
     .framing = &sd_fixed_framing,
     .file_name_part = ".u64",
     .record_size = 8,
+    .start = start_u64,
     .decode_all = decode_u64,
 };
 

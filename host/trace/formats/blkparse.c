@@ -129,6 +129,7 @@ static stackdist_status parse_line(sd_parser *parser, sd_span line, stackdist_er
 const sd_format sd_blkparse_format = {
     .name = "blkparse",
     .framing = &sd_line_framing,
+    .options = SD_TAKES_ACTION,
     .traits = SD_HAS_LENGTHS | SD_HAS_OPERATIONS | SD_HAS_PROCESSORS | SD_HAS_VOLUMES,
     .block_size = SD_STORAGE_BLOCK,
     .state_size = sizeof(blkparse_state),

@@ -9,7 +9,7 @@ static stackdist_status start(sd_reader *reader, stackdist_error *error) {
 const sd_format sd_csv_format = {
     .name = "csv",
     .file_name_part = ".csv",
-    .has_chosen_columns = true,
+    .options = SD_TAKES_COLUMNS | SD_TAKES_ADDRESS_BASE | SD_TAKES_SYNTAX,
     .start = start,
     SD_TABLE_FORMAT,
 };

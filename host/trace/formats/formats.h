@@ -19,7 +19,4 @@ stackdist_status sd_find_format(const char *name, const sd_format **format, stac
 /* The format that the last part of a path names; NULL if none. */
 const sd_format *sd_format_by_file_name(const char *path);
 
-/* Whether the input, at its start, has the lcs magic number. */
-bool sd_is_lcs(const sd_input *input);
-
 #endif

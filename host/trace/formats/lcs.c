@@ -14,7 +14,8 @@ typedef struct lcs_state {
     uint64_t promised;
 } lcs_state;
 
-bool sd_is_lcs(const sd_input *input) {
+static bool recognises(const sd_reader *reader) {
+    const sd_input *input = &reader->input;
     return sd_input_available(input) >= 8 && sd_load_u64(input->at) == MAGIC;
 }
 
@@ -27,7 +28,7 @@ static stackdist_status start(sd_reader *reader, stackdist_error *error) {
     sd_input *input = &reader->input;
     lcs_state *lcs = reader->state;
     SD_TRY(sd_input_need(input, HEADER, error));
-    if (!sd_is_lcs(input))
+    if (!recognises(reader))
         return SD_FAIL(error, STACKDIST_ERROR_INPUT,
                        "this does not start with the lcs magic number");
     if (!closes_at(input, HEADER))
@@ -83,6 +84,7 @@ const sd_format sd_lcs_format = {
     .file_name_part = ".lcs",
     .traits = SD_HAS_OBJECT_SIZES,
     .state_size = sizeof(lcs_state),
+    .recognises = recognises,
     .start = start,
     .decode = decode,
     .finish = finish,

@@ -57,6 +57,7 @@ static stackdist_status parse_line(sd_parser *parser, sd_span line, stackdist_er
 const sd_format sd_multicpu_format = {
     .name = "multicpu",
     .framing = &sd_line_framing,
+    .options = SD_TAKES_ADDRESS_BASE,
     .headings = "cpu|proc|thread|core|tid op|type|rw addr",
     .traits = SD_HAS_OPERATIONS | SD_HAS_PROCESSORS,
     .block_size = SD_PROCESSOR_BLOCK,

@@ -2,6 +2,7 @@
 #include <inttypes.h>
 
 #include "trace/formats/formats.h"
+#include "trace/records/addresses.h"
 #include "trace/table/layout.h"
 
 enum { CONVINCING_LINES = 8 };
@@ -22,8 +23,7 @@ static bool has_blank(sd_span line) {
 
 /* Words above a column of numbers are a title or a header, or else keys; only the first two can be
  * told for sure. */
-static stackdist_status start_text(sd_reader *reader, stackdist_error *error) {
-    start_one_field(reader);
+static stackdist_status skip_title(sd_reader *reader, stackdist_error *error) {
     sd_span line;
     sd_span last_word = {NULL, NULL};
     size_t words = 0;
@@ -59,7 +59,41 @@ static stackdist_status start_text(sd_reader *reader, stackdist_error *error) {
                    reader->line_number, sd_excerpt_of(last_word).text, reader->line_number);
 }
 
+static stackdist_status start_text(sd_reader *reader, stackdist_error *error) {
+    sd_table *table = reader->state;
+    start_one_field(reader);
+    SD_TRY(skip_title(reader, error));
+    sd_address_evidence evidence = {0};
+    sd_span line;
+    for (sd_sample sample = sd_sample_of(reader);
+         sd_sample_line(&sample, &line) && sd_add_written_key(&evidence, line);)
+        continue;
+    table->numeric_columns = evidence.count > 0 && !evidence.has_string;
+    if (reader->options->block_size && evidence.has_bare_hex)
+        table->layout =
+            (sd_layout){.column = {[SD_ADDRESS] = 1}, .least_fields = 1, .address_base = 16};
+    if (sd_keys_look_like_addresses(reader, &evidence))
+        sd_reader_warn(reader, SD_KEYS_LIKE_ADDRESSES
+                       "give a --block-size, such as 64, or --block-size 1 to confirm this");
+    return STACKDIST_OK;
+}
+
+/* Among strings, one word that starts with # is a key, as a hashtag or a colour is. */
+static sd_comment_verdict judge_comment(sd_parser *parser, sd_span line) {
+    const sd_table *table = parser->dialect->state;
+    line.at++;
+    if (table->numeric_columns || line.at == line.end || *line.at == '#' || sd_is_blank(*line.at) ||
+        sd_equals(line, "eof") || sd_is_column_name(line))
+        return SD_COMMENT;
+    return has_blank(line) ? SD_PROBABLY_COMMENT : SD_PROBABLY_RECORD;
+}
+
 static stackdist_status parse_text(sd_parser *parser, sd_span line, stackdist_error *error) {
+    if (sd_layout_of(parser)->address_base == 16) {
+        uint64_t address = 0;
+        SD_TRY(sd_read_number(line, 16, "address", &address, error));
+        return sd_emit_number(parser, SD_PLAIN_READ, address, error);
+    }
     const sd_counts *earlier = NULL;
     if (parser->dialect->detected && parser->chunk->counts.strings == 0 && is_checkpoint(line) &&
         (earlier = sd_earlier_counts(parser)) != NULL && earlier->strings == 0)
@@ -88,6 +122,7 @@ const sd_format sd_text_format = {
     .traits = SD_HAS_STRINGS,
     .start = start_text,
     .parse_line = parse_text,
+    .judge_comment = judge_comment,
     SD_TABLE_FAST_PATH,
 };
 

@@ -165,6 +165,8 @@ static stackdist_status find_columns(sd_reader *reader, const stackdist_trace_op
     sd_span wanted[SD_ROLE_COUNT] = {0};
     SD_TRY(sd_gather_wishes(options, wanted, error));
     SD_TRY(read_schema(own, &table->fields, error));
+    if (wanted[SD_KEY].at && !sd_find_column(names, wanted[SD_KEY]))
+        SD_TRY(sd_split_key_wish(wanted, error));
     if (names->count == 1 && !wanted[SD_KEY].at && !wanted[SD_ADDRESS].at)
         wanted[SD_KEY] = sd_span_of("1");
     for (size_t role = 0; role < SD_ROLE_COUNT; role++)
@@ -195,12 +197,15 @@ static stackdist_status start(sd_reader *reader, stackdist_error *error) {
             *name.text ? " '" : "", name.text, *name.text ? "'" : "",
             sd_arrow_type_name(schema_of(own, column[role])));
     }
-    return sd_adopt_key_type(reader, sd_has_strings(&own->types[SD_KEY]), error);
+    if (own->types[SD_SIZE].values.encoding == SD_UNSIGNED)
+        reader->dialect.traits &= ~(unsigned)SD_HAS_UNKNOWN_SIZES;
+    return sd_adopt_key_type(reader, sd_has_strings(&own->types[SD_KEY]) || column[SD_KEY + 1],
+                             error);
 }
 
 static const sd_format format = {
     .name = "arrow",
-    .has_chosen_columns = true,
+    .options = SD_TAKES_COLUMNS | SD_TAKES_ADDRESS_BASE,
     .start = start,
     SD_FRAME_FORMAT,
 };

@@ -7,6 +7,7 @@
 #include "trace/memory/rows.h"
 
 #include "base/memory.h"
+#include "trace/table/cells.h"
 
 /* The rows that are in the cells. */
 typedef struct rows {
@@ -24,7 +25,7 @@ static const char *role_name(size_t role) {
         [SD_ADDRESS] = "address", [SD_PROCESSOR] = "processor", [SD_LENGTH] = "length",
         [SD_REPEATS] = "count",   [SD_VOLUME] = "volume",
     };
-    return names[SD_MIN(role, SD_VOLUME)];
+    return names[role < SD_SIZE ? SD_KEY : SD_MIN(role, SD_VOLUME)];
 }
 
 /* Puts the column's name, if it has one, before the cause. */
@@ -67,9 +68,12 @@ SD_INLINE stackdist_status number_of(const rows *in, sd_role role, size_t row, u
         *value = cells->numbers[row];
         return STACKDIST_OK;
     }
-    bool is_hex = role == SD_ADDRESS && in->layout->address_base == 16;
-    if (sd_read_number(text_of(in, role, row), is_hex ? 16 : 10, role_name(role), value, error) !=
-        STACKDIST_OK)
+    sd_span text = text_of(in, role, row);
+    if (role == SD_SIZE && (in->parser->dialect->traits & SD_HAS_UNKNOWN_SIZES) &&
+        sd_is_unknown_size(text))
+        *value = SD_UNKNOWN_SIZE;
+    else if (sd_read_cell_number(text, role == SD_ADDRESS, in->layout->address_base,
+                                 role_name(role), value, error) != STACKDIST_OK)
         return blame(in, role, error);
     return STACKDIST_OK;
 }
@@ -118,7 +122,7 @@ static stackdist_status read_operation(const rows *in, size_t row, uint8_t *oper
     if (*operation)
         return STACKDIST_OK;
     sd_set_bad_field(error, "operation", text_of(in, SD_OPERATION, row),
-                     in->parser->dialect->format->has_chosen_columns
+                     sd_has_chosen_columns(in->parser->dialect->format)
                          ? SD_UNKNOWN_OPERATION_ADVICE
                          : "1 for a read, 2 for a write or 4 for a fetch");
     return blame(in, SD_OPERATION, error);
@@ -152,13 +156,38 @@ static stackdist_status emit_range(const rows *in, size_t row, sd_record record,
     return sd_emit_in_units(in->parser, record, address, length, error);
 }
 
+/* Such keys are written one after another into the text's own memory. */
+static stackdist_status emit_joined_key(const rows *in, size_t row, sd_record record,
+                                        stackdist_error *error) {
+    sd_text *text = &in->parser->text;
+    sd_cell_text rooms[SD_MAX_KEY_PARTS];
+    sd_key_part parts[SD_MAX_KEY_PARTS];
+    size_t used = in->scratch->joined_bytes;
+    size_t most = used;
+    size_t count = 0;
+    for (; count < SD_MAX_KEY_PARTS && in->layout->column[SD_KEY + count]; count++) {
+        parts[count] =
+            (sd_key_part){sd_text_of_cell(&in->frame->columns[SD_KEY + count],
+                                          &in->scratch->cells[SD_KEY + count], row, &rooms[count]),
+                          false};
+        most += SD_REWRITTEN_GROWTH * sd_length(parts[count].text) + 1;
+    }
+    if (most > UINT32_MAX)
+        return SD_FAIL(error, STACKDIST_ERROR_LIMIT, "the keys of several columns are too long");
+    SD_TRY(SD_RESERVE(text->memory, text->capacity, most, error));
+    sd_span key = {text->memory + used, sd_join_key_parts(parts, count, text->memory + used,
+                                                          &in->parser->chunk->counts)};
+    in->scratch->joined_bytes += sd_length(key);
+    record.is_string = true;
+    return sd_emit_number(in->parser, record, sd_string_place(text, key), error);
+}
+
 static stackdist_status emit_object(const rows *in, size_t row, sd_record record,
                                     stackdist_error *error) {
     const sd_cells *keys = &in->scratch->cells[SD_KEY];
-    uint64_t repeats = 1;
     SD_TRY(number_of(in, SD_SIZE, row, &record.size, error));
-    SD_TRY(number_of(in, SD_REPEATS, row, &repeats, error));
-    SD_TRY(sd_set_repeats(&record, repeats, error));
+    if (in->layout->column[SD_KEY + 1])
+        return emit_joined_key(in, row, record, error);
     record.is_string = sd_has_strings(&in->frame->columns[SD_KEY]);
     if (!record.is_string)
         return sd_emit_number(in->parser, record, keys->numbers[row], error);
@@ -170,7 +199,10 @@ static stackdist_status parse_row(const rows *in, size_t row, stackdist_error *e
     if (SD_UNLIKELY(in->scratch->unusual[row]))
         SD_TRY(refuse_unusual(in, row, error));
     sd_record record = SD_PLAIN_READ;
+    uint64_t repeats = 1;
     SD_TRY(read_access(in, row, &record, error));
+    SD_TRY(number_of(in, SD_REPEATS, row, &repeats, error));
+    SD_TRY(sd_set_repeats(&record, repeats, error));
     return in->layout->column[SD_ADDRESS] ? emit_range(in, row, record, error)
                                           : emit_object(in, row, record, error);
 }
@@ -212,7 +244,7 @@ static bool are_plain_objects(const rows *in) {
     for (size_t i = 0; i < in->count; i++)
         unusual |= in->scratch->unusual[i];
     return !unusual && !column[SD_ADDRESS] && !column[SD_REPEATS] && !column[SD_VOLUME] &&
-           has_plain_numbers(in, SD_SIZE, UINT64_MAX) &&
+           !column[SD_KEY + 1] && has_plain_numbers(in, SD_SIZE, UINT64_MAX) &&
            has_plain_numbers(in, SD_PROCESSOR, UINT32_MAX);
 }
 
@@ -269,7 +301,8 @@ static stackdist_status parse(sd_parser *parser, stackdist_error *error) {
     const sd_column_set *set = &parser->dialect->columns;
     rows in = {parser, sd_layout_of(parser), text->frame, parser->scratch, 0, 0};
     SD_TRY(sd_columns_reserve(&parser->chunk->columns, set, parser->row_count, error));
-    if (set->strings)
+    in.scratch->joined_bytes = 0;
+    if (set->strings && !in.layout->column[SD_KEY + 1])
         SD_TRY(SD_RESERVE(text->strings, text->string_capacity, text->length, error));
     for (; in.first < parser->row_count; in.first += in.count) {
         in.count = SD_MIN(parser->row_count - in.first, SD_CELLS);

@@ -8,6 +8,7 @@
 typedef struct sd_frame_scratch {
     sd_memo recent_operations;
     sd_cell_text text;
+    size_t joined_bytes;       /* of the chunk's keys of several columns */
     uint8_t unusual[SD_CELLS]; /* for each row, the flags of all its cells that matter */
     sd_cells cells[SD_ROLE_COUNT];
 } sd_frame_scratch;

@@ -1,6 +1,7 @@
-/* Each text format is tried on the first lines. If exactly one reads most of them, and finds no
- * ambiguity, that is the format. If none does, the lines are a table or bare keys. Binary files
- * without a magic number go by name. Whatever could be read in two ways is left to the user. */
+/* Some formats recognise their own start. Each other text format is tried on the first lines. If
+ * exactly one reads most of them, and finds no ambiguity, that is the format. If none does, the
+ * lines are a table or bare keys. Binary files without a magic number go by name. Whatever could be
+ * read in two ways is left to the user. */
 #include "trace/reading/detect.h"
 
 #include "base/ascii.h"
@@ -39,7 +40,7 @@ static bool header_disagrees(const sd_reader *reader, const char *headings) {
     sd_span line;
     for (sd_sample sample = sd_sample_of(reader);
          sd_sample_line(&sample, &line) && sd_looks_like_title(line);) {
-        if (sd_split(line, shape.separator, reader->dialect.syntax.line_end, &fields) != SD_SPLIT ||
+        if (sd_split(line, sd_table_syntax(reader, shape.separator), &fields) != SD_SPLIT ||
             fields.filled != shape.field_count)
             continue;
         sd_span rest = sd_span_of(headings);
@@ -90,6 +91,7 @@ static stackdist_status try_format(const sd_reader *real, const sd_format *forma
                                     .scanner = real->dialect.scanner,
                                     .on_trial = true,
                                     .no_fast_path = true,
+                                    .comments = real->dialect.comments,
                                     .syntax.line_end = real->dialect.syntax.line_end}};
     sd_sample sample = sd_sample_of(real);
     sd_span line;
@@ -115,14 +117,6 @@ static stackdist_status try_format(const sd_reader *real, const sd_format *forma
     return status == STACKDIST_ERROR_MEMORY ? sd_pass_error(&trouble, error) : STACKDIST_OK;
 }
 
-static bool looks_like_json(const sd_reader *reader) {
-    sd_span rest = sd_sample_of(reader).rest;
-    bool opened = false;
-    for (; rest.at < rest.end && *rest.at && strchr("[{ \t\r\n", *rest.at); rest.at++)
-        opened |= *rest.at == '{';
-    return opened && rest.at < rest.end && *rest.at == '"';
-}
-
 static bool is_general(const sd_format *format) {
     return format == &sd_text_format || format == &sd_lirs_format || format == &sd_csv_format;
 }
@@ -134,7 +128,7 @@ static stackdist_status detect_text(sd_reader *reader, const sd_format *named,
     const sd_format *format = NULL;
     for (size_t i = 0; (format = sd_format_at(i)) != NULL; i++) {
         trial result = {0};
-        if (sd_is_text(format) && !is_general(format))
+        if (sd_is_text(format) && !is_general(format) && !format->recognises)
             SD_TRY(try_format(reader, format, &result, error));
         if (!result.reads)
             continue;
@@ -156,29 +150,52 @@ static stackdist_status detect_text(sd_reader *reader, const sd_format *named,
                        candidate->name, ambiguity);
     if (!reader->dialect.format)
         reader->dialect.format = sd_sample_is_table(reader) ? &sd_csv_format : &sd_text_format;
-    if (reader->dialect.format == &sd_text_format && looks_like_json(reader))
-        sd_reader_remark(reader, "; warning: this looks like JSON, and each whole line is a key. "
-                                 "To pick a field, pipe it in, as with jq -r .url");
     return STACKDIST_OK;
 }
 
-static bool has_table_options(const stackdist_trace_options *options) {
-    return options->key_column || options->size_column || options->operation_column ||
-           options->processor_column || options->address_column || options->length_column ||
-           options->volume_columns || options->count_column || options->address_unit ||
-           options->length_unit || options->operation_values || options->separator ||
-           options->header;
+static unsigned options_given(const stackdist_trace_options *options) {
+    bool columns = options->key_column || options->size_column || options->operation_column ||
+                   options->processor_column || options->address_column || options->length_column ||
+                   options->volume_columns || options->count_column || options->address_unit ||
+                   options->length_unit || options->operation_values;
+    return (columns ? SD_TAKES_COLUMNS : 0U) |
+           (options->separator || options->quote || options->header ? SD_TAKES_SYNTAX : 0U) |
+           (options->address_base ? SD_TAKES_ADDRESS_BASE : 0U) |
+           (options->action ? SD_TAKES_ACTION : 0U) | (options->no_query ? SD_TAKES_NO_QUERY : 0U);
+}
+
+/* Any text is read as a table if the user describes it as one, unless its format takes that. */
+static unsigned table_options_given(const sd_reader *reader) {
+    return options_given(reader->options) & (SD_TAKES_COLUMNS | SD_TAKES_SYNTAX);
+}
+
+static bool recognise(sd_reader *reader, bool as_text) {
+    const sd_format *format = NULL;
+    for (size_t i = 0; !reader->dialect.format && (format = sd_format_at(i)) != NULL; i++)
+        if (format->recognises && sd_is_text(format) == as_text &&
+            !(as_text && (table_options_given(reader) & ~format->options)) &&
+            format->recognises(reader))
+            reader->dialect.format = format;
+    return reader->dialect.format != NULL;
 }
 
 static stackdist_status detect(sd_reader *reader, const char *path, stackdist_error *error) {
     sd_input *input = &reader->input;
     const sd_format *named = sd_format_by_file_name(path);
     SD_TRY(sd_input_need(input, BINARY_SAMPLE, error));
-    if (sd_is_lcs(input) || (named && !sd_is_text(named) && looks_binary(input))) {
-        reader->dialect.format = sd_is_lcs(input) ? &sd_lcs_format : named;
+    if (recognise(reader, false))
+        return STACKDIST_OK;
+    if (named && !sd_is_text(named) && looks_binary(input) && !table_options_given(reader)) {
+        reader->dialect.format = named;
         return STACKDIST_OK;
     }
     SD_TRY(sd_start_lines(reader, error));
+    if (recognise(reader, true))
+        return STACKDIST_OK;
+    if (table_options_given(reader)) {
+        reader->dialect.format = &sd_csv_format;
+        return STACKDIST_OK;
+    }
     if (looks_binary(input))
         return SD_FAIL(
             error, STACKDIST_ERROR_INPUT,
@@ -191,35 +208,42 @@ static stackdist_status detect(sd_reader *reader, const char *path, stackdist_er
     return detect_text(reader, named, error);
 }
 
-static stackdist_status refuse_stray(const sd_reader *reader, bool stray, const char *option,
+static stackdist_status refuse_stray_options(const sd_reader *reader, stackdist_error *error) {
+    const stackdist_trace_options *options = reader->options;
+    const sd_format *format = reader->dialect.format;
+    unsigned stray = options_given(options) & ~format->options;
+    const char *option = stray & SD_TAKES_COLUMNS        ? "options for columns"
+                         : stray & SD_TAKES_SYNTAX       ? "--separator, --quote and --header"
+                         : stray & SD_TAKES_ADDRESS_BASE ? "--address-base"
+                         : stray & SD_TAKES_ACTION       ? "--action"
+                         : stray & SD_TAKES_NO_QUERY     ? "--no-query"
+                         : sd_is_text(format)            ? NULL
+                         : options->skip_lines           ? "--skip-lines"
+                         : options->comments             ? "--comments"
+                                                         : NULL;
+    return option ? SD_FAIL(error, STACKDIST_ERROR_USAGE, "%s cannot be used with the %s format",
+                            option, format->name)
+                  : STACKDIST_OK;
+}
+
+static stackdist_status check_values(const stackdist_trace_options *options,
                                      stackdist_error *error) {
-    if (!stray)
-        return STACKDIST_OK;
-    return SD_FAIL(error, STACKDIST_ERROR_USAGE, "%s cannot be used with the %s format", option,
-                   reader->dialect.format->name);
+    if (options->address_base && options->address_base != 10 && options->address_base != 16)
+        return SD_FAIL(error, STACKDIST_ERROR_USAGE, "--address-base is 10 or 16");
+    if (options->quote && !sd_is_one_of(sd_span_of(options->quote), "double \" none"))
+        return SD_FAIL(error, STACKDIST_ERROR_USAGE, "--quote is double or none");
+    if (options->comments && !sd_is_one_of(sd_span_of(options->comments), "yes no"))
+        return SD_FAIL(error, STACKDIST_ERROR_USAGE, "--comments is yes or no");
+    return STACKDIST_OK;
 }
 
 stackdist_status sd_choose_format(sd_reader *reader, const char *path, stackdist_error *error) {
-    const stackdist_trace_options *options = reader->options;
-    SD_TRY(sd_find_format(options->format, &reader->dialect.format, error));
+    SD_TRY(check_values(reader->options, error));
+    SD_TRY(sd_find_format(reader->options->format, &reader->dialect.format, error));
     reader->dialect.detected = !reader->dialect.format;
-    if (!reader->dialect.format && has_table_options(options))
-        reader->dialect.format = &sd_csv_format;
     if (!reader->dialect.format)
         SD_TRY(detect(reader, path, error));
     else if (sd_is_text(reader->dialect.format))
         SD_TRY(sd_start_lines(reader, error));
-
-    const sd_format *format = reader->dialect.format;
-    SD_TRY(refuse_stray(reader, has_table_options(options) && format != &sd_csv_format,
-                        "options for CSV columns", error));
-    SD_TRY(
-        refuse_stray(reader, options->action && format != &sd_blkparse_format, "--action", error));
-    SD_TRY(refuse_stray(reader, options->skip_lines && !sd_is_text(format), "--skip-lines", error));
-    if (options->address_base && options->address_base != 10 && options->address_base != 16)
-        return SD_FAIL(error, STACKDIST_ERROR_USAGE, "--address-base is 10 or 16");
-    return refuse_stray(reader,
-                        options->address_base && format != &sd_address_format &&
-                            format != &sd_multicpu_format && format != &sd_csv_format,
-                        "--address-base", error);
+    return refuse_stray_options(reader, error);
 }

@@ -20,7 +20,7 @@ static detail first_bad_record(const sd_piece *piece) {
 static detail first_null_row(const sd_piece *piece) {
     const sd_dialect *dialect = &piece->reader.dialect;
     bool has_more =
-        dialect->format->has_chosen_columns && (dialect->traits & ~(unsigned)SD_HAS_STRINGS);
+        sd_has_chosen_columns(dialect->format) && (dialect->traits & ~(unsigned)SD_HAS_STRINGS);
     detail made;
     snprintf(made.text, sizeof made.text, " with a null %s; the first is row %" PRIu64,
              has_more ? "in a column that is used" : "key", piece->first_null_row);
@@ -53,6 +53,29 @@ static const struct {
     {KIND(filtered_rows)},
 };
 
+#define DOUBT(count) offsetof(sd_counts, count)
+
+/* Rows that may have been misread. Each sentence follows their number. */
+static const struct {
+    size_t offset;
+    const char *noun;
+    const char *rest; /* NULL for the format's suspicion */
+} doubts[] = {
+    {DOUBT(records_like_comments), "line",
+     "starting with # had the shape of a record, and counted as one; give --comments yes to leave "
+     "such lines out, or --comments no to confirm this"},
+    {DOUBT(comments_like_records), "line",
+     "starting with # had the shape of a record, and did not count; give --comments no to count "
+     "such lines, or --comments yes to confirm this"},
+    {DOUBT(fields_like_rows), "quoted field",
+     "took in lines that have the shape of rows; give --quote none if quotes are ordinary "
+     "characters here, or --quote double to confirm this"},
+    {DOUBT(rounded_keys), "key",
+     "had the form 1.23457E+11, to which a spreadsheet rounds long ids, so different ids may have "
+     "counted as one; export that column as text"},
+    {DOUBT(suspect_records), "record", NULL},
+};
+
 SD_PRINTF(2) static void note(const sd_piece *piece, const char *format, ...) {
     const stackdist_trace_options *options = piece->reader.options;
     char sentence[sizeof(stackdist_error)];
@@ -71,6 +94,8 @@ void sd_note_start(sd_piece *piece, const char *earlier_reading) {
     const sd_dialect *dialect = &reader->dialect;
     if (dialect->block_size && !options->by_address)
         sd_reader_remark(reader, ", in blocks of %" PRIu64 " bytes", dialect->block_size);
+    for (size_t i = 0; i < reader->warning_count && options->part == 0; i++)
+        note(piece, "warning: %s", reader->warnings[i]);
     if (earlier_reading && strcmp(earlier_reading, reader->reading) == 0)
         return;
     bool compressed = strcmp(piece->codec, "none") != 0;
@@ -80,20 +105,20 @@ void sd_note_start(sd_piece *piece, const char *earlier_reading) {
              compressed ? piece->codec : "", compressed ? ")" : "", reader->reading);
 }
 
-static uint64_t count_of(const sd_counts *counts, size_t kind) {
-    return *(const uint64_t *)((const char *)counts + left_out[kind].offset);
+static uint64_t count_of(const sd_counts *counts, size_t offset) {
+    return *(const uint64_t *)((const char *)counts + offset);
 }
 
 const char *sd_left_out(const sd_counts *counts, size_t index, uint64_t *count) {
     bool exists = index < SD_COUNT_OF(left_out);
     if (count)
-        *count = exists && counts ? count_of(counts, index) : 0;
+        *count = exists && counts ? count_of(counts, left_out[index].offset) : 0;
     return exists ? left_out[index].name : NULL;
 }
 
 static void note_left_out(const sd_piece *piece, bool warnings) {
     for (size_t kind = 0; kind < SD_COUNT_OF(left_out); kind++) {
-        uint64_t count = count_of(&piece->counts, kind);
+        uint64_t count = count_of(&piece->counts, left_out[kind].offset);
         if (count == 0 || !left_out[kind].noun || left_out[kind].warns != warnings)
             continue;
         detail more = left_out[kind].detail_of ? left_out[kind].detail_of(piece) : (detail){""};
@@ -109,6 +134,18 @@ void sd_note_end(const sd_piece *piece) {
         note(piece, "%" PRIu64 " line breaks inside quotes were read as part of a field",
              counts->joined_lines);
     note_left_out(piece, true);
+    for (size_t i = 0; i < SD_COUNT_OF(doubts); i++) {
+        uint64_t count = count_of(counts, doubts[i].offset);
+        if (count > 0)
+            note(piece, "warning: %" PRIu64 " %s%s %s", count, doubts[i].noun,
+                 count == 1 ? "" : "s",
+                 doubts[i].rest ? doubts[i].rest : piece->reader.dialect.format->suspicion);
+    }
+    if (piece->unknown_sizes.references > 0)
+        note(piece,
+             "warning: %" PRIu64 " of the references had no size, and took their object's last "
+             "known size; for %" PRIu64 " of them none was known, and they took 0 bytes",
+             piece->unknown_sizes.references, piece->unknown_sizes.never_known);
     if (counts->unended_lines > 0 && piece->is_followed)
         note(piece, "warning: its last line has no line end, and was read as a whole record; if "
                     "that line goes on in the next piece, join the files with cat");

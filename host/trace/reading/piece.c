@@ -188,6 +188,9 @@ stackdist_status sd_piece_read(sd_piece *piece, size_t count, bool are_last, uin
         stackdist_batch filled = sd_batch_view(&piece->batch, fields);
         piece->batch.columns.keys = own;
         SD_TRY(status);
+        if (filled.sizes && (piece->reader.dialect.traits & SD_HAS_UNKNOWN_SIZES))
+            SD_TRY(sd_fill_in_sizes(&piece->keys->sizes, filled.keys, piece->batch.columns.sizes,
+                                    filled.count, &piece->unknown_sizes, error));
         *batch = filled;
     }
     piece->references += batch->count;

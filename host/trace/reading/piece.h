@@ -32,6 +32,7 @@ typedef struct sd_piece {
     double position;   /* in the file's bytes, or in rows */
     double chunks_end; /* the same, in whole chunks */
     sd_counts counts;
+    sd_unknown_size_counts unknown_sizes;
     char first_bad[SD_FIRST_BAD_BYTES];
     uint64_t first_null_row;
     stackdist_error failure; /* is given after the references before it */

@@ -5,8 +5,8 @@
 #include "base/memory.h"
 
 stackdist_status sd_text_reserve(sd_text *text, size_t length, stackdist_error *error) {
-    SD_TRY(
-        SD_RESERVE(text->memory, text->capacity, 2 * length + 3 * (size_t)SD_TEXT_PADDING, error));
+    SD_TRY(SD_RESERVE(text->memory, text->capacity,
+                      (1 + SD_REWRITTEN_GROWTH) * length + 3 * (size_t)SD_TEXT_PADDING, error));
     memset(text->memory, 0, SD_TEXT_PADDING);
     return STACKDIST_OK;
 }

@@ -6,7 +6,9 @@
 #include "trace/records/columns.h"
 #include "trace/text/span.h"
 
-/* Starts zeroed. It has SD_TEXT_PADDING zero bytes on both sides, and then room for as much again,
+enum { SD_REWRITTEN_GROWTH = 2 };
+
+/* Starts zeroed. It has SD_TEXT_PADDING zero bytes on both sides, and then room for twice as much,
  * where a parser may put strings that it has to rewrite. */
 typedef struct sd_text {
     char *memory;
@@ -18,7 +20,7 @@ typedef struct sd_text {
 
     /* Data in memory has a frame in place of bytes, and its length and offset count rows. */
     const struct sd_frame *frame;
-    sd_span *strings; /* the rows' keys */
+    sd_span *strings; /* the rows' keys, unless they have been written into `memory` */
     size_t string_capacity;
 } sd_text;
 
@@ -39,6 +41,11 @@ stackdist_status sd_text_prepend(sd_text *text, const char *bytes, size_t length
     X(comment_lines)                                                                               \
     X(joined_lines)                                                                                \
     X(unended_lines)                                                                               \
+    X(records_like_comments)                                                                       \
+    X(comments_like_records)                                                                       \
+    X(fields_like_rows)                                                                            \
+    X(rounded_keys)                                                                                \
+    X(suspect_records)                                                                             \
     X(commands)                                                                                    \
     X(empty_records) X(bad_records) X(null_rows) X(skipped_lines) X(ignored_rows) X(filtered_rows)
 #define SD_COUNTS(X) X(lines) X(records) X(strings) SD_NOTED_COUNTS(X)

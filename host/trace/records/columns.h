@@ -24,7 +24,9 @@
     /* For stackdist_batch.numbers. */                                                             \
     X(uint64_t, number, numbers)                                                                   \
     /* Where a range starts within its first block. */                                             \
-    X(uint64_t, offset, offsets)
+    X(uint64_t, offset, offsets)                                                                   \
+    /* Where ranges repeat: after how many references a run starts again. */                       \
+    X(uint32_t, period, periods)
 
 #define SD_COLUMNS(X) SD_PARSED_COLUMNS(X) SD_DERIVED_COLUMNS(X)
 

@@ -22,8 +22,28 @@ typedef enum sd_trait {
     SD_HAS_VOLUMES = 16,
     SD_HAS_STRINGS = 32, /* a key may be one */
     SD_HAS_REPEATS = 64,
-    SD_KEYS_ARE_BLOCKS = 128, /* a block size only says how large they are */
+    SD_KEYS_ARE_BLOCKS = 128,   /* a block size only says how large they are */
+    SD_HAS_UNKNOWN_SIZES = 256, /* an object's size may be SD_UNKNOWN_SIZE */
 } sd_trait;
+
+/* The object then keeps its last known size (stages/known_sizes.h). */
+#define SD_UNKNOWN_SIZE UINT64_MAX
+
+/* The options that only some formats take. */
+typedef enum sd_format_option {
+    SD_TAKES_COLUMNS = 1, /* --key-column and its like, their units, and --op-values */
+    SD_TAKES_SYNTAX = 2,  /* --separator, --quote and --header */
+    SD_TAKES_ADDRESS_BASE = 4,
+    SD_TAKES_ACTION = 8,
+    SD_TAKES_NO_QUERY = 16,
+} sd_format_option;
+
+/* What a line that starts with # is taken for. Either guess gives a warning. */
+typedef enum sd_comment_verdict {
+    SD_COMMENT,
+    SD_PROBABLY_COMMENT,
+    SD_PROBABLY_RECORD
+} sd_comment_verdict;
 
 typedef struct sd_dialect sd_dialect;
 typedef struct sd_parser sd_parser;
@@ -53,10 +73,13 @@ typedef struct sd_format {
     const char *file_name_part; /* that marks a file as this format */
     const sd_framing *framing;
     unsigned traits;
-    uint64_t block_size;     /* the default, if records are addresses */
-    bool has_chosen_columns; /* so an error can suggest an option for one */
-    size_t state_size;       /* for what `start` finds */
-    size_t scratch_size;     /* for each parser's own use */
+    uint64_t block_size; /* the default, if records are addresses */
+    unsigned options;    /* a sum of sd_format_option */
+    size_t state_size;   /* for what `start` finds */
+    size_t scratch_size; /* for each parser's own use */
+    /* Whether the bytes in view leave no doubt that this is the format, as a magic number does. A
+     * format that has this is never found by trying to parse it. */
+    bool (*recognises)(const sd_reader *reader);
     /* Looks at the start of the trace. It may consume a header, and completes the dialect. */
     stackdist_status (*start)(sd_reader *reader, stackdist_error *error);
     /* After the last record. */
@@ -67,6 +90,10 @@ typedef struct sd_format {
     /* The fast path: parses the lines of parser->index up to the first that is unusual, and sets
      * `*count` to how many that was. It has room for two records a line. */
     stackdist_status (*parse_lines)(sd_parser *parser, size_t *count, stackdist_error *error);
+    /* For a line that starts with #. Without this, it is a comment. */
+    sd_comment_verdict (*judge_comment)(sd_parser *parser, sd_span line);
+    /* Ends a warning that starts with the count of suspect_records, which the format keeps. */
+    const char *suspicion;
     /* What a header must say for the text to be taken for this format: for each column, "*" or
      * parts of a name that bars separate. */
     const char *headings;
@@ -96,6 +123,7 @@ struct sd_dialect {
     uint64_t block_size;
     size_t record_size;
     sd_syntax syntax;
+    enum { SD_JUDGE_COMMENTS, SD_ALL_COMMENTS, SD_NO_COMMENTS } comments;
     bool header_read; /* so no title can follow */
     bool ends_early;  /* a later part of the file follows */
 
@@ -108,6 +136,10 @@ struct sd_dialect {
     uint64_t safe_length;        /* no range up to this long has too many units */
     sd_column_set columns;
 };
+
+static inline bool sd_has_chosen_columns(const sd_format *format) {
+    return format->options & SD_TAKES_COLUMNS;
+}
 
 static inline bool sd_is_text(const sd_format *format) {
     return format->framing == &sd_line_framing;

@@ -60,6 +60,21 @@ static bool is_title(sd_parser *parser, sd_span line) {
            (earlier->records == 0 && earlier->title_lines + own->title_lines < SD_MAX_TITLE_LINES);
 }
 
+static bool leaves_out_as_comment(sd_parser *parser, sd_span line) {
+    const sd_dialect *dialect = parser->dialect;
+    sd_counts *counts = &parser->chunk->counts;
+    if (dialect->comments == SD_NO_COMMENTS)
+        return false;
+    sd_comment_verdict verdict =
+        dialect->comments == SD_JUDGE_COMMENTS && dialect->format->judge_comment
+            ? dialect->format->judge_comment(parser, line)
+            : SD_COMMENT;
+    counts->comments_like_records += verdict == SD_PROBABLY_COMMENT;
+    counts->records_like_comments += verdict == SD_PROBABLY_RECORD;
+    counts->comment_lines += verdict != SD_PROBABLY_RECORD;
+    return verdict != SD_PROBABLY_RECORD;
+}
+
 static stackdist_status parse_carefully(sd_parser *parser, stackdist_error *error) {
     const sd_dialect *dialect = parser->dialect;
     sd_counts *counts = &parser->chunk->counts;
@@ -80,10 +95,8 @@ static stackdist_status parse_carefully(sd_parser *parser, stackdist_error *erro
     if (line.at == line.end)
         return STACKDIST_OK;
     counts->unended_lines += !end;
-    if (sd_is_comment(line)) {
-        counts->comment_lines++;
+    if (sd_is_comment(line) && leaves_out_as_comment(parser, line))
         return STACKDIST_OK;
-    }
     bool before_records = counts->records == 0;
     stackdist_status status = dialect->format->parse_line(parser, line, error);
     if (status == STACKDIST_OK)

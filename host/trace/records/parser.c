@@ -121,7 +121,10 @@ stackdist_status sd_check_range(sd_parser *parser, sd_record record, uint64_t ad
         return SD_FAIL(error, STACKDIST_ERROR_INPUT, "the record runs past the address 2^64");
     uint64_t unit = dialect->address_unit;
     uint64_t count = (address + record.size - 1) / unit - address / unit + 1;
-    return dialect->split && count > SD_MAX_RUN ? sd_refuse_run(count, error) : STACKDIST_OK;
+    count = dialect->split ? count : 1;
+    if (dialect->columns.periods && count <= SD_MAX_RUN)
+        count *= record.run_length;
+    return count > SD_MAX_RUN ? sd_refuse_run(count, error) : STACKDIST_OK;
 }
 
 static stackdist_status check_string(const sd_dialect *dialect, sd_span key,

@@ -109,7 +109,7 @@ SD_INLINE uint64_t sd_string_place(const sd_text *text, sd_span string) {
 }
 
 SD_INLINE sd_span sd_string_at(const sd_text *text, uint64_t place) {
-    if (text->frame)
+    if (text->strings)
         return text->strings[place];
     const char *at = text->memory + (place >> 32);
     return (sd_span){at, at + (uint32_t)place};

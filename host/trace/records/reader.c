@@ -17,6 +17,16 @@ void sd_reader_remark(sd_reader *reader, const char *format, ...) {
     va_end(arguments);
 }
 
+void sd_reader_warn(sd_reader *reader, const char *format, ...) {
+    if (reader->warning_count == SD_MOST_WARNINGS)
+        return;
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(reader->warnings[reader->warning_count++], sizeof *reader->warnings, format,
+              arguments);
+    va_end(arguments);
+}
+
 static stackdist_status refuse_lacking(const sd_dialect *dialect, const char *option,
                                        const char *what, stackdist_error *error) {
     return SD_FAIL(error, STACKDIST_ERROR_USAGE, "%s does not apply: read as %s, this trace has %s",
@@ -28,7 +38,7 @@ static stackdist_status set_up_selection(sd_dialect *dialect,
                                          stackdist_error *error) {
     if (options->operations && !(dialect->traits & SD_HAS_OPERATIONS))
         return refuse_lacking(dialect, "--ops",
-                              dialect->format->has_chosen_columns
+                              sd_has_chosen_columns(dialect->format)
                                   ? "no operations; give its --op-column, and perhaps --op-values"
                                   : "no operations",
                               error);
@@ -104,6 +114,7 @@ static sd_column_set columns_for(const sd_dialect *dialect, uint32_t fields) {
         .strings = has & SD_HAS_STRINGS,
         .numbers = (has & (SD_HAS_VOLUMES | SD_HAS_STRINGS)) && (fields & STACKDIST_FIELD_NUMBERS),
         .offsets = (has & SD_HAS_LENGTHS) && wants_sizes,
+        .periods = (has & SD_HAS_LENGTHS) && (has & SD_HAS_REPEATS),
     };
 }
 
@@ -127,6 +138,11 @@ stackdist_status sd_reader_start(sd_reader *reader, stackdist_error *error) {
     if (__builtin_mul_overflow(dialect->address_unit, SD_MAX_RUN - 1, &dialect->safe_length))
         dialect->safe_length = UINT64_MAX;
     dialect->columns = columns_for(dialect, options->fields);
+    if (dialect->columns.periods)
+        dialect->safe_length = 0;
+    if (options->no_split && !(dialect->traits & SD_HAS_LENGTHS))
+        sd_reader_warn(reader, "--no-split has no effect: read as %s, no record has a length",
+                       format->name);
     return STACKDIST_OK;
 }
 

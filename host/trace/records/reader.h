@@ -5,6 +5,8 @@
 #include "trace/bytes/input.h"
 #include "trace/records/format.h"
 
+enum { SD_MOST_WARNINGS = 4 };
+
 struct sd_reader {
     const stackdist_trace_options *options;
     sd_input input;
@@ -15,6 +17,8 @@ struct sd_reader {
     uint64_t title_lines;   /* among those */
     uint64_t skipped_lines; /* the same */
     char reading[512];      /* what `start` chose, for the user */
+    char warnings[SD_MOST_WARNINGS][384];
+    size_t warning_count;
 };
 
 /* Completes the dialect, whose format has been chosen, and consumes any header. */
@@ -25,5 +29,8 @@ void sd_reader_stop(sd_reader *reader);
 
 /* Adds to reader->reading. */
 SD_PRINTF(2) void sd_reader_remark(sd_reader *reader, const char *format, ...);
+
+/* For `start`: tells the user of a guess that can change a number. */
+SD_PRINTF(2) void sd_reader_warn(sd_reader *reader, const char *format, ...);
 
 #endif

@@ -21,6 +21,9 @@ stackdist_status sd_start_lines(sd_reader *reader, stackdist_error *error) {
     bool old_mac =
         length > 2 && !memchr(input->at, '\n', length - 1) && memchr(input->at, '\r', length - 2);
     reader->dialect.syntax.line_end = old_mac ? '\r' : '\n';
+    const char *comments = reader->options->comments;
+    if (comments)
+        reader->dialect.comments = sd_same_word(comments, "no") ? SD_NO_COMMENTS : SD_ALL_COMMENTS;
     if (old_mac && input->exhausted && input->end[-1] == '\n')
         input->end[-1] = '\r';
     for (; reader->line_number < reader->options->skip_lines && !sd_input_ended(input);
@@ -51,13 +54,15 @@ sd_sample sd_sample_of(const sd_reader *reader) {
     } else if (rest.at < rest.end && rest.end[-1] == SD_END_OF_FILE_MARK) {
         rest.end--;
     }
-    return (sd_sample){.rest = rest, .line_end = reader->dialect.syntax.line_end};
+    return (sd_sample){.rest = rest,
+                       .line_end = reader->dialect.syntax.line_end,
+                       .has_no_comments = reader->dialect.comments == SD_NO_COMMENTS};
 }
 
 bool sd_sample_line(sd_sample *sample, sd_span *line) {
     while (sample->rest.at < sample->rest.end) {
         *line = sd_take_until(&sample->rest, sample->line_end);
-        if (line->at < line->end && (sample->with_comments || !sd_is_comment(*line)))
+        if (line->at < line->end && (sample->with_comments || !sd_is_comment_in(sample, *line)))
             return true;
     }
     return false;

@@ -19,7 +19,12 @@ typedef struct sd_sample {
     sd_span rest;
     char line_end;
     bool with_comments;
+    bool has_no_comments; /* a line that starts with # is like any other */
 } sd_sample;
+
+static inline bool sd_is_comment_in(const sd_sample *sample, sd_span line) {
+    return !sample->has_no_comments && sd_is_comment(line);
+}
 
 sd_sample sd_sample_of(const sd_reader *reader);
 

@@ -32,10 +32,18 @@ static stackdist_status split_into_blocks(sd_workspace *work, sd_chunk *chunk,
     for (size_t i = 0; columns->offsets && i < columns->count; i++)
         columns->offsets[i] = by_shifting ? columns->keys[i] & (unit - 1) : columns->keys[i] % unit;
     bool has_ranges = (dialect->traits & SD_HAS_LENGTHS) && dialect->split;
+    /* The counts of repeats wait here, while their column takes the counts of blocks. */
+    if (columns->periods)
+        memcpy(columns->periods, columns->run_lengths, columns->count * sizeof *columns->periods);
     if (by_shifting)
         split_all(columns, unit, has_ranges, true);
     else
         split_all(columns, unit, has_ranges, false);
+    for (size_t i = 0; columns->periods && i < columns->count; i++) {
+        uint32_t blocks = has_ranges ? columns->run_lengths[i] : 1;
+        columns->run_lengths[i] = blocks * columns->periods[i];
+        columns->periods[i] = blocks;
+    }
     return STACKDIST_OK;
 }
 

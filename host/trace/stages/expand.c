@@ -61,18 +61,23 @@ void sd_expand(const sd_dialect *dialect, const sd_chunk *chunk, sd_cursor *curs
     const uint32_t *runs = chunk->references > in.count ? in.run_lengths : NULL;
     const uint64_t step = dialect->traits & SD_HAS_LENGTHS ? 1 : 0;
     const sd_cursor start = *cursor;
-    if (in.offsets) {
-        sd_cursor at = start;
-        for (size_t i = 0; i < count; i++, sd_advance(&in, &at))
-            out->sizes[i] = sd_bytes_in_block(&in, at, dialect->address_unit);
-        in.sizes = NULL;
-    }
+    sd_cursor at = start;
+    for (size_t i = 0; in.offsets && i < count; i++, sd_advance(&in, &at))
+        out->sizes[i] = sd_bytes_in_block(&in, at, dialect->address_unit);
+    in.sizes = in.offsets ? NULL : in.sizes;
     if (in.numbers)
         expand_column(in.numbers, runs, in.count, start, out->numbers, count, step,
                       sizeof *in.numbers);
     *cursor =
         expand_column(in.keys, runs, in.count, start, out->keys, count, step, sizeof *in.keys);
     cursor->references += count;
+    at = start;
+    for (size_t i = 0; in.periods && i < count; i++, sd_advance(&in, &at)) {
+        uint64_t earlier_rounds = at.done - sd_place_in_range(&in, at);
+        out->keys[i] -= earlier_rounds;
+        if (in.numbers)
+            out->numbers[i] -= earlier_rounds;
+    }
 
     /* Every other column has one value for the whole run. */
     in.keys = NULL;

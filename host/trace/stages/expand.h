@@ -35,12 +35,18 @@ SD_INLINE void sd_advance(const sd_columns *columns, sd_cursor *cursor) {
     }
 }
 
+/* Which block of its range the cursor is at, from 0. */
+SD_INLINE uint64_t sd_place_in_range(const sd_columns *columns, sd_cursor at) {
+    return columns->periods ? at.done % columns->periods[at.record] : at.done;
+}
+
 /* The bytes of a range that lie in the block at the cursor. */
 SD_INLINE uint64_t sd_bytes_in_block(const sd_columns *columns, sd_cursor at, uint64_t unit) {
     uint64_t offset = columns->offsets[at.record];
     uint64_t length = columns->sizes[at.record];
-    return at.done == 0 ? SD_MIN(length, unit - offset)
-                        : SD_MIN(length - (at.done * unit - offset), unit);
+    uint64_t place = sd_place_in_range(columns, at);
+    return place == 0 ? SD_MIN(length, unit - offset)
+                      : SD_MIN(length - (place * unit - offset), unit);
 }
 
 #endif

@@ -24,13 +24,15 @@ static stackdist_status hash_strings(sd_workspace *work, sd_chunk *chunk, stackd
         uint64_t key = columns.keys[i];
         /* Unlike text, a frame's strings are not in the cache yet, and a dictionary's lie anywhere.
          */
-        if (text.frame && i + AHEAD < columns.count) {
+        if (text.strings && i + AHEAD < columns.count) {
             sd_span later = sd_string_at(&text, columns.keys[i + AHEAD]);
             __builtin_prefetch(later.at);
             __builtin_prefetch(later.end);
         }
         if (columns.strings[i]) {
             sd_span string = sd_string_at(&text, key);
+            if (sd_looks_rounded(string))
+                chunk->counts.rounded_keys++;
             *request++ = (sd_key_request){sd_fingerprint_of(string.at, sd_length(string), seed), i};
         } else if (SD_UNLIKELY(in_order ? sd_is_name_key(key)
                                         : every_number || sd_is_fingerprint_key(key))) {

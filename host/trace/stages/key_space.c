@@ -8,6 +8,7 @@ stackdist_status sd_key_space_init(sd_key_space *keys, const stackdist_trace_opt
     sd_names_init(&keys->volumes);
     sd_names_init(&keys->pairs);
     sd_key_map_init(&keys->elements, sizeof(uint64_t));
+    sd_known_sizes_init(&keys->sizes, sd_is_sample(options->sample_rate, options->sample_keys));
     keys->seed = keys->names.seed;
     if (!options->hash_strings ||
         (options->fields & (STACKDIST_FIELD_NUMBERS | STACKDIST_FIELD_NAMES)))
@@ -28,6 +29,7 @@ void sd_key_space_release(sd_key_space *keys) {
     sd_names_release(&keys->volumes);
     sd_names_release(&keys->pairs);
     sd_key_map_release(&keys->elements);
+    sd_known_sizes_release(&keys->sizes);
 }
 
 stackdist_status sd_join_volume(sd_key_space *keys, uint32_t volume, uint64_t *key,

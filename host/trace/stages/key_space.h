@@ -4,6 +4,7 @@
 
 #include "base/key_map.h"
 #include "trace/records/format.h"
+#include "trace/stages/known_sizes.h"
 #include "trace/text/fingerprint_set.h"
 
 /* A volume and a key share a word where they fit below the names' range: 2^19 volumes of 2^44
@@ -17,9 +18,10 @@ typedef struct sd_key_space {
     sd_names names;
     sd_names volumes;
 
-    /* These two belong to the thread that reads the batches. */
+    /* These belong to the thread that reads the batches. */
     sd_names pairs;
     sd_key_map elements; /* when repacking: each one's block, plus one */
+    sd_known_sizes sizes;
 } sd_key_space;
 
 /* Release it even after a failure. */

@@ -19,7 +19,8 @@ stackdist_status sd_repack(const sd_dialect *dialect, sd_key_space *keys, const 
     const sd_columns *in = &chunk->columns;
     const bool has_ranges = dialect->traits & SD_HAS_LENGTHS;
     for (; cursor->record < in->count; sd_advance(in, cursor), cursor->references++) {
-        uint64_t element = in->keys[cursor->record] + (has_ranges ? cursor->done : 0);
+        uint64_t place = has_ranges ? sd_place_in_range(in, *cursor) : 0;
+        uint64_t element = in->keys[cursor->record] + place;
         if (chunk->volumes_pending)
             SD_TRY(sd_join_volume(keys, in->volumes[cursor->record], &element, error));
         uint64_t *block = sd_key_map_entry(&keys->elements, element, error);
@@ -27,7 +28,7 @@ stackdist_status sd_repack(const sd_dialect *dialect, sd_key_space *keys, const 
             return STACKDIST_ERROR_MEMORY;
         if (*block == 0)
             *block = sd_divide_up(sd_key_map_count(&keys->elements), dialect->elements_per_block);
-        if (!has_ranges || cursor->done == 0 || *block != cursor->packed_into) {
+        if (place == 0 || *block != cursor->packed_into) {
             if (out->count == most)
                 break;
             put_reference(in, cursor->record, *block - 1, out);

@@ -1,5 +1,7 @@
 #include "trace/table/columns.h"
 
+#include "trace/table/cells.h"
+
 static const struct {
     const char *option;
     const char *usual_names; /* taken without being asked for */
@@ -15,11 +17,22 @@ static const struct {
 };
 
 static const char *option_for(size_t role) {
-    return roles[SD_MIN(role, SD_VOLUME)].option;
+    return roles[role < SD_SIZE ? SD_KEY : SD_MIN(role, SD_VOLUME)].option;
 }
 
 static sd_table *table_of(const sd_column_choice *choice) {
     return choice->reader->state;
+}
+
+static stackdist_status split_list(const char *list, sd_role first, size_t most, sd_span *wanted,
+                                   stackdist_error *error) {
+    sd_span rest = sd_span_of(list);
+    for (size_t i = 0; i < most && rest.at < rest.end; i++)
+        wanted[first + i] = sd_take_until(&rest, ',');
+    if (rest.at < rest.end)
+        return SD_FAIL(error, STACKDIST_ERROR_USAGE, "%s takes at most %zu columns",
+                       option_for(first), most);
+    return STACKDIST_OK;
 }
 
 stackdist_status sd_gather_wishes(const stackdist_trace_options *options, sd_span *wanted,
@@ -36,13 +49,23 @@ stackdist_status sd_gather_wishes(const stackdist_trace_options *options, sd_spa
     for (size_t role = 0; role < SD_VOLUME; role++)
         if (given[role])
             wanted[role] = sd_trim(sd_span_of(given[role]));
-    sd_span volumes = sd_span_of(options->volume_columns ? options->volume_columns : "");
-    for (size_t role = SD_VOLUME; role < SD_ROLE_COUNT && volumes.at < volumes.end; role++)
-        wanted[role] = sd_take_until(&volumes, ',');
-    if (volumes.at < volumes.end)
-        return SD_FAIL(error, STACKDIST_ERROR_USAGE, "--volume-column takes at most %d columns",
-                       SD_MAX_VOLUME_PARTS);
-    return STACKDIST_OK;
+    return split_list(options->volume_columns ? options->volume_columns : "", SD_VOLUME,
+                      SD_MAX_VOLUME_PARTS, wanted, error);
+}
+
+stackdist_status sd_split_key_wish(sd_span *wanted, stackdist_error *error) {
+    if (!wanted[SD_KEY].at || !memchr(wanted[SD_KEY].at, ',', sd_length(wanted[SD_KEY])))
+        return STACKDIST_OK;
+    return split_list(wanted[SD_KEY].at, SD_KEY, SD_MAX_KEY_PARTS, wanted, error);
+}
+
+bool sd_needs_names(const sd_span *wanted, const sd_table *table) {
+    bool needs = !wanted[SD_KEY].at && !wanted[SD_ADDRESS].at;
+    for (size_t role = 0; role < SD_ROLE_COUNT; role++)
+        needs |= wanted[role].at ? sd_is_by_name(wanted[role])
+                                 : role < SD_VOLUME && roles[role].usual_names &&
+                                       sd_column_named(table, roles[role].usual_names);
+    return needs;
 }
 
 static stackdist_status place_wanted(const sd_column_choice *choice, size_t role,
@@ -58,11 +81,21 @@ static stackdist_status place_wanted(const sd_column_choice *choice, size_t role
                            sd_excerpt_of(wanted).text, option_for(role));
     } else if (sd_parse_decimal(wanted, &number)) {
         if (number == 0 || number > choice->column_count)
-            return SD_FAIL(error, STACKDIST_ERROR_USAGE, "%s is %s, and the columns are 1 to %zu",
-                           option_for(role), sd_excerpt_of(wanted).text, choice->column_count);
+            return SD_FAIL(error, STACKDIST_ERROR_USAGE, "%s is %s, and the columns are 1 to %zu%s",
+                           option_for(role), sd_excerpt_of(wanted).text, choice->column_count,
+                           sd_assumed_separator(&table_of(choice)->layout).text);
         *column = number;
     }
+    for (size_t earlier = SD_KEY; role < SD_SIZE && earlier < role; earlier++)
+        if (!*column || !table_of(choice)->layout.column[earlier] ||
+            *column == table_of(choice)->layout.column[earlier])
+            return SD_FAIL(error, STACKDIST_ERROR_USAGE,
+                           "a list for --key-column must name different columns");
     return STACKDIST_OK;
+}
+
+static bool is_size(const sd_layout *layout, sd_span field) {
+    return sd_is_number(layout, field) || sd_is_unknown_size(sd_trim(field));
 }
 
 /* Takes the columns whose name and values leave no doubt, and tells the user. */
@@ -73,18 +106,57 @@ static void place_usual(const sd_column_choice *choice, const stackdist_trace_op
         sd_reader_remark(choice->reader, ", --key-column %zu", column[SD_KEY]);
     }
     for (size_t role = 0; role < SD_VOLUME; role++) {
-        bool for_objects = role == SD_SIZE || role == SD_REPEATS;
         if (choice->wanted[role].at || !roles[role].usual_names ||
-            (for_objects && column[SD_ADDRESS]) || (role == SD_SIZE && options->block_size))
+            (role == SD_SIZE && (column[SD_ADDRESS] || options->block_size)))
             continue;
         size_t found = sd_column_named(table_of(choice), roles[role].usual_names);
-        if (found && found != column[SD_KEY] &&
-            choice->most_rows(choice, found,
-                              role == SD_OPERATION ? sd_is_operation : sd_is_number)) {
+        if (!found || found == column[SD_KEY] || found == column[SD_ADDRESS])
+            continue;
+        if (choice->most_rows(choice, found,
+                              role == SD_OPERATION ? sd_is_operation
+                              : role == SD_SIZE    ? is_size
+                                                   : sd_is_number)) {
             column[role] = found;
             sd_reader_remark(choice->reader, ", %s %zu", option_for(role), found);
+        } else if (role == SD_OPERATION || role == SD_REPEATS) {
+            sd_reader_warn(choice->reader,
+                           "the column '%s' has values that are not understood, so each row is one "
+                           "reference; give %s%s, or %s none to confirm this",
+                           sd_excerpt_of(table_of(choice)->fields.at[found - 1]).text,
+                           option_for(role), role == SD_OPERATION ? " and --op-values" : "",
+                           option_for(role));
         }
     }
+}
+
+static bool is_unaligned(const sd_layout *layout, sd_span field) {
+    uint64_t address = 0;
+    return sd_read_cell_number(sd_trim(field), true, layout->address_base, "", &address, NULL) ==
+               STACKDIST_OK &&
+           address * SD_MAX(layout->address_unit, 1) % SD_SECTOR != 0;
+}
+
+static bool is_word_sized(const sd_layout *layout, sd_span field) {
+    uint64_t length = 0;
+    return sd_parse_decimal(sd_trim(field), &length) && length <= SD_PROCESSOR_BLOCK &&
+           layout->length_unit <= 1;
+}
+
+/* A table's addresses are taken for a disk's. */
+static void warn_if_a_processors(const sd_column_choice *choice,
+                                 const stackdist_trace_options *options) {
+    const size_t *column = table_of(choice)->layout.column;
+    if (!column[SD_ADDRESS] || options->block_size || options->default_block_size ||
+        options->by_address)
+        return;
+    if (column[SD_LENGTH] ? choice->most_rows(choice, column[SD_LENGTH], is_word_sized)
+                          : choice->most_rows(choice, column[SD_ADDRESS], is_unaligned))
+        sd_reader_warn(choice->reader,
+                       "the blocks have 4096 bytes, as for storage, but %s; give the --block-size, "
+                       "such as 64 for a processor's cache%s",
+                       column[SD_LENGTH] ? "the requests are only a few bytes long"
+                                         : "the addresses are not whole sectors",
+                       options->address_unit ? "" : ", or the --address-unit if it is not bytes");
 }
 
 /* Leaving out a length or a volume gives a wrong curve, and so would guessing its unit or meaning.
@@ -114,6 +186,7 @@ stackdist_status sd_place_columns(const sd_column_choice *choice,
     for (size_t role = 0; role < SD_ROLE_COUNT; role++)
         if (choice->wanted[role].at)
             SD_TRY(place_wanted(choice, role, error));
+    warn_if_a_processors(choice, options);
     if (!choice->has_names)
         return STACKDIST_OK;
     place_usual(choice, options);
@@ -145,11 +218,10 @@ static stackdist_status read_operation_values(const char *text, sd_layout *layou
 
 static stackdist_status check_options(const stackdist_trace_options *options,
                                       stackdist_error *error) {
-    if (options->address_column &&
-        (options->key_column || options->size_column || options->count_column))
+    if (options->address_column && (options->key_column || options->size_column))
         return SD_FAIL(error, STACKDIST_ERROR_USAGE,
-                       "--address-column cannot be combined with --key-column, --size-column or "
-                       "--count-column; a request's size is its --length-column");
+                       "--address-column cannot be combined with --key-column or "
+                       "--size-column; a request's size is its --length-column");
     if (!options->address_column &&
         (options->length_column || options->address_unit || options->address_base))
         return SD_FAIL(
@@ -166,13 +238,18 @@ stackdist_status sd_start_chosen_columns(sd_reader *reader, sd_column_finder *fi
     sd_layout *layout = &((sd_table *)reader->state)->layout;
     SD_TRY(check_options(options, error));
     SD_TRY(read_operation_values(options->operation_values, layout, error));
-    SD_TRY(find_columns(reader, options, error));
-    if (options->operation_values && !layout->column[SD_OPERATION])
-        return SD_FAIL(error, STACKDIST_ERROR_USAGE, "--op-values needs an --op-column");
     layout->address_unit = options->address_unit;
     layout->length_unit = options->length_unit;
     layout->address_base = (unsigned)options->address_base;
+    SD_TRY(find_columns(reader, options, error));
+    if (options->operation_values && !layout->column[SD_OPERATION])
+        return SD_FAIL(error, STACKDIST_ERROR_USAGE, "--op-values needs an --op-column");
     sd_adopt_layout(reader);
+    if (layout->column[SD_SIZE])
+        reader->dialect.traits |= SD_HAS_UNKNOWN_SIZES;
+    if (layout->column[SD_KEY + 1] && options->block_size)
+        return SD_FAIL(error, STACKDIST_ERROR_USAGE,
+                       "--block-size needs addresses, and not a key of several columns");
     /* A size that nobody asked for should not stop a run by being malformed. */
     if (!options->size_column && !(options->fields & STACKDIST_FIELD_SIZES))
         layout->column[SD_SIZE] = 0;

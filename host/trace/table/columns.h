@@ -9,6 +9,13 @@
 stackdist_status sd_gather_wishes(const stackdist_trace_options *options, sd_span *wanted,
                                   stackdist_error *error);
 
+/* Takes the wish for a key as a list of columns. One name may have a comma too, so call this only
+ * if no column has that name. */
+stackdist_status sd_split_key_wish(sd_span *wanted, stackdist_error *error);
+
+/* Whether any column will be found by its name in the header, which is in the table's fields. */
+bool sd_needs_names(const sd_span *wanted, const sd_table *table);
+
 typedef struct sd_column_choice sd_column_choice;
 
 struct sd_column_choice {

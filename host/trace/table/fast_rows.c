@@ -2,9 +2,10 @@
  *
  * The scanner has found the fields. Each loop here reads one column of all the rows, and stops at
  * the first field that is unusual in any way; the later loops stop there too. So whatever is read
- * here means just what it would to the careful parser (rows.c). A column that nobody has asked for
- * is checked, so that a damaged row is always a bad one, but it is not converted.
+ * here means just what it would to the careful parser (rows.c and roles.c). A column that nobody
+ * has asked for is checked, so that a damaged row is always a bad one, but it is not converted.
  */
+#include "trace/table/cells.h"
 #include "trace/table/layout.h"
 
 /* A context for the memo of volumes that is no volume's number. */
@@ -217,6 +218,27 @@ SD_INLINE void read_keys(rows *all, const sd_parser *parser, const sd_columns *o
     }
 }
 
+/* No row may turn out unusual after this, or its key would be written twice. */
+SD_INLINE void join_keys(rows *all, sd_parser *parser, const sd_columns *out) {
+    const size_t *columns = sd_layout_of(parser)->column + SD_KEY;
+    for (size_t row = 0; row < all->count; row++) {
+        sd_key_part parts[SD_MAX_KEY_PARTS];
+        size_t count = 0;
+        for (; count < SD_MAX_KEY_PARTS && columns[count]; count++)
+            parts[count] = (sd_key_part){trimmed_field_at(all, row, columns[count]), false};
+        /* A row of empty fields is no record. */
+        if (SD_UNLIKELY(sd_length(parts[0].text) == 0)) {
+            all->count = row;
+            break;
+        }
+        const char *start = parser->rewritten;
+        parser->rewritten =
+            sd_join_key_parts(parts, count, parser->rewritten, &parser->chunk->counts);
+        out->keys[row] = sd_string_place(&parser->text, (sd_span){start, parser->rewritten});
+        out->strings[row] = true;
+    }
+}
+
 /* This goes last, since volumes are numbered as they appear. */
 SD_INLINE stackdist_status read_volumes(rows *all, sd_parser *parser, uint32_t *volumes,
                                         stackdist_error *error) {
@@ -261,13 +283,15 @@ SD_INLINE stackdist_status read_columns(rows *all, sd_parser *parser, stackdist_
         read_small_numbers(all, column[SD_PROCESSOR], 0, UINT32_MAX, out.processors);
     else
         check_numbers(all, column[SD_PROCESSOR]);
+    if (column[SD_REPEATS])
+        read_small_numbers(all, column[SD_REPEATS], 1, SD_MAX_RUN, out.run_lengths);
     if (column[SD_ADDRESS]) {
         read_ranges(all, parser, &out);
     } else {
         read_sizes(all, column, out.sizes);
-        if (column[SD_REPEATS])
-            read_small_numbers(all, column[SD_REPEATS], 1, SD_MAX_RUN, out.run_lengths);
-        if (layout->keys_are_strings)
+        if (column[SD_KEY + 1])
+            join_keys(all, parser, &out);
+        else if (layout->keys_are_strings)
             read_keys(all, parser, &out, true);
         else
             read_keys(all, parser, &out, false);
@@ -287,7 +311,10 @@ SD_INLINE stackdist_status read_rows(sd_parser *parser, size_t *done, const bool
     const sd_line_index *index = parser->index;
     const sd_table *table = parser->dialect->state;
     size_t most_fields = table->layout.most_fields ? table->layout.most_fields : SD_MAX_FIELDS - 1;
-    for (*done = 0; *done < index->line_count;) {
+    /* Joining keys and numbering volumes must each be the last step. */
+    bool joins_keys = table->layout.column[SD_KEY + 1] != 0;
+    for (*done = 0;
+         *done < index->line_count && !(joins_keys && table->layout.column[SD_VOLUME]);) {
         const uint32_t *first_fields = index->first_fields + *done;
         rows all = {.text = parser->at,
                     .starts = index->starts + first_fields[0],

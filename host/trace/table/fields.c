@@ -22,7 +22,16 @@ static const char *closing_quote(const char *at, const char *end, bool *doubled)
     return at;
 }
 
-sd_split_result sd_split(sd_span text, char separator, char line_end, sd_fields *fields) {
+sd_syntax sd_table_syntax(const sd_reader *reader, char separator) {
+    const char *quote = reader->options->quote;
+    return (sd_syntax){.line_end = reader->dialect.syntax.line_end,
+                       .separator = separator,
+                       .quotes = !quote || !sd_same_word(quote, "none")};
+}
+
+sd_split_result sd_split(sd_span text, sd_syntax syntax, sd_fields *fields) {
+    const char separator = syntax.separator;
+    const char line_end = syntax.line_end;
     fields->count = fields->filled = 0;
     for (const char *at = text.at;; at++) {
         if (fields->count == SD_MAX_FIELDS)
@@ -30,7 +39,7 @@ sd_split_result sd_split(sd_span text, char separator, char line_end, sd_fields 
         at = past_padding(at, text.end, separator, line_end);
         sd_span field = {at, at};
         bool doubled = false;
-        if (at < text.end && *at == '"') {
+        if (syntax.quotes && at < text.end && *at == '"') {
             field = (sd_span){at + 1, closing_quote(at + 1, text.end, &doubled)};
             if (!field.end)
                 return SD_OPEN_QUOTE;
@@ -54,11 +63,12 @@ sd_split_result sd_split(sd_span text, char separator, char line_end, sd_fields 
     }
 }
 
-sd_split_result sd_split_line(const sd_scanner *scanner, sd_span line, char separator,
-                              char line_end, sd_fields *fields) {
+sd_split_result sd_split_line(const sd_scanner *scanner, sd_span line, sd_syntax syntax,
+                              sd_fields *fields) {
+    const char separator = syntax.separator;
     if (separator == SD_BLANKS || sd_length(line) >= SD_MAX_FIELDS ||
-        memchr(line.at, '"', sd_length(line)))
-        return sd_split(line, separator, line_end, fields);
+        (syntax.quotes && memchr(line.at, '"', sd_length(line))))
+        return sd_split(line, syntax, fields);
     size_t count = 0;
     const char *start = line.at;
     for (const char *piece = line.at; piece < line.end; piece += 64) {
@@ -82,31 +92,41 @@ sd_split_result sd_split_line(const sd_scanner *scanner, sd_span line, char sepa
     return SD_SPLIT;
 }
 
+/* Moves the sample past the row. One with a stray quote or too many fields is still a row, and not
+ * a key: the parser will say what is wrong with it. */
+static size_t count_fields(sd_sample *sample, sd_span line, sd_syntax syntax, sd_fields *fields) {
+    /* From the line's start in the whole sample, so that a quoted line break is no end. */
+    sd_split_result result = sd_split((sd_span){line.at, sample->rest.end}, syntax, fields);
+    syntax.quotes = false;
+    if (result == SD_OPEN_QUOTE || result == SD_TEXT_AFTER_QUOTE)
+        result = sd_split(line, syntax, fields);
+    if (result != SD_SPLIT)
+        return SD_MAX_FIELDS + 1;
+    sample->rest.at = SD_MAX(sample->rest.at, fields->end);
+    /* Tabs at the end of a lone field are padding. */
+    return syntax.separator == SD_BLANKS || (syntax.separator == '\t' && fields->filled < 2)
+               ? fields->filled
+               : fields->count;
+}
+
 /* Returns how many lines have the commonest count of fields, if most lines have several. */
-static size_t fit_of(const sd_reader *reader, char separator, sd_fields *fields,
-                     size_t *field_count) {
-    uint16_t lines_with[SD_MAX_FIELDS + 1] = {0};
+static size_t fit_of(const sd_reader *reader, sd_fields *fields, sd_table_shape *shape) {
+    uint16_t lines_with[SD_MAX_FIELDS + 2] = {0};
     size_t lines = 0;
     size_t divided = 0;
     sd_span line;
-    *field_count = 1;
     for (sd_sample sample = sd_sample_of(reader);
          lines < SHAPE_LINES && sd_sample_line(&sample, &line); lines++) {
-        /* From the line's start in the whole sample, so that a quoted line break is no end. */
-        if (sd_split((sd_span){line.at, sample.rest.end}, separator,
-                     reader->dialect.syntax.line_end, fields) != SD_SPLIT)
-            continue;
-        if (fields->end > sample.rest.at)
-            sample.rest.at = fields->end;
-        size_t count = separator == SD_BLANKS ? fields->filled : fields->count;
-        /* Tabs at the end of a lone field are padding. */
-        if (count < 2 || (separator == '\t' && fields->filled < 2))
+        size_t count =
+            count_fields(&sample, line, sd_table_syntax(reader, shape->separator), fields);
+        if (count < 2)
             continue;
         divided++;
-        if (++lines_with[count] >= lines_with[*field_count])
-            *field_count = count;
+        if (++lines_with[count] >= lines_with[shape->field_count])
+            shape->field_count = count;
+        shape->most_fields = SD_MAX(shape->most_fields, count);
     }
-    return 2 * divided > lines ? lines_with[*field_count] : 0;
+    return 2 * divided > lines ? lines_with[shape->field_count] : 0;
 }
 
 sd_table_shape sd_sample_shape(const sd_reader *reader, char separator, sd_fields *scratch) {
@@ -116,10 +136,10 @@ sd_table_shape sd_sample_shape(const sd_reader *reader, char separator, sd_field
     /* Blanks also pad fields and part words, so they count only if nothing else does. */
     for (const char *each = separator ? only : ",;\t| "; *each && !(*each == SD_BLANKS && best > 0);
          each++) {
-        size_t field_count = 0;
-        size_t fit = fit_of(reader, *each, scratch, &field_count);
+        sd_table_shape tried = {.separator = *each, .field_count = 1};
+        size_t fit = fit_of(reader, scratch, &tried);
         if (fit > best)
-            shape = (sd_table_shape){.separator = *each, .field_count = field_count};
+            shape = tried;
         else if (fit > 0 && fit == best)
             shape.rival = *each;
         best = SD_MAX(best, fit);

@@ -22,19 +22,24 @@ typedef enum sd_split_result {
     SD_TOO_MANY_FIELDS
 } sd_split_result;
 
-/* The row ends with `text`, or at the first `line_end` outside quotes. */
-sd_split_result sd_split(sd_span text, char separator, char line_end, sd_fields *fields);
+/* That of the reader's text, if it is a table with this separator. */
+sd_syntax sd_table_syntax(const sd_reader *reader, char separator);
+
+/* The row ends with `text`, or at the first line end outside quotes. */
+sd_split_result sd_split(sd_span text, sd_syntax syntax, sd_fields *fields);
 
 /* The same, faster, for one line of padded text. */
-sd_split_result sd_split_line(const sd_scanner *scanner, sd_span line, char separator,
-                              char line_end, sd_fields *fields);
+sd_split_result sd_split_line(const sd_scanner *scanner, sd_span line, sd_syntax syntax,
+                              sd_fields *fields);
 
 /* The separator of the lines in view, and how many fields most of them have. `rival` is another
- * separator that fits as well, or 0. With none that fits, the count is 1. */
+ * separator that fits as well, or 0. With none that fits, the count is 1. A count past the limit is
+ * SD_MAX_FIELDS + 1. */
 typedef struct sd_table_shape {
     char separator;
     char rival;
     size_t field_count;
+    size_t most_fields; /* in any of them */
 } sd_table_shape;
 
 /* Tries only `separator`, unless that is 0. */

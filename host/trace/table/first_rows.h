@@ -13,6 +13,7 @@ typedef struct sd_first_rows {
     size_t field_count;
     sd_span first_row;
     sd_sample after_first_row;
+    size_t unnamed_column; /* from 1: one that the header has no name for; or 0 */
 } sd_first_rows;
 
 /* Whether a wanted column is a name: not a number, and not "none". */
@@ -32,6 +33,11 @@ typedef bool sd_field_test(const sd_layout *layout, sd_span field);
 
 /* Whether there are rows after the first, and most pass the test in this column. */
 bool sd_most_rows(const sd_first_rows *at, size_t column, sd_field_test *test);
+
+/* Splits the next of the rows under the first into the table's fields. `sample` starts as
+ * after_first_row. Call sd_split_first_row afterwards. */
+bool sd_next_row_to_judge(const sd_first_rows *at, sd_sample *sample);
+
 bool sd_is_number(const sd_layout *layout, sd_span field);
 bool sd_is_operation(const sd_layout *layout, sd_span field);
 

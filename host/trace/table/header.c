@@ -36,7 +36,7 @@ static bool find_first_row(sd_first_rows *at, bool by_names, bool with_comments)
                       at->table->fields.filled <= at->field_count
                 : is_full_row(at) || !sd_looks_like_title(at->first_row))
             return true;
-        if (!sd_is_comment(at->first_row) && ++above > SD_MAX_TITLE_LINES)
+        if (!sd_is_comment_in(&sample, at->first_row) && ++above > SD_MAX_TITLE_LINES)
             break;
     }
     return false;
@@ -96,9 +96,10 @@ static void prefer_commented_header(sd_first_rows *at) {
     sample.with_comments = true;
     if (has_number(&at->table->fields))
         for (sd_span row; sd_sample_row(at, &sample, &row) && row.at < data;)
-            if (sd_is_comment(row) && at->table->fields.count == at->field_count) {
+            if (sd_is_comment_in(&sample, row) && at->table->fields.count == at->field_count) {
                 at->first_row = row;
-                at->after_first_row = (sd_sample){sample.rest, sample.line_end, false};
+                at->after_first_row = sample;
+                at->after_first_row.with_comments = false;
             }
     sd_split_first_row(at);
 }
@@ -109,16 +110,18 @@ stackdist_status sd_fail_without_names(sd_first_rows *at, stackdist_error *error
     if (!any_row && !sd_sample_line(&sample, &at->first_row))
         at->first_row = sd_span_of("");
     sd_excerpt first = sd_excerpt_of(at->first_row);
+    sd_excerpt separator = sd_assumed_separator(&at->table->layout);
     for (size_t role = 0; role < SD_ROLE_COUNT; role++)
         if (sd_is_by_name(at->wanted[role]) &&
             (!any_row || !sd_find_column(&at->table->fields, at->wanted[role])))
             return SD_FAIL(error, STACKDIST_ERROR_INPUT,
-                           "no column is called '%s'; the first row is '%s'",
-                           sd_excerpt_of(at->wanted[role]).text, first.text);
-    return SD_FAIL(error, STACKDIST_ERROR_INPUT,
-                   "this is a table whose first row is '%s'; give its --key-column or "
-                   "--address-column, or --format text to take whole lines as keys",
-                   first.text);
+                           "no column is called '%s'; the first row is '%s'%s",
+                           sd_excerpt_of(at->wanted[role]).text, first.text, separator.text);
+    return SD_FAIL(
+        error, STACKDIST_ERROR_INPUT,
+        "this is a table whose first row is '%s'; give its --key-column or "
+        "--address-column, or --format text to take whole lines as keys (it has %zu fields%s)",
+        first.text, at->field_count, separator.text);
 }
 
 stackdist_status sd_find_header(sd_first_rows *at, const char *named, bool *has_header,
@@ -145,13 +148,12 @@ void sd_consume_heading(const sd_first_rows *at, bool has_header) {
     sd_reader *reader = at->reader;
     sd_table *table = at->table;
     sd_span line;
+    /* Without a header, the parser judges any line that starts with # after the last title. */
+    const char *end = reader->input.at;
     for (sd_sample sample = sd_sample_of(reader);
-         sd_sample_line(&sample, &line) && line.at < at->first_row.at;)
+         sd_sample_line(&sample, &line) && line.at < at->first_row.at; end = sample.rest.at)
         reader->title_lines++;
-    const char *start = at->first_row.at;
-    while (start > reader->input.at && start[-1] != reader->dialect.syntax.line_end)
-        start--;
-    sd_skip_lines_before(reader, has_header ? at->after_first_row.rest.at : start);
+    sd_skip_lines_before(reader, has_header ? at->after_first_row.rest.at : end);
     reader->dialect.header_read = true;
     if (has_header)
         sd_reader_remark(reader, ", with line %" PRIu64 " as the header", reader->line_number);

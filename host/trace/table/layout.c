@@ -1,5 +1,7 @@
 #include "trace/table/layout.h"
 
+#include <stdio.h>
+
 void sd_adopt_layout(sd_reader *reader) {
     static const unsigned traits[SD_ROLE_COUNT] = {
         [SD_KEY] = SD_HAS_STRINGS,          [SD_SIZE] = SD_HAS_OBJECT_SIZES,
@@ -13,8 +15,20 @@ void sd_adopt_layout(sd_reader *reader) {
         dialect->traits |= layout->column[role] ? traits[role] : 0;
     if (layout->column[SD_ADDRESS] && dialect->block_size == 0)
         dialect->block_size = SD_STORAGE_BLOCK;
-    dialect->syntax.separator = layout->separator;
-    dialect->syntax.quotes = true;
+    dialect->syntax = sd_table_syntax(reader, layout->separator);
+}
+
+sd_excerpt sd_assumed_separator(const sd_layout *layout) {
+    const char quoted[] = {'\'', layout->separator, '\'', '\0'};
+    sd_excerpt said = {""};
+    if (layout->separator)
+        snprintf(said.text, sizeof said.text, ", with %s as the separator",
+                 layout->separator == ','         ? "a comma"
+                 : layout->separator == ';'       ? "a semicolon"
+                 : layout->separator == '\t'      ? "a tab"
+                 : layout->separator == SD_BLANKS ? "blanks"
+                                                  : quoted);
+    return said;
 }
 
 sd_layout *sd_start_words(sd_reader *reader, const sd_layout *layout) {
@@ -25,20 +39,38 @@ sd_layout *sd_start_words(sd_reader *reader, const sd_layout *layout) {
     return own;
 }
 
+void sd_find_numeric_columns(const sd_reader *reader, sd_sample rows) {
+    enum { MOST_ROWS = 100, MOST_COLUMNS = 64 };
+    sd_table *table = reader->state;
+    const sd_fields *fields = &table->fields;
+    sd_syntax syntax = sd_table_syntax(reader, table->layout.separator);
+    size_t numbers[MOST_COLUMNS] = {0};
+    size_t count = 0;
+    for (sd_span line; count < MOST_ROWS && sd_sample_line(&rows, &line);) {
+        if (sd_split(line, syntax, &table->fields) != SD_SPLIT || fields->filled == 0)
+            continue;
+        count++;
+        for (size_t i = 0; i < SD_MIN(fields->count, MOST_COLUMNS); i++)
+            numbers[i] += sd_looks_numeric(fields->at[i]);
+    }
+    for (size_t i = 0; i < MOST_COLUMNS; i++)
+        table->numeric_columns |= (uint64_t)(2 * numbers[i] > count) << i;
+}
+
 void sd_start_fixed_table(sd_reader *reader, const sd_layout *layout) {
     sd_table *table = reader->state;
     table->layout = *layout;
     if (!layout->separator)
         table->layout.separator = sd_sample_shape(reader, 0, &table->fields).separator;
     sd_adopt_layout(reader);
+    sd_find_numeric_columns(reader, sd_sample_of(reader));
 }
 
 bool sd_some_row(const sd_reader *reader, bool (*test)(const sd_span *fields)) {
     sd_table *table = reader->state;
     sd_span line;
     for (sd_sample sample = sd_sample_of(reader); sd_sample_line(&sample, &line);)
-        if (sd_split(line, table->layout.separator, reader->dialect.syntax.line_end,
-                     &table->fields) == SD_SPLIT &&
+        if (sd_split(line, reader->dialect.syntax, &table->fields) == SD_SPLIT &&
             table->fields.count >= table->layout.least_fields && test(table->fields.at))
             return true;
     return false;

@@ -4,11 +4,11 @@
 
 #include "trace/table/fields.h"
 
-enum { SD_MAX_VOLUME_PARTS = 4, SD_MAX_OPERATION_VALUES = 32 };
+enum { SD_MAX_KEY_PARTS = 8, SD_MAX_VOLUME_PARTS = 4, SD_MAX_OPERATION_VALUES = 32 };
 
 typedef enum sd_role {
-    SD_KEY,
-    SD_SIZE,
+    SD_KEY, /* and its further parts */
+    SD_SIZE = SD_KEY + SD_MAX_KEY_PARTS,
     SD_KEY_SIZE, /* is added to the size */
     SD_OPERATION,
     SD_PROCESSOR,
@@ -45,11 +45,24 @@ typedef struct sd_table {
     sd_layout layout;
     char header[512]; /* joined files repeat it */
     size_t header_length;
-    sd_fields fields; /* of the row that `start` is looking at */
+    /* A bit for each of the first 64 columns in which most of the first rows have a number. */
+    uint64_t numeric_columns;
+    bool trusts_quotes; /* because the user has named them */
+    sd_fields fields;   /* of the row that `start` is looking at */
 } sd_table;
 
 stackdist_status sd_parse_row(sd_parser *parser, sd_span line, stackdist_error *error);
 stackdist_status sd_parse_rows(sd_parser *parser, size_t *count, stackdist_error *error);
+
+sd_comment_verdict sd_judge_commented_row(sd_parser *parser, sd_span line);
+
+/* Emits the record that the fields in the parser's scratch stand for, by the layout. */
+stackdist_status sd_emit_fields(sd_parser *parser, stackdist_error *error);
+
+/* For a bad row in the parser's scratch. If its operation is a delete or is ignored, it needs no
+ * other field, and is emitted after all. Otherwise this returns `status`. */
+stackdist_status sd_excuse_unused_row(sd_parser *parser, stackdist_status status,
+                                      stackdist_error *error);
 
 /* A parser's scratch. */
 typedef struct sd_row_scratch {
@@ -61,7 +74,8 @@ typedef struct sd_row_scratch {
 #define SD_TABLE_FAST_PATH                                                                         \
     .framing = &sd_line_framing, .state_size = sizeof(sd_table),                                   \
     .scratch_size = sizeof(sd_row_scratch), .parse_lines = sd_parse_rows
-#define SD_TABLE_FORMAT SD_TABLE_FAST_PATH, .parse_line = sd_parse_row
+#define SD_TABLE_FORMAT                                                                            \
+    SD_TABLE_FAST_PATH, .parse_line = sd_parse_row, .judge_comment = sd_judge_commented_row
 
 #define SD_LOADS_AND_STORES                                                                        \
     {                                                                                              \
@@ -74,6 +88,10 @@ static inline const sd_layout *sd_layout_of(const sd_parser *parser) {
     return &((const sd_table *)parser->dialect->state)->layout;
 }
 
+static inline sd_fields *sd_fields_of(const sd_parser *parser) {
+    return &((sd_row_scratch *)parser->scratch)->fields;
+}
+
 /* For a format with a parse_line of its own: gives the fast path the layout of its usual lines,
  * which are words between blanks. Returns the reader's copy. */
 sd_layout *sd_start_words(sd_reader *reader, const sd_layout *layout);
@@ -81,8 +99,15 @@ sd_layout *sd_start_words(sd_reader *reader, const sd_layout *layout);
 /* Starts a table with fixed columns and no header, finding its separator unless it has one. */
 void sd_start_fixed_table(sd_reader *reader, const sd_layout *layout);
 
+/* Sets the table's numeric_columns from these rows. It overwrites the table's fields. */
+void sd_find_numeric_columns(const sd_reader *reader, sd_sample rows);
+
 /* Whether some row in view passes the test, which is given its fields. */
 bool sd_some_row(const sd_reader *reader, bool (*test)(const sd_span *fields));
+
+/* The end of a message about columns, such as ", with commas as the separator"; empty if the table
+ * has no separator. */
+sd_excerpt sd_assumed_separator(const sd_layout *layout);
 
 /* Sets the dialect's traits and syntax from its layout. */
 void sd_adopt_layout(sd_reader *reader);

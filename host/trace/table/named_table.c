@@ -1,6 +1,16 @@
 /* Starting a table in a file, whose columns are chosen by name or by number. */
+#include "trace/records/addresses.h"
 #include "trace/table/columns.h"
 #include "trace/table/header.h"
+#include "trace/table/unnamed.h"
+
+/* Such rows may be short, and may be most of the first ones. */
+static bool has_ignored_rows(const sd_layout *layout) {
+    for (size_t i = 0; i < SD_MAX_OPERATION_VALUES; i++)
+        if (layout->operation_values[i].operation == SD_IGNORED)
+            return true;
+    return false;
+}
 
 static stackdist_status choose_separator(sd_first_rows *at, const char *named,
                                          stackdist_error *error) {
@@ -19,12 +29,49 @@ static stackdist_status choose_separator(sd_first_rows *at, const char *named,
                        "both '%c' and '%c' could separate the fields; give the --separator",
                        shape.separator, shape.rival);
     at->table->layout.separator = shape.separator;
-    at->field_count = shape.field_count;
+    if (shape.field_count > SD_MAX_FIELDS)
+        return SD_FAIL(error, STACKDIST_ERROR_INPUT,
+                       "the rows have more than the limit of %d fields%s; cut out the columns that "
+                       "matter, or give --format text to take whole lines as keys",
+                       SD_MAX_FIELDS, sd_assumed_separator(&at->table->layout).text);
+    at->field_count = has_ignored_rows(&at->table->layout) && shape.most_fields <= SD_MAX_FIELDS
+                          ? SD_MAX(shape.most_fields, 1)
+                          : shape.field_count;
     return STACKDIST_OK;
 }
 
 static bool most_rows(const sd_column_choice *choice, size_t column, sd_field_test *test) {
     return sd_most_rows(choice->context, column, test);
+}
+
+static bool some_line_names(const sd_first_rows *at, sd_span name) {
+    sd_sample sample = sd_sample_of(at->reader);
+    sd_span row;
+    sample.with_comments = true;
+    for (size_t rows = 0; name.at && rows < SD_ROWS_TO_JUDGE && sd_sample_row(at, &sample, &row);
+         rows++)
+        if (sd_find_column(&at->table->fields, name))
+            return true;
+    return false;
+}
+
+static void warn_if_keys_are_addresses(const sd_first_rows *at) {
+    const sd_layout *layout = &at->table->layout;
+    const sd_fields *fields = &at->table->fields;
+    size_t column = layout->column[SD_KEY];
+    sd_address_evidence evidence = {0};
+    if (!column || layout->column[SD_KEY + 1] || at->wanted[SD_SIZE].at)
+        return;
+    for (sd_sample sample = at->after_first_row;
+         sd_next_row_to_judge(at, &sample) && column <= fields->count &&
+         sd_add_written_key(&evidence, fields->at[column - 1]);)
+        continue;
+    sd_split_first_row(at);
+    if (sd_keys_look_like_addresses(at->reader, &evidence))
+        sd_reader_warn(at->reader,
+                       SD_KEYS_LIKE_ADDRESSES "give --address-column %zu%s and a --block-size, "
+                                              "such as 64",
+                       column, evidence.has_bare_hex ? ", --address-base 16" : "");
 }
 
 stackdist_status sd_start_named_table(sd_reader *reader, const stackdist_trace_options *options,
@@ -37,7 +84,11 @@ stackdist_status sd_start_named_table(sd_reader *reader, const stackdist_trace_o
     bool has_header = false;
     SD_TRY(sd_gather_wishes(options, at.wanted, error));
     SD_TRY(choose_separator(&at, options->separator, error));
+    if (!some_line_names(&at, at.wanted[SD_KEY]))
+        SD_TRY(sd_split_key_wish(at.wanted, error));
     SD_TRY(sd_find_header(&at, options->header, &has_header, error));
+    if (has_header && sd_needs_names(at.wanted, at.table))
+        SD_TRY(sd_match_names_to_fields(&at, error));
     const sd_column_choice choice = {reader, at.wanted, at.field_count, has_header, most_rows, &at};
     SD_TRY(sd_place_columns(&choice, options, error));
     if (!layout->column[SD_KEY] && !layout->column[SD_ADDRESS])
@@ -49,6 +100,11 @@ stackdist_status sd_start_named_table(sd_reader *reader, const stackdist_trace_o
     layout->least_fields = layout->most_fields;
     for (size_t role = 0; role < SD_ROLE_COUNT; role++)
         layout->least_fields = SD_MAX(layout->least_fields, layout->column[role]);
+    at.table->trusts_quotes = reader->options->quote != NULL;
+    warn_if_keys_are_addresses(&at);
+    sd_sample rows = has_header ? at.after_first_row : sd_sample_of(reader);
+    sd_find_numeric_columns(reader, rows);
+    sd_split_first_row(&at);
     sd_consume_heading(&at, has_header);
     return STACKDIST_OK;
 }

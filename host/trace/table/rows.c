@@ -1,23 +1,60 @@
-/* The careful parser for a table's rows. It takes any row, and says what is wrong with a bad one.
- */
+/* The careful parser for a table's rows. It cuts any row into fields, and says what is wrong with a
+ * bad one. roles.c gives the fields their meaning. */
+#include "trace/table/cells.h"
 #include "trace/table/layout.h"
 
-static sd_fields *fields_of(const sd_parser *parser) {
-    return &((sd_row_scratch *)parser->scratch)->fields;
+/* Whether the fields are as many as a row has, with numbers where the first rows have them. */
+static bool have_a_rows_shape(const sd_table *table, const sd_fields *fields) {
+    const sd_layout *layout = &table->layout;
+    if (fields->count < layout->least_fields ||
+        (layout->most_fields && fields->filled > layout->most_fields))
+        return false;
+    uint64_t numbers = 0;
+    for (size_t i = 0; i < SD_MIN(fields->count, 64); i++)
+        numbers |= (uint64_t)(sd_looks_numeric(fields->at[i]) || sd_is_unknown_size(fields->at[i]))
+                   << i;
+    /* Keys may be numbers and strings both. */
+    size_t key = layout->column[SD_KEY] - 1;
+    uint64_t needed = table->numeric_columns & ~(key < 64 ? (uint64_t)1 << key : 0);
+    return (numbers & needed) == needed;
 }
 
-/* Whether any of these lines but the last has the separators of a whole row, as when two stray
- * quotes meet. */
-static bool swallows_a_row(const sd_parser *parser, sd_span lines) {
-    const sd_layout *layout = sd_layout_of(parser);
-    char line_end = parser->dialect->syntax.line_end;
-    size_t fields = 1;
-    for (; lines.at < lines.end; lines.at++) {
-        if (*lines.at == line_end && fields > 1 && fields >= layout->least_fields)
-            return true;
-        fields = *lines.at == line_end ? 1 : fields + (*lines.at == layout->separator);
+/* A key may start with #, as a hashtag or a colour does. A time or an address does not. */
+sd_comment_verdict sd_judge_commented_row(sd_parser *parser, sd_span line) {
+    const sd_table *table = parser->dialect->state;
+    sd_fields *fields = sd_fields_of(parser);
+    line.at++;
+    if (line.at == line.end || sd_split(line, parser->dialect->syntax, fields) != SD_SPLIT)
+        return SD_COMMENT;
+    bool starts_with_key = false;
+    for (size_t role = SD_KEY; role < SD_KEY + SD_MAX_KEY_PARTS; role++)
+        starts_with_key |= table->layout.column[role] == 1;
+    bool is_set_off = sd_is_blank(*line.at) || *line.at == '#';
+    bool has_number = false;
+    bool has_name = false;
+    for (size_t i = 0; i < fields->count; i++) {
+        has_number |= sd_looks_numeric(fields->at[i]);
+        has_name |= sd_is_column_name(fields->at[i]);
     }
-    return false;
+    if (!have_a_rows_shape(table, fields) || (!has_number && (is_set_off || has_name)))
+        return SD_COMMENT;
+    bool is_struck_out = (table->numeric_columns & 1) && sd_looks_numeric(line);
+    return starts_with_key && !is_set_off && !is_struck_out ? SD_PROBABLY_RECORD
+                                                            : SD_PROBABLY_COMMENT;
+}
+
+/* How many lines the text has, if most of them would be rows without their quotes, as when two
+ * stray quotes meet; otherwise 0. This overwrites the fields. */
+static size_t count_lines_like_rows(const sd_parser *parser, sd_span text) {
+    sd_syntax syntax = parser->dialect->syntax;
+    syntax.quotes = false;
+    size_t lines = 0;
+    size_t rows = 0;
+    for (; text.at < text.end; lines++)
+        rows += sd_split(sd_take_until(&text, syntax.line_end), syntax, sd_fields_of(parser)) ==
+                    SD_SPLIT &&
+                have_a_rows_shape(parser->dialect->state, sd_fields_of(parser));
+    return 2 * rows > lines && sd_layout_of(parser)->least_fields > 1 ? lines : 0;
 }
 
 static void join_lines_before(sd_parser *parser, const char *end) {
@@ -33,12 +70,11 @@ static void join_lines_before(sd_parser *parser, const char *end) {
 /* A quoted field may go on over more lines. If it never closes, only this line is consumed. */
 static stackdist_status split_across_lines(sd_parser *parser, sd_span line, sd_split_result *result,
                                            stackdist_error *error) {
-    const sd_layout *layout = sd_layout_of(parser);
-    sd_fields *fields = fields_of(parser);
+    const sd_table *table = parser->dialect->state;
+    sd_fields *fields = sd_fields_of(parser);
     sd_span text = {line.at, line.at + SD_MIN((size_t)(parser->end - line.at), SD_MAX_LINE)};
     bool cut_by_chunk = sd_length(text) < SD_MAX_LINE;
-    sd_split_result whole =
-        sd_split(text, layout->separator, parser->dialect->syntax.line_end, fields);
+    sd_split_result whole = sd_split(text, parser->dialect->syntax, fields);
     if (whole == SD_OPEN_QUOTE && cut_by_chunk && !parser->text.last) {
         parser->outcome = SD_NEEDS_MORE;
         parser->at = parser->line_start;
@@ -47,32 +83,40 @@ static stackdist_status split_across_lines(sd_parser *parser, sd_span line, sd_s
         return SD_FAIL(
             error, STACKDIST_ERROR_USAGE,
             "a quoted field may run into the next part, so this file cannot be read in parts");
-    } else if (whole == SD_SPLIT && fields->count >= layout->least_fields &&
-               (fields->end < text.end || cut_by_chunk) &&
-               !swallows_a_row(parser, (sd_span){parser->at, fields->end})) {
-        *result = SD_SPLIT;
+    } else if (whole == SD_SPLIT && fields->count >= table->layout.least_fields &&
+               (fields->end < text.end || cut_by_chunk)) {
+        text.end = fields->end;
+        size_t rows = table->trusts_quotes ? 0 : count_lines_like_rows(parser, text);
+        if (rows > 2 && table->numeric_columns != 0)
+            return SD_FAIL(error, STACKDIST_ERROR_INPUT,
+                           "a quote opens a field that would take in %zu lines with the shape of "
+                           "rows; give --quote none, or --quote double if that is right",
+                           rows);
+        parser->chunk->counts.fields_like_rows += rows > 0;
+        *result = sd_split(text, parser->dialect->syntax, fields);
         join_lines_before(parser, fields->end);
     }
     return STACKDIST_OK;
 }
 
+#define QUOTE_ADVICE "; if quotes are ordinary characters here, give --quote none"
+
 static stackdist_status split_row(sd_parser *parser, sd_span line, stackdist_error *error) {
     static const char *const faults[] = {
-        [SD_OPEN_QUOTE] = "a quote is never closed",
-        [SD_TEXT_AFTER_QUOTE] = "text follows a closing quote",
+        [SD_OPEN_QUOTE] = "a quote is never closed" QUOTE_ADVICE,
+        [SD_TEXT_AFTER_QUOTE] = "text follows a closing quote" QUOTE_ADVICE,
         [SD_TOO_MANY_FIELDS] = "the row has more than the limit of 1024 fields",
     };
     const sd_dialect *dialect = parser->dialect;
-    char separator = sd_layout_of(parser)->separator;
     /* Trimming the line took off the tabs round empty fields at its ends. */
-    if (separator == '\t') {
+    if (dialect->syntax.separator == '\t') {
         while (line.at > parser->line_start && sd_is_blank(line.at[-1]))
             line.at--;
         const char *last_tab = memrchr(line.end, '\t', (size_t)(parser->at - line.end));
         line.end = last_tab ? last_tab + 1 : line.end;
     }
-    sd_split_result result = sd_split_line(dialect->scanner, line, separator,
-                                           dialect->syntax.line_end, fields_of(parser));
+    sd_split_result result =
+        sd_split_line(dialect->scanner, line, dialect->syntax, sd_fields_of(parser));
     if (result == SD_OPEN_QUOTE)
         SD_TRY(split_across_lines(parser, line, &result, error));
     return result == SD_SPLIT || parser->outcome == SD_NEEDS_MORE
@@ -85,8 +129,9 @@ static stackdist_status check_field_count(const sd_layout *layout, sd_fields *fi
     size_t most = layout->most_fields;
     if (fields->count < layout->least_fields ||
         (most && fields->filled > most && !layout->key_takes_extra_fields))
-        return SD_FAIL(error, STACKDIST_ERROR_INPUT, "the row has %zu field%s, not %zu",
-                       fields->count, fields->count == 1 ? "" : "s", layout->least_fields);
+        return SD_FAIL(error, STACKDIST_ERROR_INPUT, "the row has %zu field%s, not %zu%s",
+                       fields->count, fields->count == 1 ? "" : "s", layout->least_fields,
+                       sd_assumed_separator(layout).text);
     if (most && fields->filled > most) {
         sd_span *key = &fields->at[layout->column[SD_KEY] - 1];
         size_t extra = fields->filled - most;
@@ -94,74 +139,6 @@ static stackdist_status check_field_count(const sd_layout *layout, sd_fields *fi
         memmove(key + 1, key + 1 + extra, (most - layout->column[SD_KEY]) * sizeof *key);
     }
     return STACKDIST_OK;
-}
-
-static sd_span field_of(const sd_parser *parser, size_t role) {
-    return fields_of(parser)->at[sd_layout_of(parser)->column[role] - 1];
-}
-
-/* Leaves `*value` alone if there is no such column. */
-static stackdist_status number_of(const sd_parser *parser, sd_role role, const char *what,
-                                  uint64_t *value, stackdist_error *error) {
-    const sd_layout *layout = sd_layout_of(parser);
-    if (!layout->column[role])
-        return STACKDIST_OK;
-    sd_span field = sd_trim(field_of(parser, role));
-    /* A column of integers that has been through a data frame ends in ".0". */
-    if (sd_length(field) > 2 && field.end[-2] == '.' && field.end[-1] == '0')
-        field.end -= 2;
-    return sd_read_number(field, role == SD_ADDRESS && layout->address_base == 16 ? 16 : 10, what,
-                          value, error);
-}
-
-static stackdist_status read_access(sd_parser *parser, sd_record *record, stackdist_error *error) {
-    const size_t *column = sd_layout_of(parser)->column;
-    bool chosen = parser->dialect->format->has_chosen_columns;
-    if (column[SD_OPERATION]) {
-        record->operation = sd_operation_in_row(sd_layout_of(parser), parser->scratch,
-                                                field_of(parser, SD_OPERATION));
-        if (!record->operation)
-            return SD_BAD_FIELD(error, "operation", field_of(parser, SD_OPERATION),
-                                chosen ? SD_UNKNOWN_OPERATION_ADVICE : "one that is known");
-    }
-    if (column[SD_PROCESSOR] && sd_read_processor(field_of(parser, SD_PROCESSOR),
-                                                  &record->processor, error) != STACKDIST_OK)
-        return SD_FAIL(error, STACKDIST_ERROR_INPUT, "%s%s", error->message,
-                       chosen ? "; --cpu-column none leaves it out" : "");
-    for (size_t role = SD_VOLUME; role < SD_ROLE_COUNT && column[role]; role++)
-        SD_TRY(sd_volume_number(parser, role == SD_VOLUME ? SD_NO_PARENT : record->volume,
-                                field_of(parser, role), &record->volume, error));
-    return STACKDIST_OK;
-}
-
-static stackdist_status emit_range(sd_parser *parser, sd_record record, stackdist_error *error) {
-    uint64_t address = 0;
-    uint64_t length = 1;
-    SD_TRY(number_of(parser, SD_ADDRESS, "address", &address, error));
-    SD_TRY(number_of(parser, SD_LENGTH, "length", &length, error));
-    return sd_emit_in_units(parser, record, address, length, error);
-}
-
-static sd_span read_key(sd_parser *parser) {
-    sd_span key = field_of(parser, SD_KEY);
-    if (!fields_of(parser)->has_doubled_quote[sd_layout_of(parser)->column[SD_KEY] - 1])
-        return key;
-    const char *start = parser->rewritten;
-    for (const char *at = key.at; at < key.end; at += 1 + (*at == '"'))
-        *parser->rewritten++ = *at;
-    return (sd_span){start, parser->rewritten};
-}
-
-static stackdist_status emit_object(sd_parser *parser, sd_record record, stackdist_error *error) {
-    uint64_t key_size = 0;
-    uint64_t repeats = 1;
-    SD_TRY(number_of(parser, SD_SIZE, "size", &record.size, error));
-    SD_TRY(number_of(parser, SD_KEY_SIZE, "key's size", &key_size, error));
-    SD_TRY(number_of(parser, SD_REPEATS, "count", &repeats, error));
-    if (__builtin_add_overflow(record.size, key_size, &record.size))
-        return SD_FAIL(error, STACKDIST_ERROR_INPUT, "the size is past 2^64");
-    return sd_emit_token(parser, record, read_key(parser), sd_layout_of(parser)->keys_are_strings,
-                         repeats, error);
 }
 
 stackdist_status sd_parse_row(sd_parser *parser, sd_span line, stackdist_error *error) {
@@ -173,11 +150,9 @@ stackdist_status sd_parse_row(sd_parser *parser, sd_span line, stackdist_error *
     }
     SD_TRY(split_row(parser, line, error));
     /* A spreadsheet saves an empty row as its separators. */
-    if (parser->outcome == SD_NEEDS_MORE || fields_of(parser)->filled == 0)
+    if (parser->outcome == SD_NEEDS_MORE || sd_fields_of(parser)->filled == 0)
         return STACKDIST_OK;
-    SD_TRY(check_field_count(&table->layout, fields_of(parser), error));
-    sd_record record = SD_PLAIN_READ;
-    SD_TRY(read_access(parser, &record, error));
-    return table->layout.column[SD_ADDRESS] ? emit_range(parser, record, error)
-                                            : emit_object(parser, record, error);
+    stackdist_status status = check_field_count(&table->layout, sd_fields_of(parser), error);
+    return status == STACKDIST_OK ? sd_emit_fields(parser, error)
+                                  : sd_excuse_unused_row(parser, status, error);
 }

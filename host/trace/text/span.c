@@ -60,6 +60,16 @@ bool sd_parse_hex(sd_span span, uint64_t *value) {
     return span.at < span.end && !bad;
 }
 
+bool sd_is_scientific(sd_span span) {
+    uint64_t number = 0;
+    sd_span mantissa = {span.at, span.end - 4};
+    bool has_fraction = sd_length(mantissa) > 2 && (span.at[1] == '.' || span.at[1] == ',');
+    return sd_is_digit(*span.at) && (*mantissa.end | ' ') == 'e' &&
+           (has_fraction ? sd_parse_decimal((sd_span){span.at + 2, mantissa.end}, &number)
+                         : sd_length(mantissa) == 1) &&
+           sd_parse_decimal((sd_span){span.end - 2, span.end}, &number) && number >= 11;
+}
+
 sd_excerpt sd_excerpt_of(sd_span span) {
     sd_excerpt excerpt = {""};
     size_t length = SD_MIN(sd_length(span), sizeof excerpt.text - 4);

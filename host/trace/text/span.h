@@ -99,6 +99,14 @@ static inline bool sd_looks_numeric(sd_span span) {
     return sd_length(span) > sign && sd_is_digit(span.at[sign]);
 }
 
+/* For sd_looks_rounded. */
+bool sd_is_scientific(sd_span span);
+
+/* Whether it is a long id as a spreadsheet or R has rounded it, such as 1.23457E+11. */
+static inline bool sd_looks_rounded(sd_span span) {
+    return SD_UNLIKELY(sd_length(span) >= 5 && span.end[-3] == '+') && sd_is_scientific(span);
+}
+
 /* The start of a span, fit to be shown in a message. */
 typedef struct sd_excerpt {
     char text[64];

@@ -1,0 +1,29 @@
+/* Gives a reference whose size is unknown the last size that its object had. Any later reference
+ * may be one, so every object's size is kept, in a trace that can have them and whose sizes are
+ * read. */
+#ifndef SD_TRACE_STAGES_KNOWN_SIZES_H
+#define SD_TRACE_STAGES_KNOWN_SIZES_H
+
+#include "base/key_map.h"
+
+typedef struct sd_known_sizes {
+    sd_key_table small; /* each size plus one, or a mark that it is in `large` */
+    sd_key_map large;
+    /* A sample is to take little memory, so for one nothing is kept until a size is unknown. */
+    bool waiting;
+    bool lacked_one; /* that was asked for */
+} sd_known_sizes;
+
+typedef struct sd_unknown_size_counts {
+    uint64_t references;
+    uint64_t never_known; /* of those; they get the size 0 */
+} sd_unknown_size_counts;
+
+void sd_known_sizes_init(sd_known_sizes *known, bool for_a_sample);
+void sd_known_sizes_release(sd_known_sizes *known);
+
+stackdist_status sd_fill_in_sizes(sd_known_sizes *known, const uint64_t *keys, uint64_t *sizes,
+                                  size_t count, sd_unknown_size_counts *counts,
+                                  stackdist_error *error);
+
+#endif
