@@ -3,9 +3,10 @@
 #include "trace/table/layout.h"
 
 static stackdist_status start(sd_reader *reader, stackdist_error *error) {
-    static const sd_layout layout = {.column = {[SD_OPERATION] = 1, [SD_ADDRESS] = 2},
-                                     .least_fields = 2,
-                                     .operation_values = SD_LOADS_AND_STORES};
+    static const sd_layout layout = {
+        .column = {[SD_OPERATION] = 1, [SD_ADDRESS] = 2},
+        .least_fields = 2,
+        .operation_values = {SD_LOADS_AND_STORES, {"ld", STACKDIST_READ}, {"st", STACKDIST_WRITE}}};
     unsigned *base = &sd_start_words(reader, &layout)->address_base;
     sd_base_evidence evidence = sd_sample_base(reader, 1);
     *base = (unsigned)reader->options->address_base;
@@ -19,7 +20,10 @@ static stackdist_status start(sd_reader *reader, stackdist_error *error) {
 
 static stackdist_status parse_line(sd_parser *parser, sd_span line, stackdist_error *error) {
     sd_record access = {0};
-    SD_TRY(sd_read_load_or_store(sd_next_word(&line), &access.operation, error));
+    sd_span kind = sd_next_word(&line);
+    /* Ramulator 2 writes LD and ST. */
+    kind.end -= sd_is_one_of(kind, "ld st");
+    SD_TRY(sd_read_load_or_store(kind, &access.operation, error));
     sd_span word = sd_next_word(&line);
     /* "0x%8x" leaves blanks after the prefix. */
     bool padded = sd_equals(word, "0x");

@@ -29,6 +29,20 @@ static stackdist_status start(sd_reader *reader, stackdist_error *error) {
     return STACKDIST_OK;
 }
 
+/* 16, 32, 64 and 128 are usual in decimal, and not in hexadecimal. */
+static bool looks_decimal(uint64_t size) {
+    return size == 0x16 || size == 0x32 || size == 0x64 || size == 0x128;
+}
+
+static stackdist_status parse_lines(sd_parser *parser, size_t *count, stackdist_error *error) {
+    sd_chunk *chunk = parser->chunk;
+    size_t first = chunk->columns.count;
+    SD_TRY(sd_parse_rows(parser, count, error));
+    for (size_t i = first; parser->dialect->detected && i < chunk->columns.count; i++)
+        chunk->counts.suspect_records += looks_decimal(chunk->columns.sizes[i]);
+    return STACKDIST_OK;
+}
+
 static stackdist_status parse_line(sd_parser *parser, sd_span line, stackdist_error *error) {
     sd_span label = sd_next_word(&line);
     const char *letter = sd_letter(label) ? strchr(letters, sd_letter(label)) : NULL;
@@ -42,6 +56,7 @@ static stackdist_status parse_line(sd_parser *parser, sd_span line, stackdist_er
         SD_TRY(sd_read_number(sd_next_word(&line), 16, "size", &size, error));
     else
         address &= -(uint64_t)WORD_SIZE;
+    parser->chunk->counts.suspect_records += parser->dialect->detected && looks_decimal(size);
     return sd_emit_range(parser, (sd_record){.operation = operations[kind]}, address, size, error);
 }
 
@@ -69,8 +84,13 @@ const sd_format sd_din_format = {
     .file_name_part = ".din",
     .traits = SD_HAS_LENGTHS | SD_HAS_OPERATIONS,
     .block_size = SD_PROCESSOR_BLOCK,
-    SD_TABLE_FAST_PATH,
+    SD_TABLE_STATE,
+    .parse_lines = parse_lines,
     .start = start,
     .parse_line = parse_line,
     .ambiguity = ambiguity,
+    .suspicion = "had a size that looks decimal, such as 16, but din's sizes are hexadecimal; give "
+                 "--format din to confirm this, or read decimal sizes with --op-column 1 "
+                 "--op-values i=fetch --address-column 2 --address-base 16 --length-column 3 "
+                 "--block-size 64",
 };

@@ -17,7 +17,7 @@ static stackdist_status start(sd_reader *reader, stackdist_error *error) {
         .column = {[SD_PROCESSOR] = 1, [SD_OPERATION] = 2, [SD_ADDRESS] = 3},
         .least_fields = 3,
         .most_fields = 3,
-        .operation_values = SD_LOADS_AND_STORES};
+        .operation_values = {SD_LOADS_AND_STORES}};
     unsigned base = (unsigned)reader->options->address_base;
     sd_start_words(reader, &layout)->address_base = base ? base : 16;
     ((multicpu_state *)reader->state)->base_after_prefix = base ? base : 10;

@@ -70,19 +70,19 @@ typedef struct sd_row_scratch {
     sd_fields fields;
 } sd_row_scratch;
 
-/* Parts of an sd_format: for lines whose usual form has a layout; and for a table. */
-#define SD_TABLE_FAST_PATH                                                                         \
+/* Parts of an sd_format: for one with a layout; for lines whose usual form has one; and for a
+ * table. */
+#define SD_TABLE_STATE                                                                             \
     .framing = &sd_line_framing, .state_size = sizeof(sd_table),                                   \
-    .scratch_size = sizeof(sd_row_scratch), .parse_lines = sd_parse_rows
+    .scratch_size = sizeof(sd_row_scratch)
+#define SD_TABLE_FAST_PATH SD_TABLE_STATE, .parse_lines = sd_parse_rows
 #define SD_TABLE_FORMAT                                                                            \
     SD_TABLE_FAST_PATH, .parse_line = sd_parse_row, .judge_comment = sd_judge_commented_row
 
-#define SD_LOADS_AND_STORES                                                                        \
-    {                                                                                              \
-        {"r", STACKDIST_READ}, {"l", STACKDIST_READ}, {"w", STACKDIST_WRITE}, {                    \
-            "s", STACKDIST_WRITE                                                                   \
-        }                                                                                          \
-    }
+/* clang-format off */
+#define SD_LOADS_AND_STORES \
+    {"r", STACKDIST_READ}, {"l", STACKDIST_READ}, {"w", STACKDIST_WRITE}, {"s", STACKDIST_WRITE}
+/* clang-format on */
 
 static inline const sd_layout *sd_layout_of(const sd_parser *parser) {
     return &((const sd_table *)parser->dialect->state)->layout;
