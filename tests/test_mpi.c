@@ -113,6 +113,12 @@ TEST(a_rank_that_fails_ends_the_job_with_no_result) {
     assert_string_equal(output_of("ls out"), "");
 }
 
+TEST(a_size_that_another_rank_may_know_is_refused) {
+    output_of("(echo key,size; echo a,5; seq -f %%g,1 99; echo a,-) > unknown.csv");
+    assert_contains(run(MPIRUN "2 stackdist-mpi curve unknown.csv --bytes")->err,
+                    "another rank's part");
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(any_number_of_ranks_gives_the_same_curve),
@@ -123,6 +129,7 @@ int main(void) {
         cmocka_unit_test(compressed_pieces_are_one_trace),
         cmocka_unit_test(any_command_that_needs_only_a_curve_runs_across_ranks),
         cmocka_unit_test(a_rank_that_fails_ends_the_job_with_no_result),
+        cmocka_unit_test(a_size_that_another_rank_may_know_is_refused),
     };
     return cmocka_run_group_tests(tests, make_traces, leave_scratch);
 }

@@ -43,6 +43,7 @@ TEST(a_key_may_start_with_a_hash_sign) {
     assert_distances("--key-column 1", "inf inf 2");
     write_text("t", "#rain\n# a remark\nsun\n#rain\n");
     assert_distances("", "inf inf 2");
+    assert_reads("time,key\n1,7\n#DIV/0!,8\n3,9\n", "", "7 8 9");
     write_text("t", "#1\n#2\n#1\n");
     assert_distances("--comments no", "inf inf 2");
     assert_no_warning("--comments no");
@@ -182,6 +183,9 @@ TEST(an_option_or_a_column_without_effect_gets_a_warning) {
     assert_warns("", "the column 'op' has values that are not understood");
     assert_no_warning("--op-column none");
     assert_warns("--op-column none --no-split", "--no-split has no effect");
+    assert_warns("--op-column none --size-column 1", "--size-column has no effect");
+    assert_no_warning("--op-column none --size-column 1 --sizes 100% --bytes");
+    assert_warns("--op-column none --cpu-column 1", "--cpu-column has no effect");
     assert_refused("stackdist curve t --no-query", 2, "cannot be used with the csv format");
 }
 

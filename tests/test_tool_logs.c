@@ -66,6 +66,8 @@ TEST(perf_samples_give_their_data_addresses) {
 TEST(other_fields_of_perf_are_not_taken_for_data_addresses) {
     assert_unreadable("ls 9746 6708.138823: 1 page-faults: 4011a0 main+0x2d1 (/bin/ls)\n", "", 1,
                       "those of instructions");
+    assert_unreadable("ls 9746 6708.138823: 1 page-faults:\n\t4011a0 main (/bin/ls)\n", "", 1,
+                      "-F +addr");
     assert_unreadable("cpu/mem-loads/P:  43  55b3c122bffc f\n", "", 1, "line 1: the field '43'");
 }
 

@@ -55,6 +55,15 @@ def test_columns(kind, keys):
     assert stackdist.distances(column, SIZES).tolist() == wanted.tolist()
 
 
+def test_a_key_of_several_columns_and_unknown_sizes():
+    ids = np.tile(IDS, 10)
+    sizes = ids % 97 + 1
+    gappy = np.where(np.arange(len(ids)) > len(IDS), -1, sizes)
+    table = pa.table({"low": ids % 7, "high": [f"k,{key // 7}" for key in ids], "size": gappy})
+    found = stackdist.distances(table, key_column="low,high", bytes=True)
+    assert found.tolist() == stackdist.distances(ids, sizes).tolist()
+
+
 def test_strings_are_compared_exactly():
     odd = ["", "\0", "a\0", "a", "\0a", "a\nb", "16", "0x10", " 16", "é", "e\u0301", "😀", "\ud83d"]
     odd += ["\ude00", "\ud83d\ude00", "\udcc3\udca9", "None", "nan", "x" * 300]

@@ -91,7 +91,8 @@ static stackdist_status put_row(const sheet *at, row own, stackdist_error *error
 static void tell_of_limits(sd_run *run, const sheet *at, uint64_t least_size) {
     const stackdist_byte_totals *totals = stackdist_curve_byte_totals(at->curve);
     const stackdist_sampling *sampling = stackdist_curve_sampling(at->curve);
-    if (at->measured->input->facts.has_object_sizes && !totals && !(run->wants & SD_OTHER_POLICY))
+    if (at->measured->input->facts.has_object_sizes && !totals && !(run->wants & SD_OTHER_POLICY) &&
+        !run->reading.size_column)
         sd_tell(run, "%s: sizes count objects; --bytes, or a unit as in 1G, makes them bytes",
                 at->trace);
     if (totals && totals->shrinks > 0)

@@ -81,8 +81,11 @@ static bool split_line(sd_span line, sample_line *parsed) {
 
 static bool is_sample(sd_span line, sample_line *parsed) {
     uint64_t address = 0;
-    if (!split_line(line, parsed) || sd_has_hex_prefix(parsed->address) ||
-        !sd_parse_hex(parsed->address, &address))
+    if (!split_line(line, parsed))
+        return false;
+    if (sd_length(parsed->address) == 0)
+        return parsed->has_time && sd_length(parsed->event) > 0;
+    if (sd_has_hex_prefix(parsed->address) || !sd_parse_hex(parsed->address, &address))
         return false;
     sd_span event = parsed->event;
     return parsed->has_time || contains(event, "mem") || contains(event, "faults") ||
@@ -145,7 +148,7 @@ static stackdist_status start(sd_reader *reader, stackdist_error *error) {
     /* With call chains, the instruction's address is in the first frame. */
     bool may_be_code =
         dialect->detected && !seen.frames && 2 * seen.with_two_addresses <= seen.samples;
-    if (may_be_code && seen.with_symbols > 0)
+    if ((may_be_code && seen.with_symbols > 0) || (seen.samples && !sd_length(seen.first.address)))
         return SD_FAIL(
             error, STACKDIST_ERROR_INPUT,
             "this is the output of perf script, and its addresses may be those of "

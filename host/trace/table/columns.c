@@ -250,6 +250,13 @@ stackdist_status sd_start_chosen_columns(sd_reader *reader, sd_column_finder *fi
     if (layout->column[SD_KEY + 1] && options->block_size)
         return SD_FAIL(error, STACKDIST_ERROR_USAGE,
                        "--block-size needs addresses, and not a key of several columns");
+    if (options->size_column && layout->column[SD_SIZE] &&
+        !(options->fields & STACKDIST_FIELD_SIZES))
+        sd_reader_warn(reader, "--size-column has no effect, because this result counts objects; "
+                               "a curve is in bytes with --bytes, or a unit as in 1G");
+    if (options->processor_column && layout->column[SD_PROCESSOR] && !options->one_processor &&
+        !(options->fields & STACKDIST_FIELD_PROCESSORS))
+        sd_reader_warn(reader, "--cpu-column has no effect here without --cpu");
     /* A size that nobody asked for should not stop a run by being malformed. */
     if (!options->size_column && !(options->fields & STACKDIST_FIELD_SIZES))
         layout->column[SD_SIZE] = 0;

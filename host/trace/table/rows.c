@@ -3,8 +3,9 @@
 #include "trace/table/cells.h"
 #include "trace/table/layout.h"
 
-/* Whether the fields are as many as a row has, with numbers where the first rows have them. */
-static bool have_a_rows_shape(const sd_table *table, const sd_fields *fields) {
+/* Whether the fields are as many as a row has, with numbers where the first rows have them.
+ * `excused` has a bit for each column that need not have one. */
+static bool have_a_rows_shape(const sd_table *table, const sd_fields *fields, uint64_t excused) {
     const sd_layout *layout = &table->layout;
     if (fields->count < layout->least_fields ||
         (layout->most_fields && fields->filled > layout->most_fields))
@@ -15,11 +16,11 @@ static bool have_a_rows_shape(const sd_table *table, const sd_fields *fields) {
                    << i;
     /* Keys may be numbers and strings both. */
     size_t key = layout->column[SD_KEY] - 1;
-    uint64_t needed = table->numeric_columns & ~(key < 64 ? (uint64_t)1 << key : 0);
+    uint64_t needed = table->numeric_columns & ~(key < 64 ? (uint64_t)1 << key : 0) & ~excused;
     return (numbers & needed) == needed;
 }
 
-/* A key may start with #, as a hashtag or a colour does. A time or an address does not. */
+/* A key may start with #, as a hashtag or a colour does, and so does a spreadsheet's error. */
 sd_comment_verdict sd_judge_commented_row(sd_parser *parser, sd_span line) {
     const sd_table *table = parser->dialect->state;
     sd_fields *fields = sd_fields_of(parser);
@@ -36,8 +37,10 @@ sd_comment_verdict sd_judge_commented_row(sd_parser *parser, sd_span line) {
         has_number |= sd_looks_numeric(fields->at[i]);
         has_name |= sd_is_column_name(fields->at[i]);
     }
-    if (!have_a_rows_shape(table, fields) || (!has_number && (is_set_off || has_name)))
+    if (!have_a_rows_shape(table, fields, 1) || (!has_number && (is_set_off || has_name)))
         return SD_COMMENT;
+    if (sd_is_one_of(fields->at[0], "N/A DIV/0! VALUE! REF! NAME? NUM! NULL!"))
+        return SD_PROBABLY_RECORD;
     bool is_struck_out = (table->numeric_columns & 1) && sd_looks_numeric(line);
     return starts_with_key && !is_set_off && !is_struck_out ? SD_PROBABLY_RECORD
                                                             : SD_PROBABLY_COMMENT;
@@ -53,7 +56,7 @@ static size_t count_lines_like_rows(const sd_parser *parser, sd_span text) {
     for (; text.at < text.end; lines++)
         rows += sd_split(sd_take_until(&text, syntax.line_end), syntax, sd_fields_of(parser)) ==
                     SD_SPLIT &&
-                have_a_rows_shape(parser->dialect->state, sd_fields_of(parser));
+                have_a_rows_shape(parser->dialect->state, sd_fields_of(parser), 0);
     return 2 * rows > lines && sd_layout_of(parser)->least_fields > 1 ? lines : 0;
 }
 
