@@ -10,7 +10,8 @@ static const sd_format *const formats[] = {
     &sd_arc_format,      &sd_lirs_format,     &sd_blkparse_format,
     &sd_din_format,      &sd_lackey_format,   &sd_pin_format,
     &sd_address_format,  &sd_champsim_format, &sd_cloudsuite_format,
-    &sd_multicpu_format,
+    &sd_multicpu_format, &sd_jsonl_format,    &sd_weblog_format,
+    &sd_w3c_format,      &sd_squid_format,    &sd_drmemtrace_format,
 };
 
 const sd_format *sd_format_at(size_t index) {

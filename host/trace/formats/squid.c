@@ -1,0 +1,9 @@
+#include "trace/formats/formats.h"
+
+static bool recognises(const sd_reader *reader) {
+    (void)reader;
+    return false;
+}
+
+const sd_format sd_squid_format = {
+    .name = "squid", .framing = &sd_line_framing, .recognises = recognises};
