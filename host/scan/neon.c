@@ -21,6 +21,27 @@ SD_INLINE uint64_t equal_bytes(block bytes, char byte) {
     return vgetq_lane_u64(vreinterpretq_u64_u8(vpaddq_u8(sums, sums)), 0);
 }
 
+enum { STRIP_BYTES = 16 };
+
+/* Narrowing leaves four bits of each byte. */
+SD_INLINE size_t run_before(uint8x16_t stops) {
+    uint64_t bits =
+        vget_lane_u64(vreinterpret_u64_u8(vshrn_n_u16(vreinterpretq_u16_u8(stops), 4)), 0);
+    return bits ? (size_t)__builtin_ctzll(bits) / 4 : STRIP_BYTES;
+}
+
+SD_INLINE size_t plain_run(const char *text) {
+    uint8x16_t bytes = vld1q_u8((const uint8_t *)text);
+    uint8x16_t marks =
+        vorrq_u8(vceqq_u8(bytes, vdupq_n_u8('"')), vceqq_u8(bytes, vdupq_n_u8('\\')));
+    return run_before(vorrq_u8(marks, vcltq_u8(bytes, vdupq_n_u8(' '))));
+}
+
+SD_INLINE size_t equal_run(const char *a, const char *b) {
+    return run_before(
+        vmvnq_u8(vceqq_u8(vld1q_u8((const uint8_t *)a), vld1q_u8((const uint8_t *)b))));
+}
+
 #define VECTOR_BYTES 16
 #define SCANNER sd_neon_scanner
 #include "scan/scan_body.h"

@@ -4,6 +4,7 @@
 #define SD_SCAN_SCAN_H
 
 #include "base/error.h"
+#include "scan/json.h"
 
 enum {
     SD_TEXT_PADDING = 64,
@@ -51,6 +52,11 @@ typedef struct sd_scanner {
     /* Appends the records of lines that are just as Valgrind writes them, up to the first that is
      * not. Returns how many lines that was. */
     size_t (*read_lackey)(const char *text, const sd_line_index *index, sd_lackey_records *records);
+    /* Checks the JSON value that starts at `at`. It takes blanks only up to `end`. */
+    sd_json_end (*skip_json)(const char *at, const char *end);
+    /* Whether the line up to `end` has this shape. If so, the steps' fields have its values. */
+    bool (*fit_json)(const sd_json_shape *shape, const char *at, const char *end,
+                     sd_json_value *fields);
 } sd_scanner;
 
 extern const sd_scanner sd_scalar_scanner, sd_avx2_scanner, sd_avx512_scanner, sd_neon_scanner;

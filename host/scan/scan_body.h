@@ -6,6 +6,8 @@
  *   equal_bytes(block, byte)         a bit for each of them that equals `byte`
  *   LOWEST_BIT(bits), optionally     the place of the lowest set bit, or anything if there is none
  *
+ * and what json_body.h lists.
+ *
  * Text is indexed as in simdjson (Langdale and Lemire): comparisons turn 64 bytes into masks, a
  * running parity of the quotes gives the bytes inside them, and the bits that remain become a list
  * of places. Whatever the masks cannot settle ends the index, and is left to the careful parser.
@@ -14,6 +16,7 @@
 #include "scan/scan.h"
 #include "stackdist/trace.h"
 
+#include "scan/json_body.h"
 #include "scan/lackey_body.h"
 
 /* The text has just been read, and is seldom in the nearest cache. */
@@ -158,4 +161,6 @@ const sd_scanner SCANNER = {
     .index_lines = index_lines,
     .find_separators = find_separators,
     .read_lackey = read_lackey,
+    .skip_json = skip_json,
+    .fit_json = fit_json,
 };
