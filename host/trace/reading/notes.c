@@ -19,11 +19,16 @@ static detail first_bad_record(const sd_piece *piece) {
 
 static detail first_null_row(const sd_piece *piece) {
     const sd_dialect *dialect = &piece->reader.dialect;
+    bool is_file = !piece->reader.producer;
     bool has_more =
         sd_has_chosen_columns(dialect->format) && (dialect->traits & ~(unsigned)SD_HAS_STRINGS);
     detail made;
-    snprintf(made.text, sizeof made.text, " with a null %s; the first is row %" PRIu64,
-             has_more ? "in a column that is used" : "key", piece->first_null_row);
+    snprintf(made.text, sizeof made.text, " with a %s %s; the first is %s %" PRIu64,
+             is_file ? "missing or null" : "null",
+             !has_more ? "key"
+             : is_file ? "field that is used"
+                       : "in a column that is used",
+             is_file ? "line" : "row", piece->first_null_row);
     return made;
 }
 

@@ -112,7 +112,11 @@ static void add_counts(sd_piece *piece, const sd_chunk *chunk, const sd_counts *
         snprintf(piece->first_bad, sizeof piece->first_bad, "%.255s", first.message);
     }
     if (counts->null_rows > 0 && piece->counts.null_rows == 0)
-        piece->first_null_row = chunk->first_null_row;
+        piece->first_null_row =
+            chunk->first_null_row +
+            (piece->reader.producer
+                 ? 0
+                 : sd_count_earlier_lines(&piece->reader, piece->file) + piece->counts.lines);
     sd_add_counts(&piece->counts, counts);
 }
 

@@ -69,9 +69,9 @@ typedef struct sd_fault {
 typedef struct sd_chunk {
     sd_columns columns;
     sd_counts counts;
-    sd_fault first_bad; /* the first record that was skipped */
-    sd_fault failure;   /* ends the trace, after these records */
-    uint64_t first_null_row;
+    sd_fault first_bad;      /* the first record that was skipped */
+    sd_fault failure;        /* ends the trace, after these records */
+    uint64_t first_null_row; /* a row, or else a line of the chunk, as in an sd_fault */
     double position; /* how many of the file's bytes, or how many rows, lie before its end */
     uint64_t references;
     bool volumes_pending; /* some key is too wide to share a word with its volume */

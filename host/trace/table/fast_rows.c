@@ -199,6 +199,7 @@ SD_INLINE void read_keys(rows *all, const sd_parser *parser, const sd_columns *o
                          const bool always_strings) {
     const sd_text text = parser->text;
     size_t column = sd_layout_of(parser)->column[SD_KEY];
+    bool takes_hex = !sd_layout_of(parser)->hex_keys_are_strings;
     uint64_t *keys = out->keys;
     uint8_t *strings = out->strings;
     for (size_t row = 0; row < all->count; row++) {
@@ -207,7 +208,7 @@ SD_INLINE void read_keys(rows *all, const sd_parser *parser, const sd_columns *o
         bool is_number = !always_strings && sd_is_digit(*key.at) &&
                          (*key.at != '0' || sd_length(key) == 1
                               ? read_decimal(key, &value)
-                              : sd_has_hex_prefix(key) && sd_parse_hex(key, &value));
+                              : takes_hex && sd_has_hex_prefix(key) && sd_parse_hex(key, &value));
         /* A lone star may be a mark, and not a key. */
         if (!is_number &&
             SD_UNLIKELY(!strings || key.at == key.end || (*key.at == '*' && sd_length(key) == 1)))

@@ -30,7 +30,8 @@ typedef struct sd_layout {
     size_t most_fields;          /* 0 for any number */
     bool key_takes_extra_fields; /* it may hold the separator without quotes */
     bool keys_are_strings;
-    uint64_t address_unit; /* 0 is 1 */
+    bool hex_keys_are_strings; /* so 0x10 is not 16 */
+    uint64_t address_unit;     /* 0 is 1 */
     uint64_t length_unit;
     unsigned address_base; /* 0 is 10 */
     unsigned length_base;

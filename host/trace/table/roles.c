@@ -74,8 +74,11 @@ static stackdist_status emit_object(sd_parser *parser, sd_record record, stackdi
     SD_TRY(number_of(parser, SD_KEY_SIZE, "key's size", &key_size, error));
     if (__builtin_add_overflow(record.size, key_size, &record.size))
         return SD_FAIL(error, STACKDIST_ERROR_INPUT, "the size is past 2^64");
-    return sd_emit_token(parser, record, read_key(parser), sd_layout_of(parser)->keys_are_strings,
-                         record.run_length, error);
+    const sd_layout *layout = sd_layout_of(parser);
+    sd_span key = read_key(parser);
+    bool is_string =
+        layout->keys_are_strings || (layout->hex_keys_are_strings && sd_has_hex_prefix(key));
+    return sd_emit_token(parser, record, key, is_string, record.run_length, error);
 }
 
 static stackdist_status emit(sd_parser *parser, stackdist_error *error) {
