@@ -130,7 +130,36 @@ static uint64_t *scans_from(const char *isa, uint64_t seed) {
     return results;
 }
 
+/* Where a line of JSON ends, and whether it keeps its shape, with `stray` in each place in turn. */
+static uint64_t json_scans_from(const char *isa, char stray) {
+    static const char line[] = "{\"a name that is longer than any vector\":[\"and a value that is "
+                               "longer too, \xc3\xa9 \\\" \\u00e9\",-1234567890.5e3,{\"b\":null}]}";
+    static sd_json_shape shape = {.step_count = 2};
+    shape.steps[0] = (sd_json_step){0, (uint16_t)(strchr(line, '[') - line), 0};
+    shape.steps[1] = (sd_json_step){sizeof line - 2, 1, 0};
+    memcpy(shape.text, line, sizeof line);
+    const sd_scanner *scanner = NULL;
+    sd_choose_scanner(isa, &scanner, NULL);
+    uint64_t result = 0;
+    for (size_t at = 0; at < sizeof line - 1; at++) {
+        char text[sizeof line + SD_TEXT_PADDING] = {0};
+        memcpy(text, line, sizeof line);
+        text[at] = stray;
+        sd_json_value value;
+        sd_json_end end = scanner->skip_json(text, text + sizeof line - 1);
+        result = 31 * result + 16 * (uint64_t)(end.at - text) + end.kind;
+        result = 31 * result + scanner->fit_json(&shape, text, text + sizeof line - 1, &value);
+    }
+    return result;
+}
+
 static void compare_scans_with_scalar(const char *isa) {
+    uint64_t json[2][256];
+    for (int stray = 0; stray < 256; stray++) {
+        json[0][stray] = json_scans_from(isa, (char)stray);
+        json[1][stray] = json_scans_from("scalar", (char)stray);
+    }
+    compare(json[0], json[1], sizeof *json, isa, "JSON", 0);
     for (int seed = 0; seed < 20; seed++) {
         uint64_t *got = scans_from(isa, seed);
         uint64_t *expected = scans_from("scalar", seed);

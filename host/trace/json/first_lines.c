@@ -74,7 +74,7 @@ bool sd_is_json_document(const sd_json_sample *sample) {
     sd_span inside = {sd_skip_json_blanks(text.at + 1, text.end), text.end};
     bool is_all = sd_skip_json_blanks(value.at, text.end) >= text.end;
     return opens_object(sample->scanner, inside) || (is_valid && takes_lines) ||
-           (is_all && (is_valid || !sample->is_whole_file));
+           (is_all && (is_valid || takes_lines || !sample->is_whole_file));
 }
 
 void sd_skip_json_title(sd_reader *reader) {
