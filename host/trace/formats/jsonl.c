@@ -19,12 +19,10 @@ static bool has_numbered_column(const stackdist_trace_options *options) {
     return false;
 }
 
-/* Other JSON is claimed too, so that `start` refuses it; and so is any text if memory has run out,
- * rather than let JSON pass for lines of keys. */
+/* Other JSON is claimed too, so that `start` refuses it; and so is what may be JSON if memory runs
+ * out, rather than let it pass for lines of keys. */
 static bool recognises(const sd_reader *reader) {
-    sd_span text = sd_sample_of(reader).rest;
-    if (text.at == text.end || has_numbered_column(reader->options) ||
-        (!memchr(text.at, '{', sd_length(text)) && !memchr(text.at, '[', sd_length(text))))
+    if (!sd_may_be_json(reader) || has_numbered_column(reader->options))
         return false;
     sd_json_sample sample;
     bool is_json = sd_copy_json_sample(reader, &sample, NULL) != STACKDIST_OK ||

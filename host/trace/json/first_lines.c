@@ -2,6 +2,15 @@
 
 enum { LINES_TO_JUDGE = 256 };
 
+bool sd_may_be_json(const sd_reader *reader) {
+    sd_sample lines = sd_sample_of(reader);
+    sd_span line;
+    for (size_t count = 0; count < LINES_TO_JUDGE && sd_sample_line(&lines, &line); count++)
+        if (*line.at == '{' || (count == 0 && *line.at == '['))
+            return true;
+    return false;
+}
+
 stackdist_status sd_copy_json_sample(const sd_reader *reader, sd_json_sample *sample,
                                      stackdist_error *error) {
     sd_sample lines = sd_sample_of(reader);

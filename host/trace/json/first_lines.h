@@ -4,6 +4,9 @@
 
 #include "trace/records/sample.h"
 
+/* Whether the lines start in a way that is worth a closer look. */
+bool sd_may_be_json(const sd_reader *reader);
+
 /* The lines in view, copied into padded text for the scanner. Free its text.memory. */
 typedef struct sd_json_sample {
     const sd_scanner *scanner;
