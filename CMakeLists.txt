@@ -14,7 +14,7 @@ find_package(PkgConfig REQUIRED)
 find_package(OpenCL REQUIRED)
 pkg_check_modules(JANSSON REQUIRED IMPORTED_TARGET jansson)
 pkg_check_modules(XXHASH REQUIRED libxxhash)
-pkg_check_modules(CODECS REQUIRED IMPORTED_TARGET zlib libzstd liblzma)
+pkg_check_modules(CODECS REQUIRED IMPORTED_TARGET zlib libzstd liblzma liblz4)
 find_package(BZip2 REQUIRED)
 find_package(Iconv REQUIRED)
 set(dependencies OpenCL::OpenCL PkgConfig::JANSSON PkgConfig::CODECS BZip2::BZip2 Iconv::Iconv

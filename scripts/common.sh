@@ -53,7 +53,8 @@ unpack_packages() {
 
 need_build_packages() {
     need_packages gcc libc6-dev make cmake pkg-config ocl-icd-opencl-dev pocl-opencl-icd \
-        libjansson-dev libxxhash-dev zlib1g-dev libisal-dev libzstd-dev liblzma-dev libbz2-dev "$@"
+        libjansson-dev libxxhash-dev zlib1g-dev libisal-dev libzstd-dev liblzma-dev libbz2-dev \
+        liblz4-dev "$@"
 }
 
 # build FOLDER [CMAKE OPTION...]
@@ -68,7 +69,8 @@ build() {
 
 # test_in FOLDER [CMAKE OPTION...]
 test_in() {
-    need_build_packages libcmocka-dev bsdutils libopenmpi-dev openmpi-bin libxml2-utils zstd xz-utils bzip2 locales
+    need_build_packages libcmocka-dev bsdutils libopenmpi-dev openmpi-bin libxml2-utils zstd xz-utils bzip2 \
+        lz4 zip locales
     build "$@" -DSTACKDIST_TESTS=ON
     (cd "$1" && ctest --output-on-failure --no-tests=error --parallel "$(nproc)")
 }

@@ -136,3 +136,20 @@ stackdist_status sd_open_file(const char *path, sd_file_source **file, stackdist
     }
     return status;
 }
+
+stackdist_status sd_adopt_descriptor(int descriptor, sd_file_source **file,
+                                     stackdist_error *error) {
+    if (SD_ALLOCATE(*file, 1, error) != STACKDIST_OK) {
+        close(descriptor);
+        return STACKDIST_ERROR_MEMORY;
+    }
+    (*file)->base = (sd_source){.read = read_file, .close = close_file};
+    (*file)->descriptor = descriptor;
+    (*file)->owns_descriptor = (*file)->regular = true;
+    (*file)->end = UINT64_MAX;
+    return STACKDIST_OK;
+}
+
+sd_file_source *sd_file_of(sd_source *source) {
+    return source->read == read_file ? (sd_file_source *)source : NULL;
+}

@@ -38,6 +38,12 @@ typedef struct sd_file_source {
 /* The path "-" is standard input. */
 stackdist_status sd_open_file(const char *path, sd_file_source **file, stackdist_error *error);
 
+/* For a regular file that starts empty. Takes the descriptor over, even on failure. */
+stackdist_status sd_adopt_descriptor(int descriptor, sd_file_source **file, stackdist_error *error);
+
+/* NULL if the source is a layer over another. */
+sd_file_source *sd_file_of(sd_source *source);
+
 /* Without opening it: checks that a file can be read, and gives its size if it is regular. */
 stackdist_status sd_look_at_file(const char *path, bool *regular, uint64_t *size,
                                  stackdist_error *error);

@@ -42,17 +42,30 @@ typedef struct sd_splitter {
                                     stackdist_error *error);
 } sd_splitter;
 
+enum { SD_SIGNATURE_BYTES = 512 };
+
 typedef struct sd_codec {
     const char *name;
     const char *suffix;
     /* At least 16 bytes are readable, zeros past the end of a shorter file. */
     bool (*starts)(const char *bytes);
+    /* Optional, where `starts` can be true of a trace. It sees SD_SIGNATURE_BYTES, or the whole of
+     * a shorter file. */
+    bool (*confirms)(const char *bytes, size_t size);
     sd_coder decoder;
     sd_coder encoder;
     sd_splitter splitter; /* optional */
 } sd_codec;
 
 extern const sd_codec sd_gzip_codec, sd_zstd_codec, sd_xz_codec, sd_bzip2_codec;
+extern const sd_codec sd_lz4_codec, sd_lzma_codec;
+
+/* Of zstd and lz4 alike. */
+bool sd_is_skippable_frame(const char *bytes);
+
+/* What a zip archive needs of gzip: one stream without a header or trailer, and the checksum. */
+extern const sd_coder sd_deflate_decoder;
+uint32_t sd_crc32(uint32_t crc, const char *bytes, size_t size);
 
 /* These decode to UTF-8, and do not encode. */
 extern const sd_codec sd_utf16le_codec, sd_utf16be_codec, sd_utf32le_codec, sd_utf32be_codec;
@@ -62,6 +75,9 @@ const sd_codec *sd_codec_at(size_t index);
 
 /* Sets `*codec` to NULL for "none". */
 stackdist_status sd_find_codec(const char *name, const sd_codec **codec, stackdist_error *error);
+
+/* Whether a file's name has this ending, in either case. */
+bool sd_has_suffix(const char *name, const char *suffix);
 
 stackdist_status sd_coder_begin(const sd_coder *coder, void **state, stackdist_error *error);
 void sd_coder_end(const sd_coder *coder, void **state);

@@ -1,12 +1,13 @@
 #include <stdlib.h>
 
+#include "base/ascii.h"
 #include "base/memory.h"
 #include "base/util.h"
 #include "stackdist/trace.h"
 #include "trace/codecs/codec.h"
 
-static const sd_codec *const codecs[] = {&sd_gzip_codec, &sd_zstd_codec, &sd_xz_codec,
-                                         &sd_bzip2_codec};
+static const sd_codec *const codecs[] = {&sd_gzip_codec,  &sd_zstd_codec, &sd_xz_codec,
+                                         &sd_bzip2_codec, &sd_lz4_codec,  &sd_lzma_codec};
 
 const sd_codec *sd_codec_at(size_t index) {
     return index < SD_COUNT_OF(codecs) ? codecs[index] : NULL;
@@ -25,6 +26,11 @@ stackdist_status sd_find_codec(const char *name, const sd_codec **codec, stackdi
     SD_TRY(sd_find_name("codec", name, choice_name, &choice, error));
     *codec = choice == 0 ? NULL : codecs[choice - 1];
     return STACKDIST_OK;
+}
+
+bool sd_has_suffix(const char *name, const char *suffix) {
+    const char *ending = strrchr(name, '.');
+    return ending && sd_same_word(ending, suffix);
 }
 
 stackdist_status sd_coder_begin(const sd_coder *coder, void **state, stackdist_error *error) {

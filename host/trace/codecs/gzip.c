@@ -3,6 +3,7 @@
 #include <string.h>
 #include <zlib.h>
 #ifdef SD_HAVE_ISAL
+#include <isa-l/crc.h>
 #include <isa-l/igzip_lib.h>
 #endif
 
@@ -43,6 +44,17 @@ static bool begin_decoding(void *state) {
 }
 
 #ifdef SD_HAVE_ISAL
+uint32_t sd_crc32(uint32_t crc, const char *bytes, size_t size) {
+    return crc32_gzip_refl(crc, (const unsigned char *)bytes, size);
+}
+
+static bool begin_raw_decoding(void *state) {
+    gzip_decoder *gzip = state;
+    isal_inflate_init(&gzip->isal);
+    gzip->past_header = true;
+    return true;
+}
+
 static stackdist_status read_header(gzip_decoder *gzip, sd_flow *flow, stackdist_error *error) {
     enum { BEFORE_A_BLOCK = 128 };
     SD_TRY(run(&gzip->zlib, inflate, Z_BLOCK, flow, error));
@@ -82,6 +94,14 @@ static stackdist_status decode(void *state, sd_flow *flow, stackdist_error *erro
     return STACKDIST_OK;
 }
 #else
+uint32_t sd_crc32(uint32_t crc, const char *bytes, size_t size) {
+    return (uint32_t)crc32_z(crc, (const Bytef *)bytes, size);
+}
+
+static bool begin_raw_decoding(void *state) {
+    return inflateInit2(&((gzip_decoder *)state)->zlib, -MAX_WBITS) == Z_OK;
+}
+
 static stackdist_status decode(void *state, sd_flow *flow, stackdist_error *error) {
     gzip_decoder *gzip = state;
     SD_TRY(run(&gzip->zlib, inflate, Z_NO_FLUSH, flow, error));
@@ -120,6 +140,9 @@ static stackdist_status encode(void *state, sd_flow *flow, stackdist_error *erro
 static void end_encoding(void *state) {
     deflateEnd(state);
 }
+
+const sd_coder sd_deflate_decoder = {sizeof(gzip_decoder), begin_raw_decoding, decode,
+                                     end_decoding};
 
 const sd_codec sd_gzip_codec = {
     .name = "gzip",

@@ -1,14 +1,10 @@
 /* An xz member is a header, blocks, an index of the blocks' sizes, and a footer. They are read one
  * by one with liblzma's functions for each, so that other threads can decode some of the blocks. */
-#include <lzma.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "base/util.h"
-#include "trace/codecs/codec.h"
-
-/* On traces, higher presets are many times slower and hardly smaller. */
-enum { PRESET = 2 };
+#include "trace/codecs/liblzma.h"
 
 enum { INDEX_INDICATOR = 0 };
 
@@ -31,26 +27,6 @@ typedef struct xz_decoder {
 
 static bool starts(const char *bytes) {
     return memcmp(bytes, "\3757zXZ", 6) == 0;
-}
-
-static stackdist_status status_of(lzma_ret result, stackdist_error *error) {
-    if (result == LZMA_OK || result == LZMA_STREAM_END || result == LZMA_BUF_ERROR)
-        return STACKDIST_OK;
-    if (result == LZMA_MEM_ERROR)
-        return SD_FAIL(error, STACKDIST_ERROR_MEMORY, "out of memory");
-    return SD_FAIL(error, STACKDIST_ERROR_INPUT,
-                   result == LZMA_DATA_ERROR ? "bad data" : "a header that liblzma does not know");
-}
-
-static lzma_ret run(lzma_stream *stream, lzma_action action, sd_flow *flow) {
-    stream->next_in = (const uint8_t *)flow->in;
-    stream->avail_in = (size_t)(flow->in_end - flow->in);
-    stream->next_out = (uint8_t *)flow->out;
-    stream->avail_out = (size_t)(flow->out_end - flow->out);
-    lzma_ret result = lzma_code(stream, action);
-    flow->in = (const char *)stream->next_in;
-    flow->out = (char *)stream->next_out;
-    return result;
 }
 
 /* Returns whether `header` now holds `size` bytes. */
@@ -96,7 +72,7 @@ static lzma_ret read_header(xz_decoder *xz, sd_flow *flow) {
 }
 
 static lzma_ret read_block(xz_decoder *xz, sd_flow *flow) {
-    lzma_ret result = run(&xz->stream, LZMA_RUN, flow);
+    lzma_ret result = sd_lzma_run(&xz->stream, LZMA_RUN, flow);
     if (result != LZMA_STREAM_END)
         return result;
     xz->part = BLOCK_HEADER;
@@ -150,7 +126,7 @@ static stackdist_status decode(void *state, sd_flow *flow, stackdist_error *erro
     static lzma_ret (*const readers[])(xz_decoder *, sd_flow *) = {
         read_header, read_block_header, read_block, read_index, read_footer};
     xz_decoder *xz = state;
-    return status_of(readers[xz->part](xz, flow), error);
+    return sd_lzma_status(readers[xz->part](xz, flow), error);
 }
 
 static void end_decoding(void *state) {
@@ -184,24 +160,14 @@ static stackdist_status skip_blocks(void *decoder, const uint8_t *bytes, size_t 
                                     stackdist_error *error) {
     xz_block block;
     for (size_t at = 0; at < size; at += lzma_block_total_size(&block.options)) {
-        SD_TRY(status_of(open_block(decoder, bytes + at, &block, NULL), error));
-        SD_TRY(status_of(add_to_index(decoder, &block.options), error));
+        SD_TRY(sd_lzma_status(open_block(decoder, bytes + at, &block, NULL), error));
+        SD_TRY(sd_lzma_status(add_to_index(decoder, &block.options), error));
     }
     return STACKDIST_OK;
 }
 
 static bool begin_encoding(void *state) {
-    return lzma_easy_encoder(state, PRESET, LZMA_CHECK_CRC64) == LZMA_OK;
-}
-
-static stackdist_status encode(void *state, sd_flow *flow, stackdist_error *error) {
-    lzma_ret result = run(state, flow->last ? LZMA_FINISH : LZMA_RUN, flow);
-    flow->ended = result == LZMA_STREAM_END;
-    return status_of(result, error);
-}
-
-static void end_encoding(void *state) {
-    lzma_end(state);
+    return lzma_easy_encoder(state, SD_LZMA_PRESET, LZMA_CHECK_CRC64) == LZMA_OK;
 }
 
 const sd_codec sd_xz_codec = {
@@ -209,6 +175,6 @@ const sd_codec sd_xz_codec = {
     .suffix = ".xz",
     .starts = starts,
     .decoder = {sizeof(xz_decoder), begin_decoding, decode, end_decoding},
-    .encoder = {sizeof(lzma_stream), begin_encoding, encode, end_encoding},
+    .encoder = {sizeof(lzma_stream), begin_encoding, sd_lzma_encode, sd_lzma_end},
     .splitter = {find_end, enter_member, skip_blocks},
 };

@@ -22,10 +22,13 @@ static bool starts_frame(const void *bytes) {
     return memcmp(bytes, "\x28\xb5\x2f\xfd", 4) == 0;
 }
 
+bool sd_is_skippable_frame(const char *bytes) {
+    return (bytes[0] & 0xf0) == 0x50 && memcmp(bytes + 1, "\x2a\x4d\x18", 3) == 0;
+}
+
 /* A frame, or a skippable frame, with which pzstd starts its files. */
 static bool starts(const char *bytes) {
-    return starts_frame(bytes) ||
-           ((bytes[0] & 0xf0) == 0x50 && memcmp(bytes + 1, "\x2a\x4d\x18", 3) == 0);
+    return starts_frame(bytes) || sd_is_skippable_frame(bytes);
 }
 
 static bool begin_decoding(void *state) {

@@ -52,12 +52,15 @@ stackdist_status sd_piece_open(sd_piece *piece, const char *path, stackdist_erro
     file->base.ahead_bytes = options->sample_keys ? AHEAD_OF_A_FIXED_SAMPLE : 0;
     piece->file = file;
     SD_TRY(sd_input_open(&reader->input, &file->base, error));
-    SD_TRY(sd_unwrap_compression(&reader->input, options->codec, &piece->codec, error));
+    sd_wrapping wrapping;
+    SD_TRY(sd_unwrap_compression(&reader->input, options->codec, path, &wrapping, error));
+    piece->codec = wrapping.codec;
     SD_TRY(sd_input_need(&reader->input, 1, error));
     piece->is_empty = piece->may_be_passed_over && sd_input_ended(&reader->input);
     if (piece->is_empty)
         return STACKDIST_OK;
-    SD_TRY(sd_choose_format(reader, path, error));
+    bool member_names_format = wrapping.member && sd_format_by_file_name(wrapping.member);
+    SD_TRY(sd_choose_format(reader, member_names_format ? wrapping.member : path, error));
     stackdist_error trouble = {0};
     stackdist_status status = sd_reader_start(reader, &trouble);
     /* With no rows under its header, a table may seem to lack the columns that the options need. */

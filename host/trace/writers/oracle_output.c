@@ -1,9 +1,7 @@
 /* Traces as oracleGeneral. A record names the next access to its object, which is not known when it
  * is written. So records go to a temporary file, a backward pass over that fills the field in, and
  * a forward pass sends them out. Memory follows the distinct keys. */
-#include <errno.h>
 #include <inttypes.h>
-#include <limits.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
@@ -11,28 +9,15 @@
 #include "base/key_map.h"
 #include "base/memory.h"
 #include "base/util.h"
+#include "trace/bytes/spool.h"
 #include "trace/formats/oracle_general.h"
 #include "trace/writers/writer.h"
 
 enum { PIECE_RECORDS = 1 << 15 };
 
-static const char *spool_folder(void) {
-    const char *folder = getenv("TMPDIR");
-    return folder && *folder ? folder : "/tmp";
-}
-
-static stackdist_status fail_spool(stackdist_error *error) {
-    return SD_FAIL(error, STACKDIST_ERROR_IO, "cannot use a temporary file in %s (TMPDIR): %s",
-                   spool_folder(), strerror(errno));
-}
-
 static stackdist_status open_spool(stackdist_writer *writer, stackdist_error *error) {
-    char path[PATH_MAX];
-    snprintf(path, sizeof path, "%s/stackdist-spool-XXXXXX", spool_folder());
-    int descriptor = mkstemp(path);
-    if (descriptor < 0)
-        return fail_spool(error);
-    unlink(path);
+    int descriptor = -1;
+    SD_TRY(sd_open_temporary(&descriptor, error));
     writer->spool = fdopen(descriptor, "w+b");
     if (writer->spool)
         return STACKDIST_OK;
@@ -55,7 +40,7 @@ static stackdist_status write_records(stackdist_writer *writer, const stackdist_
         memcpy(record + SD_ORACLE_ID, &batch->keys[i], sizeof(uint64_t));
         memcpy(record + SD_ORACLE_SIZE, &size, sizeof(uint32_t));
         if (fwrite(record, sizeof record, 1, writer->spool) != 1)
-            return fail_spool(error);
+            return sd_fail_temporary(error);
     }
     return STACKDIST_OK;
 }
@@ -64,7 +49,7 @@ static stackdist_status read_piece(FILE *spool, uint64_t first, char *piece, siz
                                    stackdist_error *error) {
     if (fseeko(spool, (off_t)(first * SD_ORACLE_RECORD), SEEK_SET) != 0 ||
         fread(piece, SD_ORACLE_RECORD, count, spool) != count)
-        return fail_spool(error);
+        return sd_fail_temporary(error);
     return STACKDIST_OK;
 }
 
@@ -88,7 +73,7 @@ static stackdist_status link_backward(stackdist_writer *writer, char *piece, sd_
         }
         if (fseeko(writer->spool, (off_t)(first * SD_ORACLE_RECORD), SEEK_SET) != 0 ||
             fwrite(piece, SD_ORACLE_RECORD, count, writer->spool) != count)
-            return fail_spool(error);
+            return sd_fail_temporary(error);
     }
     return STACKDIST_OK;
 }
