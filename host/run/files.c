@@ -9,6 +9,7 @@
 #include <unistd.h>
 
 #include "base/hash.h"
+#include "trace/drmemtrace/folder.h"
 
 static stackdist_status fail_to_write(const char *path, stackdist_error *error) {
     return SD_FAIL(error, STACKDIST_ERROR_IO, "cannot write %s: %s", path, strerror(errno));
@@ -25,7 +26,9 @@ static stackdist_status refuse_if_input(const sd_files *files, const char *path,
         struct stat input;
         const char *name = files->inputs[i];
         int found = strcmp(name, "-") == 0 ? fstat(STDIN_FILENO, &input) : stat(name, &input);
-        if (found == 0 && input.st_dev == existing->st_dev && input.st_ino == existing->st_ino)
+        if (found == 0 && (S_ISDIR(input.st_mode) ? sd_is_thread_file_of(name, existing)
+                                                  : input.st_dev == existing->st_dev &&
+                                                        input.st_ino == existing->st_ino))
             return SD_FAIL(error, STACKDIST_ERROR_USAGE,
                            "%s is an input, and will not be overwritten", path);
     }

@@ -9,16 +9,17 @@
 #include "base/memory.h"
 #include "base/util.h"
 
-static bool is_regular(const char *path) {
+static bool is_stored(const char *path) {
     struct stat facts;
-    return strcmp(path, "-") != 0 && stat(path, &facts) == 0 && S_ISREG(facts.st_mode);
+    return strcmp(path, "-") != 0 && stat(path, &facts) == 0 &&
+           (S_ISREG(facts.st_mode) || S_ISDIR(facts.st_mode));
 }
 
 static stackdist_status refuse_repeats(const char *const *paths, size_t count,
                                        stackdist_error *error) {
     for (size_t i = 0; i < count; i++)
         for (size_t other = 0; other < i; other++)
-            if (strcmp(paths[i], paths[other]) == 0 && !is_regular(paths[i]))
+            if (strcmp(paths[i], paths[other]) == 0 && !is_stored(paths[i]))
                 return SD_REFUSE(error, "%s is given twice, and can be read only once", paths[i]);
     return STACKDIST_OK;
 }
@@ -40,7 +41,7 @@ stackdist_status sd_refuse_repeated_pipes(const sd_run *run, stackdist_error *er
 
 bool sd_can_be_read_again(const sd_input *in) {
     for (size_t i = 0; i < in->path_count; i++)
-        if (!is_regular(in->paths[i]))
+        if (!is_stored(in->paths[i]))
             return false;
     return !in->stream;
 }

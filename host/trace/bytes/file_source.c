@@ -85,19 +85,15 @@ static void close_file(sd_source *source) {
     free(file);
 }
 
-static stackdist_status check_file(bool found, const struct stat *facts, stackdist_error *error) {
-    if (!found)
-        return SD_FAIL(error, STACKDIST_ERROR_IO, "cannot open: %s", strerror(errno));
-    if (S_ISDIR(facts->st_mode))
-        return SD_FAIL(error, STACKDIST_ERROR_IO, "this is a folder, not a trace");
-    return STACKDIST_OK;
+static stackdist_status fail_to_open(stackdist_error *error) {
+    return SD_FAIL(error, STACKDIST_ERROR_IO, "cannot open: %s", strerror(errno));
 }
 
 stackdist_status sd_look_at_file(const char *path, bool *regular, uint64_t *size,
                                  stackdist_error *error) {
     struct stat facts = {0};
-    if (strcmp(path, "-") != 0)
-        SD_TRY(check_file(access(path, R_OK) == 0 && stat(path, &facts) == 0, &facts, error));
+    if (strcmp(path, "-") != 0 && (access(path, R_OK) != 0 || stat(path, &facts) != 0))
+        return fail_to_open(error);
     *regular = S_ISREG(facts.st_mode);
     *size = (uint64_t)facts.st_size;
     return STACKDIST_OK;
@@ -108,11 +104,14 @@ static stackdist_status open_descriptor(sd_file_source *file, const char *path,
     file->owns_descriptor = strcmp(path, "-") != 0;
     file->descriptor = file->owns_descriptor ? open(path, O_RDONLY | O_CLOEXEC) : STDIN_FILENO;
     struct stat facts = {0};
-    SD_TRY(
-        check_file(file->descriptor >= 0 && fstat(file->descriptor, &facts) == 0, &facts, error));
+    if (file->descriptor < 0 || fstat(file->descriptor, &facts) != 0)
+        return fail_to_open(error);
+    file->is_folder = S_ISDIR(facts.st_mode);
+    if (file->is_folder && !file->owns_descriptor)
+        return SD_FAIL(error, STACKDIST_ERROR_IO, "this is a folder, not a trace");
     file->end = UINT64_MAX;
     file->regular = S_ISREG(facts.st_mode);
-    file->base.may_stall = !file->regular;
+    file->base.may_stall = !file->regular && !file->is_folder;
     if (file->regular) {
         off_t origin = lseek(file->descriptor, 0, SEEK_CUR);
         file->origin = (uint64_t)SD_MAX(origin, 0);

@@ -25,6 +25,7 @@ typedef struct sd_file_source {
     int descriptor;
     bool owns_descriptor;
     bool regular;
+    bool is_folder; /* which cannot be read, but only put under a layer that lists it */
     /* Of a regular file, in which offsets count from `origin`: standard input may be partly read.
      */
     uint64_t origin;

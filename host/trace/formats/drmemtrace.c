@@ -1,9 +1,173 @@
+/* DynamoRIO's drmemtrace. Its records are not the file's entries, which depend on those before
+ * them, but the accesses that a layer makes of them (drmemtrace/merge.h). */
+#include <inttypes.h>
+
+#include "trace/drmemtrace/merge.h"
 #include "trace/formats/formats.h"
 
+typedef struct drmemtrace_state {
+    const sd_thread_files *files;
+    uint64_t process; /* the first */
+} drmemtrace_state;
+
 static bool recognises(const sd_reader *reader) {
-    (void)reader;
-    return false;
+    sd_thread_header header;
+    return sd_merged_files(&reader->input) || sd_read_thread_header(&reader->input, &header);
 }
 
+/* What holds of any of the files. */
+typedef struct survey {
+    uint64_t version;
+    bool is_filtered;
+    bool has_cores;
+    bool has_processes;
+    const char *untimed;
+} survey;
+
+static survey survey_of(const sd_thread_files *files) {
+    survey all = {0};
+    for (const sd_thread_file *file = files->items; file < files->items + files->count; file++) {
+        all.version = SD_MAX(all.version, file->header.version);
+        all.is_filtered |= file->header.is_filtered;
+        all.has_cores |= file->header.is_core;
+        all.has_processes |= file->header.process != files->items->header.process;
+        all.untimed = file->header.timestamp == 0 ? file->name : all.untimed;
+    }
+    return all;
+}
+
+static void warn_of(sd_reader *reader, const survey *all, size_t file_count) {
+    if (all->version > SD_LATEST_DRMEMTRACE_VERSION)
+        sd_reader_warn(reader, "this is version %" PRIu64 " of drmemtrace, and was read as %d",
+                       all->version, SD_LATEST_DRMEMTRACE_VERSION);
+    if (all->is_filtered)
+        sd_reader_warn(reader, "this trace was filtered, so the curve is only of the references "
+                               "that the filter let through");
+    if (file_count > 1 && all->has_cores)
+        sd_reader_warn(reader, "these files are cores, whose timestamps give only a rough order; "
+                               "for the order as traced, give the folder of threads");
+    else if (file_count > 1 && all->untimed)
+        sd_reader_warn(reader, "%s does not start with a timestamp, so it was put first",
+                       all->untimed);
+    if (reader->is_one_of_several && reader->options->by_address)
+        sd_reader_warn(reader, "all pieces are taken to be of one process");
+}
+
+static stackdist_status start(sd_reader *reader, stackdist_error *error) {
+    if (!sd_merged_files(&reader->input))
+        SD_TRY(sd_merge_one_file(&reader->input, error));
+    drmemtrace_state *state = reader->state;
+    state->files = sd_merged_files(&reader->input);
+    state->process = state->files->items->header.process;
+    survey all = survey_of(state->files);
+    /* A volume for each process keeps their addresses apart. The keys are then no longer plain
+     * blocks, so a trace that can have only one process goes without. */
+    if ((all.has_processes || all.has_cores || reader->is_one_of_several) &&
+        !reader->options->by_address)
+        reader->dialect.traits |= SD_HAS_VOLUMES;
+    if (state->files->count > 1)
+        sd_reader_remark(reader, ", %zu files merged by timestamp", state->files->count);
+    warn_of(reader, &all, state->files->count);
+    return STACKDIST_OK;
+}
+
+static void describe_fault(const sd_access *access, stackdist_error *error) {
+    const stackdist_status bad = STACKDIST_ERROR_INPUT;
+    if (access->fault == SD_UNKNOWN_ENTRY)
+        sd_set_error(error, bad, "the entry's type, %u, is unknown", access->size);
+    else if (access->fault == SD_BAD_BUNDLE)
+        sd_set_error(error, bad, "the bundle has a wrong count, or follows no instruction");
+    else if (access->fault == SD_PAST_LAST_ADDRESS)
+        sd_set_error(error, bad, "the record runs past the address 2^64");
+    else
+        sd_set_error(error, bad, "the file is cut: it does not end with a footer");
+}
+
+/* The place is the entry's own, and not where its access lies in the chunk. */
+static stackdist_status reject(sd_parser *parser, const sd_access *access, stackdist_error *error) {
+    const drmemtrace_state *state = parser->dialect->state;
+    const char *name = state->files->items[access->processor].name;
+    describe_fault(access, error);
+    if (name)
+        sd_set_error(error, error->status, "in %s, %s", name, error->message);
+    return sd_reject_offset(parser, access->address, error);
+}
+
+static stackdist_status find_volume(sd_parser *parser, const sd_access *access, uint32_t *volume,
+                                    stackdist_error *error) {
+    const drmemtrace_state *state = parser->dialect->state;
+    if (access->process == SD_NO_PROCESS)
+        return SD_FAIL(error, STACKDIST_ERROR_INPUT,
+                       "processor %" PRIu32 " has references before the trace gives their process",
+                       access->processor);
+    if (parser->dialect->columns.volumes) {
+        char digits[sizeof "18446744073709551615"];
+        char *end = digits + sizeof digits;
+        sd_span name = {sd_digits_before(end, access->process), end};
+        return sd_find_volume(&parser->volumes, SD_NO_PARENT, name, volume, error);
+    }
+    if (access->process != state->process)
+        return SD_FAIL(error, STACKDIST_ERROR_INPUT,
+                       "the processes %" PRIu64 " and %" PRIu64 " do not share addresses; %s",
+                       state->process, access->process,
+                       state->files->count > 1 || state->files->items->header.is_core
+                           ? "give the files of only one"
+                           : "give each one's file by itself, or a folder of them");
+    return STACKDIST_OK;
+}
+
+/* Appends the accesses up to the first that is a fault or is of another process. */
+static void append_run(sd_parser *parser, uint64_t process, uint32_t volume) {
+    sd_columns columns = parser->chunk->columns;
+    const char *at = parser->at;
+    for (const char *stop = parser->stop; at < stop; at += sizeof(sd_access)) {
+        sd_access access;
+        memcpy(&access, at, sizeof access);
+        if (SD_UNLIKELY(access.fault != SD_SOUND || access.process != process))
+            break;
+        sd_columns_append(&columns, (sd_record){.key = access.address,
+                                                .size = access.size,
+                                                .processor = access.processor,
+                                                .volume = volume,
+                                                .operation = access.operation});
+    }
+    parser->chunk->counts.records += columns.count - parser->chunk->columns.count;
+    parser->chunk->columns.count = columns.count;
+    parser->at = at;
+}
+
+static stackdist_status parse(sd_parser *parser, stackdist_error *error) {
+    size_t count = sd_divide_up((size_t)(parser->stop - parser->at), sizeof(sd_access));
+    SD_TRY(
+        sd_columns_reserve(&parser->chunk->columns, &parser->dialect->columns, count + 1, error));
+    while (parser->at < parser->stop) {
+        sd_access first;
+        memcpy(&first, parser->at, sizeof first);
+        if (first.fault != SD_SOUND) {
+            parser->at += sizeof first;
+            SD_TRY(reject(parser, &first, error));
+            continue;
+        }
+        uint32_t volume = 0;
+        SD_TRY(find_volume(parser, &first, &volume, error));
+        append_run(parser, first.process, volume);
+    }
+    return STACKDIST_OK;
+}
+
+static size_t find_end(const sd_dialect *dialect, sd_span text, size_t most) {
+    return sd_fixed_framing.find_end(dialect, text, most);
+}
+
+static const sd_framing framing = {.find_end = find_end, .parse = parse};
+
 const sd_format sd_drmemtrace_format = {
-    .name = "drmemtrace", .framing = &sd_line_framing, .recognises = recognises};
+    .name = "drmemtrace",
+    .framing = &framing,
+    .traits = SD_HAS_OPERATIONS | SD_HAS_LENGTHS | SD_HAS_PROCESSORS,
+    .block_size = SD_PROCESSOR_BLOCK,
+    .state_size = sizeof(drmemtrace_state),
+    .record_size = sizeof(sd_access),
+    .recognises = recognises,
+    .start = start,
+};

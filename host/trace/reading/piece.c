@@ -4,6 +4,7 @@
 #include <stdio.h>
 
 #include "trace/bytes/layers.h"
+#include "trace/drmemtrace/merge.h"
 #include "trace/formats/formats.h"
 #include "trace/reading/detect.h"
 #include "trace/reading/part.h"
@@ -43,6 +44,35 @@ static bool has_no_more_lines(const sd_reader *reader) {
            sd_input_available(&reader->input) < SD_SAMPLE_BYTES && !sd_sample_line(&sample, &line);
 }
 
+static stackdist_status open_folder(sd_reader *reader, const char *path, sd_wrapping *wrapping,
+                                    stackdist_error *error) {
+    const sd_format *format = NULL;
+    SD_TRY(sd_find_format(reader->options->format, &format, error));
+    if (format && format != &sd_drmemtrace_format)
+        return SD_FAIL(error, STACKDIST_ERROR_IO,
+                       "this is a folder, not a trace; only drmemtrace is read from one");
+    SD_TRY(sd_merge_folder(&reader->input, path, reader->options->codec, error));
+    wrapping->codec = sd_merged_files(&reader->input)->items->codec;
+    return STACKDIST_OK;
+}
+
+/* For a file that is about to be read as something else. */
+static stackdist_status check_against_drmemtrace(sd_reader *reader, const sd_wrapping *wrapping,
+                                                 stackdist_error *error) {
+    const sd_format *format = reader->dialect.format;
+    if (format == &sd_drmemtrace_format)
+        return STACKDIST_OK;
+    if (wrapping->has_chunks)
+        return SD_FAIL(error, STACKDIST_ERROR_INPUT,
+                       "this zip archive holds several files (%s, ...), which are joined only for "
+                       "drmemtrace, and not for %s; pipe them in with unzip -p",
+                       wrapping->member, format->name);
+    if (sd_drmemtrace_format.recognises(reader))
+        sd_reader_warn(reader, "this starts as a drmemtrace file does, but was read as %s",
+                       format->name);
+    return STACKDIST_OK;
+}
+
 stackdist_status sd_piece_open(sd_piece *piece, const char *path, stackdist_error *error) {
     sd_reader *reader = &piece->reader;
     const stackdist_trace_options *options = reader->options;
@@ -52,8 +82,10 @@ stackdist_status sd_piece_open(sd_piece *piece, const char *path, stackdist_erro
     file->base.ahead_bytes = options->sample_keys ? AHEAD_OF_A_FIXED_SAMPLE : 0;
     piece->file = file;
     SD_TRY(sd_input_open(&reader->input, &file->base, error));
-    sd_wrapping wrapping;
-    SD_TRY(sd_unwrap_compression(&reader->input, options->codec, path, &wrapping, error));
+    sd_wrapping wrapping = {0};
+    SD_TRY(file->is_folder
+               ? open_folder(reader, path, &wrapping, error)
+               : sd_unwrap_compression(&reader->input, options->codec, path, &wrapping, error));
     piece->codec = wrapping.codec;
     SD_TRY(sd_input_need(&reader->input, 1, error));
     piece->is_empty = piece->may_be_passed_over && sd_input_ended(&reader->input);
@@ -61,6 +93,9 @@ stackdist_status sd_piece_open(sd_piece *piece, const char *path, stackdist_erro
         return STACKDIST_OK;
     bool member_names_format = wrapping.member && sd_format_by_file_name(wrapping.member);
     SD_TRY(sd_choose_format(reader, member_names_format ? wrapping.member : path, error));
+    SD_TRY(check_against_drmemtrace(reader, &wrapping, error));
+    /* A share of the pieces may be one piece, or none. */
+    reader->is_one_of_several = piece->may_be_passed_over || options->may_be_empty;
     stackdist_error trouble = {0};
     stackdist_status status = sd_reader_start(reader, &trouble);
     /* With no rows under its header, a table may seem to lack the columns that the options need. */

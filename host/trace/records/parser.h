@@ -54,6 +54,7 @@ void sd_parser_release(sd_parser *parser);
  */
 stackdist_status sd_reject_line(sd_parser *parser, uint64_t line, stackdist_error *error);
 stackdist_status sd_reject_bytes(sd_parser *parser, const char *record, stackdist_error *error);
+stackdist_status sd_reject_offset(sd_parser *parser, uint64_t offset, stackdist_error *error);
 stackdist_status sd_reject_row(sd_parser *parser, uint64_t row, stackdist_error *error);
 
 /* The counts of all the chunks before. If they are not known yet, this gives NULL, and whatever the

@@ -10,7 +10,8 @@ enum { SD_MOST_WARNINGS = 4 };
 struct sd_reader {
     const stackdist_trace_options *options;
     sd_input input;
-    sd_producer *producer; /* in place of the input, for data in memory */
+    sd_producer *producer;  /* in place of the input, for data in memory */
+    bool is_one_of_several; /* other files hold more of the trace */
     sd_dialect dialect;
     void *state;            /* the dialect's, for `start` to fill in */
     uint64_t line_number;   /* of the last line consumed */
