@@ -1,7 +1,7 @@
 /* Files as people save, compress and damage them. */
 #include "support/reading.h"
 
-static const char *const codecs[] = {"gzip", "zstd", "xz", "bzip2"};
+static const char *const codecs[] = {"gzip", "zstd", "xz", "bzip2", "lz4", "lzma"};
 
 TEST(encodings_and_line_endings_change_nothing) {
     static const char *const samples[] = {"5\nnaïve\n5\n7\n", "key,size\n5,1\n\"a\",2\n5,1\n",
