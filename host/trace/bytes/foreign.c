@@ -136,16 +136,19 @@ static bool is_raw_drmemtrace(const char *bytes, size_t size) {
            sd_load_u32(bytes + 12) == 0x40000000 && sd_load_u32(bytes + 20) == 0x60000000;
 }
 
-static stackdist_status refuse(const foreign *found, bool is_sure, const char *name,
+static stackdist_status refuse(const foreign *found, bool is_sure, const char *name, bool is_packed,
                                stackdist_error *error) {
-    name = strcmp(name, "-") == 0 ? "FILE" : name;
-    return SD_FAIL(error, STACKDIST_ERROR_INPUT, "this %s %s; %s%s%s%s",
-                   found->marks[0].bytes ? "is" : "is named as", found->kind, found->advice,
-                   found->after_name ? name : "", found->after_name ? found->after_name : "",
-                   is_sure ? "" : "; if it only seems so, give --codec none");
+    const char *shown = is_packed || strcmp(name, "-") == 0 ? "FILE" : name;
+    return SD_FAIL(error, STACKDIST_ERROR_INPUT, "this %s %s; %s%s%s%s%s",
+                   found->marks[0].bytes ? "is" : "is named as", found->kind,
+                   is_packed && found->after_name ? "unpack it, and " : "", found->advice,
+                   found->after_name ? shown : "", found->after_name ? found->after_name : "",
+                   is_sure     ? ""
+                   : is_packed ? "; if it only seems so, unpack it and give --codec none"
+                               : "; if it only seems so, give --codec none");
 }
 
-stackdist_status sd_refuse_foreign(const char *bytes, size_t size, const char *name,
+stackdist_status sd_refuse_foreign(const char *bytes, size_t size, const char *name, bool is_packed,
                                    stackdist_error *error) {
     if (is_raw_drmemtrace(bytes, size))
         return SD_FAIL(error, STACKDIST_ERROR_INPUT,
@@ -156,7 +159,7 @@ stackdist_status sd_refuse_foreign(const char *bytes, size_t size, const char *n
         bool is_sure = length >= UNMISTAKABLE_BYTES;
         if ((is_sure || is_binary) &&
             (length > 0 ? has_marks(each, bytes, size) : sd_has_suffix(name, each->suffix)))
-            return refuse(each, is_sure, name, error);
+            return refuse(each, is_sure, name, is_packed, error);
     }
     return STACKDIST_OK;
 }

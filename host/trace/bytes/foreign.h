@@ -4,8 +4,9 @@
 
 #include "base/error.h"
 
-/* Fails with advice if these first bytes, or the name, are of such a file. */
-stackdist_status sd_refuse_foreign(const char *bytes, size_t size, const char *name,
+/* Fails with advice if these first bytes, or the name, are of such a file. `is_packed` is whether
+ * they came out of an archive or a codec. */
+stackdist_status sd_refuse_foreign(const char *bytes, size_t size, const char *name, bool is_packed,
                                    stackdist_error *error);
 
 /* What a file with this name is expected to be, such as "a Parquet file"; NULL if none of them. */

@@ -58,7 +58,8 @@ static stackdist_status unwrap_once(sd_input *input, const char *file_name, sd_w
         SD_TRY(look_past_skippable_frames(input, &codec, error));
     *layer = codec ? codec->name : NULL;
     return codec ? sd_add_decoder(input, codec, error)
-                 : sd_refuse_foreign(input->at, signature_size(input), file_name, error);
+                 : sd_refuse_foreign(input->at, signature_size(input), file_name,
+                                     !sd_file_of(input->source), error);
 }
 
 stackdist_status sd_unwrap_compression(sd_input *input, const char *name, const char *path,

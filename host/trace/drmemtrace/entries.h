@@ -33,8 +33,8 @@ typedef enum sd_entry_fault {
 #define SD_NO_PROCESS UINT64_MAX
 
 /* For a fault, the address is the entry's offset, the processor is the number of its file, and the
- * size is its type. */
-typedef struct sd_access {
+ * size is its type. It is read in place, wherever it lies in a chunk. */
+typedef struct __attribute__((packed, may_alias)) sd_access {
     uint64_t address;
     uint64_t process;
     uint32_t processor;

@@ -117,40 +117,39 @@ static stackdist_status find_volume(sd_parser *parser, const sd_access *access, 
 }
 
 /* Appends the accesses up to the first that is a fault or is of another process. */
-static void append_run(sd_parser *parser, uint64_t process, uint32_t volume) {
-    sd_columns columns = parser->chunk->columns;
-    const char *at = parser->at;
-    for (const char *stop = parser->stop; at < stop; at += sizeof(sd_access)) {
-        sd_access access;
-        memcpy(&access, at, sizeof access);
-        if (SD_UNLIKELY(access.fault != SD_SOUND || access.process != process))
-            break;
-        sd_columns_append(&columns, (sd_record){.key = access.address,
-                                                .size = access.size,
-                                                .processor = access.processor,
-                                                .volume = volume,
-                                                .operation = access.operation});
+static void append_run(sd_parser *parser, size_t most, uint64_t process, uint32_t volume) {
+    sd_chunk *chunk = parser->chunk;
+    const sd_columns out = sd_columns_from(&chunk->columns, chunk->columns.count);
+    const sd_access *in = (const sd_access *)parser->at;
+    size_t count = 0;
+    for (; count < most && in[count].fault == SD_SOUND && in[count].process == process; count++) {
+        out.keys[count] = in[count].address;
+        out.sizes[count] = in[count].size;
+        out.operations[count] = in[count].operation;
     }
-    parser->chunk->counts.records += columns.count - parser->chunk->columns.count;
-    parser->chunk->columns.count = columns.count;
-    parser->at = at;
+    for (size_t i = 0; out.processors && i < count; i++)
+        out.processors[i] = in[i].processor;
+    for (size_t i = 0; out.volumes && i < count; i++)
+        out.volumes[i] = volume;
+    chunk->counts.records += count;
+    chunk->columns.count += count;
+    parser->at += count * sizeof *in;
 }
 
 static stackdist_status parse(sd_parser *parser, stackdist_error *error) {
-    size_t count = sd_divide_up((size_t)(parser->stop - parser->at), sizeof(sd_access));
-    SD_TRY(
-        sd_columns_reserve(&parser->chunk->columns, &parser->dialect->columns, count + 1, error));
     while (parser->at < parser->stop) {
-        sd_access first;
-        memcpy(&first, parser->at, sizeof first);
-        if (first.fault != SD_SOUND) {
-            parser->at += sizeof first;
-            SD_TRY(reject(parser, &first, error));
+        const sd_access *first = (const sd_access *)parser->at;
+        if (first->fault != SD_SOUND) {
+            parser->at += sizeof *first;
+            SD_TRY(reject(parser, first, error));
             continue;
         }
+        size_t most = sd_divide_up((size_t)(parser->stop - parser->at), sizeof *first);
         uint32_t volume = 0;
-        SD_TRY(find_volume(parser, &first, &volume, error));
-        append_run(parser, first.process, volume);
+        SD_TRY(find_volume(parser, first, &volume, error));
+        SD_TRY(sd_columns_reserve(&parser->chunk->columns, &parser->dialect->columns, most + 1,
+                                  error));
+        append_run(parser, most, first->process, volume);
     }
     return STACKDIST_OK;
 }
