@@ -105,7 +105,7 @@ static const foreign kinds[] = {
     {"a packet capture", NULL, {AT(0, "\xd4\xc3\xb2\xa1\2\0\4\0")}, TSHARK, NULL},
     {"a packet capture", NULL, {AT(0, "M<\xb2\xa1\2\0\4\0")}, TSHARK, NULL},
     {"a packet capture", NULL, {AT(0, "\n\r\r\n"), AT(8, "M<+\x1a")}, TSHARK, NULL},
-    {"perf's binary data", NULL, {AT(0, "PERFILE2")}, "pipe in perf script -F addr", NULL},
+    {"perf's binary data", NULL, {AT(0, "PERFILE2")}, "pipe in perf script -F +addr", NULL},
     {"blktrace's binary data", NULL, {AT(0, "\7tae")}, "pipe it in with blkparse -i", NULL},
     {"a program, not a trace of one",
      NULL,

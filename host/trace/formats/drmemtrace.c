@@ -119,18 +119,18 @@ static stackdist_status find_volume(sd_parser *parser, const sd_access *access, 
 /* Appends the accesses up to the first that is a fault or is of another process. */
 static void append_run(sd_parser *parser, size_t most, uint64_t process, uint32_t volume) {
     sd_chunk *chunk = parser->chunk;
-    const sd_columns out = sd_columns_from(&chunk->columns, chunk->columns.count);
+    const sd_columns out = chunk->columns;
     const sd_access *in = (const sd_access *)parser->at;
     size_t count = 0;
     for (; count < most && in[count].fault == SD_SOUND && in[count].process == process; count++) {
-        out.keys[count] = in[count].address;
-        out.sizes[count] = in[count].size;
-        out.operations[count] = in[count].operation;
+        out.keys[out.count + count] = in[count].address;
+        out.sizes[out.count + count] = in[count].size;
+        out.operations[out.count + count] = in[count].operation;
     }
     for (size_t i = 0; out.processors && i < count; i++)
-        out.processors[i] = in[i].processor;
+        out.processors[out.count + i] = in[i].processor;
     for (size_t i = 0; out.volumes && i < count; i++)
-        out.volumes[i] = volume;
+        out.volumes[out.count + i] = volume;
     chunk->counts.records += count;
     chunk->columns.count += count;
     parser->at += count * sizeof *in;
