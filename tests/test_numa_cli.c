@@ -72,6 +72,9 @@ TEST(presets_follow_the_page_size_in_a_sweep) {
 }
 
 TEST(what_is_outside_the_model_is_refused) {
+    write_text("wide", "cpu,op,v,at\n0,r,a,0x7f0000001000\n1,r,a,0x7f0000002000\n");
+    assert_refused("stackdist numa wide --machine ace --volume-column v --address-column at", 1,
+                   "only addresses below 2^44");
     write_text("t", "0 w 0x0\n1 w 0x200\n");
     assert_refused("stackdist numa example --machine ace", 1, "recorder");
     assert_refused("stackdist numa t", 2, "--machine");

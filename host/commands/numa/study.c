@@ -2,6 +2,7 @@
 
 #include "base/util.h"
 #include "run/input.h"
+#include "trace/trace.h"
 
 static stackdist_status plan(sd_run *run, sd_numa_study *all, stackdist_error *error) {
     const sd_numa_settings *given = &all->given;
@@ -55,6 +56,17 @@ static stackdist_status check_columns(const sd_input *in, stackdist_error *error
                                 : "operations");
 }
 
+/* An address that is too wide to share a key with its volume becomes a name, which is on no page. */
+static stackdist_status check_addresses(const sd_input *in, stackdist_error *error) {
+    for (size_t i = 0; sd_trace_dialect(in->trace)->columns.volumes && i < in->batch->count; i++)
+        if (sd_is_name_key(in->batch->keys[i]))
+            return SD_FAIL(error, STACKDIST_ERROR_LIMIT,
+                           "%s: in a trace with volumes or process ids, numa takes only addresses "
+                           "below 2^%d; give it one address space, without them",
+                           in->facts.name, SD_BLOCK_BITS);
+    return STACKDIST_OK;
+}
+
 static stackdist_status feed(sd_run *run, sd_numa_study *all, stackdist_error *error) {
     sd_input *in = run->inputs;
     run->reading.by_address = true;
@@ -65,6 +77,7 @@ static stackdist_status feed(sd_run *run, sd_numa_study *all, stackdist_error *e
     for (bool more = true; more;) {
         more = sd_next_batch(run, in);
         SD_TRY(sd_pass_error(&run->failure, error));
+        SD_TRY(check_addresses(in, error));
         const stackdist_batch *batches[SD_MAX_PERTURBATIONS + 1] = {in->batch};
         for (size_t i = 0; i < all->given.perturbations.count; i++)
             SD_TRY(stackdist_perturber_push(all->perturbers[i], in->batch, &batches[i + 1], error));
