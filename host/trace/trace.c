@@ -85,7 +85,7 @@ uint64_t sd_kind_of_keys(const sd_dialect *dialect, uint32_t fields) {
         (is_table ? SD_HAS_REPEATS | SD_HAS_LENGTHS : 0U) |
         (is_table || (fields & STACKDIST_FIELD_OPERATIONS) ? SD_HAS_OPERATIONS : 0U) |
         (dialect->columns.processors ? SD_HAS_PROCESSORS : 0U);
-    uint64_t kind = dialect->traits & matters;
+    uint64_t kind = (uint64_t)dialect->key_parts << 32 | (dialect->traits & matters);
     for (const char *letter = dialect->format->name; *letter; letter++)
         kind = sd_hash(kind, (unsigned char)*letter);
     return sd_hash(kind, dialect->block_size);

@@ -192,8 +192,9 @@ STACKDIST_API const stackdist_trace_facts *stackdist_trace_describe(const stackd
 /* The name of each kind of row that is read and is no reference, counted from 0; NULL past the
  * last. Every trace has the same kinds, and so has a NULL one: bad_records, comment_lines,
  * title_lines, commands, empty_records, null_rows, skipped_lines (by skip_lines), ignored_rows (by
- * operation_values) and filtered_rows (by operations or processor). Later versions may add more.
- * `count` may be NULL, and is complete at the end of the trace. */
+ * operation_values), filtered_rows (by operations or processor) and requestless_lines (in a web
+ * log). Later versions may add more. `count` may be NULL, and is complete at the end of the trace.
+ */
 STACKDIST_API const char *stackdist_trace_left_out(const stackdist_trace *trace, size_t index,
                                                    uint64_t *count);
 

@@ -32,6 +32,11 @@ static detail ignored_by(const sd_piece *piece) {
     return (detail){" that --op-values says to ignore"};
 }
 
+static detail lacks_request(const sd_piece *piece) {
+    (void)piece;
+    return (detail){" with no request, as when a client sends nothing or does not speak HTTP"};
+}
+
 #define KIND(count) .name = #count, .offset = offsetof(sd_counts, count)
 
 /* The kinds of row that are no references. Callers see this order, so add only at the end. */
@@ -51,6 +56,7 @@ static const struct {
     {KIND(skipped_lines)},
     {KIND(ignored_rows), .noun = "row", .detail_of = ignored_by},
     {KIND(filtered_rows)},
+    {KIND(requestless_lines), .noun = "line", .detail_of = lacks_request, .warns = true},
 };
 
 #define DOUBT(count) offsetof(sd_counts, count)
@@ -73,6 +79,12 @@ static const struct {
     {DOUBT(rounded_keys), "key",
      "had the form 1.23457E+11, to which a spreadsheet rounds long ids, so different ids may have "
      "counted as one; export that column as text"},
+    {DOUBT(tunnels), "request",
+     "had the method CONNECT, which names only a host and cannot be cached; --ops read leaves out "
+     "such tunnels, and the writes"},
+    {DOUBT(odd_hosts), "line",
+     "differed from most of the first lines in having or lacking a virtual host, so one URL may "
+     "have had two keys"},
     {DOUBT(suspect_records), "record", NULL},
 };
 
@@ -159,6 +171,9 @@ stackdist_status sd_fail_empty(const sd_counts *counts, const char *first_bad, c
     if (counts->null_rows > 0 && counts->records == 0)
         return SD_FAIL(error, STACKDIST_ERROR_INPUT,
                        "the trace has no references: every row has a null");
+    if (counts->requestless_lines > 0 && counts->records == 0)
+        return SD_FAIL(error, STACKDIST_ERROR_INPUT,
+                       "the trace has no references: no line has a request");
     if (counts->records > 0)
         return SD_FAIL(error, STACKDIST_ERROR_INPUT,
                        "the trace has no references: every record is a command, is empty, or is "

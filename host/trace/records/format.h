@@ -126,6 +126,8 @@ struct sd_dialect {
     enum { SD_JUDGE_COMMENTS, SD_ALL_COMMENTS, SD_NO_COMMENTS } comments;
     bool header_read; /* so no title can follow */
     bool ends_early;  /* a later part of the file follows */
+    /* Where that varies, what a key is made of, in the format's own code. Pieces must agree. */
+    unsigned key_parts;
 
     uint32_t wanted_operations;
     bool one_processor;

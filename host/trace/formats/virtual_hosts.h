@@ -1,0 +1,13 @@
+/* Finding the host in a common or combined log that several hosts share. */
+#ifndef SD_TRACE_FORMATS_VIRTUAL_HOSTS_H
+#define SD_TRACE_FORMATS_VIRTUAL_HOSTS_H
+
+#include "trace/formats/common_log.h"
+
+/* The host that stands before the client, as in Apache's vhost_combined; or an empty span. */
+sd_span sd_leading_host(sd_span before_request);
+
+/* Settles whether keys have a host, and warns of hosts that the first lines leave in doubt. */
+void sd_sample_hosts(sd_reader *reader);
+
+#endif
