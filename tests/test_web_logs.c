@@ -121,6 +121,9 @@ TEST(only_a_whole_object_gives_its_size) {
     assert_string_equal(output_of("stackdist convert t --to csv | cut -d, -f2 | paste -sd ' '"),
                         "size 0 70 70 70 70 70 70 60\n");
     assert_warns("--bytes", "6 of the references had no size");
+    assert_reads(CLIENT "\"GET /a?b HTTP/1.1\" \"?b\" 200 7\n" CLIENT
+                        "\"GET /c HTTP/1.1\" \"\" 200 8\n",
+                 "", "\"/a?b\",7,read \"/c\",8,read");
 }
 
 TEST(hosts_are_in_the_key_or_warned_of) {
@@ -177,9 +180,9 @@ TEST(w3c_fields_that_move_are_never_misread) {
                     "d GET - /a x 200 1\n");
     assert_refused("stackdist curve t --skip-bad --comments yes", 1,
                    "line 5: this #Fields line differs from the first in cs-uri-stem");
-    assert_string_equal(
-        output_of("csplit -s -z -n 6 t '/^#Fields:/' '{*}'; stackdist distances --pieces xx*"),
-        "inf\n1\n");
+    assert_string_equal(output_of("csplit -s -z -n 6 t '/^#Fields:/' '{*}'; stackdist distances "
+                                  "-f w3c --no-query --pieces xx*"),
+                        "inf\n1\n");
     write_text("u", "#Fields: cs-host cs-method cs-uri sc-bytes\nh GET /a 1\n");
     assert_refused("stackdist curve --pieces xx000001 u", 1, "it has other columns");
 }

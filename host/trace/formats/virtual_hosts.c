@@ -13,9 +13,15 @@ static bool is_domain_name(sd_span word) {
 }
 
 static bool has_port(sd_span word) {
-    uint64_t port = 0;
-    sd_span name = sd_take_until(&word, ':');
-    return sd_parse_decimal(word, &port) && has_only_name_characters(name);
+    const char *port = word.end;
+    while (port > word.at && sd_is_digit(port[-1]))
+        port--;
+    return port < word.end && port > word.at && port[-1] == ':' &&
+           has_only_name_characters((sd_span){word.at, port - 1});
+}
+
+bool sd_is_host_name(sd_span word) {
+    return has_port(word) || is_domain_name(word);
 }
 
 sd_span sd_leading_host(sd_span before_request) {
@@ -25,7 +31,7 @@ sd_span sd_leading_host(sd_span before_request) {
     sd_span user = sd_next_word(&before_request);
     bool has_four_fields =
         sd_is_dash(ident) && user.at < user.end && *user.at != '[' && !sd_is_dash(client);
-    if (!has_four_fields || !(has_port(host) || is_domain_name(host)))
+    if (!has_four_fields || !sd_is_host_name(host))
         host.end = host.at;
     return host;
 }

@@ -4,6 +4,9 @@
 
 #include "trace/formats/common_log.h"
 
+/* A domain name, or any name with a port. */
+bool sd_is_host_name(sd_span word);
+
 /* The host that stands before the client, as in Apache's vhost_combined; or an empty span. */
 sd_span sd_leading_host(sd_span before_request);
 

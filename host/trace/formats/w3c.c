@@ -67,13 +67,14 @@ static stackdist_status start(sd_reader *reader, stackdist_error *error) {
     sd_dialect *dialect = &reader->dialect;
     header found = find_header(reader);
     const size_t *column = found.fields.column;
+    /* Even on failure, so that a piece with nothing but other directives is passed over. */
+    dialect->header_read = true;
     if (!column[SD_W3C_URL])
         return SD_FAIL(error, STACKDIST_ERROR_INPUT, "%s",
                        found.fields.count ? "the #Fields line has neither cs-uri-stem nor cs-uri"
                                           : "there is no #Fields line above the first entry");
     dialect->syntax.separator = separator_of(&found);
     dialect->comments = SD_NO_COMMENTS;
-    dialect->header_read = true;
     sd_skip_lines_before(reader, found.end);
     reader->title_lines = found.lines;
 
@@ -105,11 +106,11 @@ static stackdist_status check_directive(sd_parser *parser, sd_span line, stackdi
         for (size_t role = 0; role < SD_W3C_ROLES; role++)
             if (later.column[role] != first->column[role] ||
                 (later.column[role] && later.name[role] != first->name[role]))
-                return SD_FAIL(
-                    error, STACKDIST_ERROR_LIMIT,
-                    "this #Fields line differs from the first in %s; split the file "
-                    "with csplit -z -n 6 FILE '/^#Fields:/' '{*}', and give --pieces xx*",
-                    first->column[role] ? first->name[role] : later.name[role]);
+                return SD_FAIL(error, STACKDIST_ERROR_LIMIT,
+                               "this #Fields line differs from the first in %s; split the file "
+                               "with csplit -z -n 6 FILE '/^#Fields:/' '{*}', and give --format "
+                               "w3c --pieces xx*",
+                               first->column[role] ? first->name[role] : later.name[role]);
     }
     parser->chunk->counts.comment_lines++;
     return STACKDIST_OK;

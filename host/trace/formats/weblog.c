@@ -36,6 +36,9 @@ SD_INLINE stackdist_status read_reply(const sd_dialect *dialect, sd_span after_r
     if (!dialect->columns.sizes)
         return STACKDIST_OK;
     sd_span status = sd_next_word(&after_request);
+    /* The format that Splunk recommends has the query again here. */
+    if (SD_UNLIKELY(sd_starts_with(status, "\"?") || sd_equals(status, "\"\"")))
+        status = sd_next_word(&after_request);
     return sd_read_reply(dialect, status, sd_next_word(&after_request), request, error);
 }
 
@@ -63,12 +66,23 @@ SD_INLINE size_t first_low_byte(uint64_t word) {
     return low ? (size_t)__builtin_ctzll(low) / 8 : 8;
 }
 
-/* True of most lines that have no virtual host. The line has a blank. */
-SD_INLINE bool second_word_is_dash(const char *line) {
+/* Some blank or line end must follow. */
+SD_INLINE const char *end_of_word(const char *at) {
     size_t length = 0;
-    while ((length = first_low_byte(sd_load_u64(line))) == 8)
-        line += 8;
-    return memcmp(line + length, " - ", 3) == 0;
+    while ((length = first_low_byte(sd_load_u64(at))) == 8)
+        at += 8;
+    return at + length;
+}
+
+/* As sd_leading_host, but quick where the line starts "client - " or "host client - - ". */
+SD_INLINE sd_span leading_host(sd_span before_request) {
+    sd_span first = {before_request.at, end_of_word(before_request.at)};
+    if (memcmp(first.end, " - ", 3) == 0)
+        return (sd_span){first.at, first.at};
+    const char *client = first.end + 1;
+    bool is_usual = *first.end == ' ' && *client > ' ' && *client != '-' &&
+                    client < before_request.end && memcmp(end_of_word(client), " - - [", 6) == 0;
+    return is_usual && sd_is_host_name(first) ? first : sd_leading_host(before_request);
 }
 
 /* False unless it is a method, a URL and HTTP/1.1 or the like, with single spaces between. */
@@ -108,8 +122,7 @@ SD_INLINE bool append_usual_line(sd_parser *parser, const uint32_t *starts, size
             !split_usual_request((sd_span){before.end + 1, text + starts[2] - 1}, &request) ||
             may_hold_second_entry(text, starts, fields)))
         return false;
-    if (!second_word_is_dash(before.at))
-        request.host = sd_leading_host(before);
+    request.host = leading_host(before);
     sd_span after = {text + starts[2], text + starts[fields] - 1};
     if (SD_UNLIKELY(is_odd_host(parser->dialect, request.host) ||
                     read_reply(parser->dialect, after, &request, NULL) != STACKDIST_OK))
