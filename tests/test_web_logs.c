@@ -163,6 +163,7 @@ TEST(w3c_fields_go_by_name) {
     assert_keys("#Fields: date cs-uri-stem\nd /a\n", "/a");
     assert_warns("", "no field cs-uri-query");
     assert_no_warning("--no-query");
+    assert_refused("stackdist curve t --block-size 64", 2, "--block-size does not apply");
     assert_unreadable("#Fields: date\n1\n", "-f w3c", 1, "neither cs-uri-stem nor cs-uri");
     assert_unreadable("1 /a\n", "-f w3c", 1, "no #Fields line");
 }

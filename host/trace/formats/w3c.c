@@ -73,6 +73,9 @@ static stackdist_status start(sd_reader *reader, stackdist_error *error) {
         return SD_FAIL(error, STACKDIST_ERROR_INPUT, "%s",
                        found.fields.count ? "the #Fields line has neither cs-uri-stem nor cs-uri"
                                           : "there is no #Fields line above the first entry");
+    if (reader->options->block_size)
+        return SD_FAIL(error, STACKDIST_ERROR_USAGE,
+                       "--block-size does not apply: read as w3c, this trace has URLs");
     dialect->syntax.separator = separator_of(&found);
     dialect->comments = SD_NO_COMMENTS;
     sd_skip_lines_before(reader, found.end);
