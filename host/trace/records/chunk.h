@@ -46,8 +46,11 @@ stackdist_status sd_text_prepend(sd_text *text, const char *bytes, size_t length
     X(fields_like_rows)                                                                            \
     X(rounded_keys)                                                                                \
     X(tunnels)                                                                                     \
-    X(odd_hosts) X(requestless_lines) X(suspect_records) X(commands) X(empty_records)              \
-        X(bad_records) X(null_rows) X(skipped_lines) X(ignored_rows) X(filtered_rows)
+    X(odd_hosts)                                                                                   \
+    X(requestless_lines)                                                                           \
+    X(suspect_records)                                                                             \
+    X(commands)                                                                                    \
+    X(empty_records) X(bad_records) X(null_rows) X(skipped_lines) X(ignored_rows) X(filtered_rows)
 #define SD_COUNTS(X) X(lines) X(records) X(strings) SD_NOTED_COUNTS(X)
 
 #define SD_DECLARE_COUNT(name) uint64_t name;
