@@ -45,6 +45,9 @@ stackdist_status sd_text_prepend(sd_text *text, const char *bytes, size_t length
     X(comments_like_records)                                                                       \
     X(fields_like_rows)                                                                            \
     X(rounded_keys)                                                                                \
+    X(tunnels)                                                                                     \
+    X(odd_hosts)                                                                                   \
+    X(requestless_lines)                                                                           \
     X(suspect_records)                                                                             \
     X(commands)                                                                                    \
     X(empty_records) X(bad_records) X(null_rows) X(skipped_lines) X(ignored_rows) X(filtered_rows)
