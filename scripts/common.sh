@@ -67,10 +67,11 @@ build() {
     cmake --build "$folder" --parallel "$(nproc)"
 }
 
-# test_in FOLDER [CMAKE OPTION...]
+# [tests_left_out=PATTERN] test_in FOLDER [CMAKE OPTION...]
 test_in() {
     need_build_packages libcmocka-dev bsdutils libopenmpi-dev openmpi-bin libxml2-utils zstd xz-utils bzip2 \
         lz4 zip locales
     build "$@" -DSTACKDIST_TESTS=ON
-    (cd "$1" && ctest --output-on-failure --no-tests=error --parallel "$(nproc)")
+    (cd "$1" && ctest --output-on-failure --no-tests=error --parallel "$(nproc)" \
+        ${tests_left_out:+--exclude-regex "$tests_left_out"})
 }

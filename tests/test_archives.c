@@ -180,9 +180,8 @@ TEST(an_output_is_what_its_name_says) {
     make_trace();
     output_of("stackdist convert t -o o.u64.lz4 && lz4 -dc o.u64.lz4 | cmp - t.u64");
     output_of("stackdist convert t -o o.u64.lzma && lzma -dc o.u64.lzma | cmp - t.u64");
-    assert_refused("stackdist convert t -o o.zip", 2, "a zip archive, which cannot be written");
-    assert_refused("stackdist convert t -o o.parquet", 2, "cannot be written");
-    output_of("stackdist convert t -o o.zip --compress none && cmp o.zip t");
+    assert_contains(run("stackdist convert t -o o.zip && cmp o.zip t")->err,
+                    "warning: o.zip has the name of a zip archive");
 }
 
 int main(int argc, char **argv) {

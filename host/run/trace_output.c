@@ -3,6 +3,7 @@
 #include <unistd.h>
 
 #include "base/ascii.h"
+#include "trace/bytes/foreign.h"
 
 void sd_declare_writing_options(sd_run *run, sd_trace_output *out) {
     out->options = (stackdist_writer_options)STACKDIST_WRITER_OPTIONS_INIT;
@@ -27,6 +28,10 @@ stackdist_status sd_start_writing(sd_run *run, sd_trace_output *out, stackdist_e
         return STACKDIST_OK;
     options->file_name = run->output.path;
     SD_TRY(stackdist_writer_create(file, options, &out->writer, error));
+    const char *promised = options->file_name ? sd_foreign_kind_by_name(options->file_name) : NULL;
+    if (promised)
+        sd_tell(run, "warning: %s has the name of %s, which it will not be", options->file_name,
+                promised);
     bool binary =
         (is_other_than(options->format, "text") && is_other_than(options->format, "csv")) ||
         is_other_than(options->codec, "none");

@@ -115,7 +115,10 @@ def test_a_report_of_times_has_the_same_rows():
     rows = json.loads(program(*TIMED.split(), "-q"))["rows"]
     columns = columns_of(call(TIMED.split()))
     assert sorted(columns) == sorted(rows[0])
-    assert columns["engine"] == [row["engine"] for row in rows]
+    # How many rows of times there are depends on the times.
+    checks = zip(columns["check"], columns["engine"], strict=True)
+    verified = [engine for check, engine in checks if check == "verify"]
+    assert verified == [row["engine"] for row in rows if row["check"] == "verify"]
 
 
 def test_values_may_be_python_objects(tmp_path):

@@ -5,7 +5,6 @@
 
 #include "base/memory.h"
 #include "base/need.h"
-#include "trace/bytes/foreign.h"
 #include "trace/formats/formats.h"
 
 static stackdist_status write_u64(stackdist_writer *writer, const stackdist_batch *batch,
@@ -77,12 +76,6 @@ static stackdist_status start(stackdist_writer *writer, const stackdist_writer_o
     if (options.source)
         writer->facts = *stackdist_trace_describe(options.source);
     writer->codec = codec_by_file_name(file_name);
-    const char *promised = sd_foreign_kind_by_name(file_name);
-    if (promised && !options.codec)
-        return SD_FAIL(error, STACKDIST_ERROR_USAGE,
-                       "%s is the name of %s, which cannot be written; use another ending, such "
-                       "as .zst",
-                       file_name, promised);
     if (options.codec)
         SD_TRY(sd_find_codec(options.codec, &writer->codec, error));
     return writer->codec ? sd_coder_begin(&writer->codec->encoder, &writer->encoder, error)
