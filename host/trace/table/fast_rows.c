@@ -228,7 +228,7 @@ SD_INLINE void join_keys(rows *all, sd_parser *parser, const sd_columns *out) {
         for (; count < SD_MAX_KEY_PARTS && columns[count]; count++)
             parts[count] = (sd_key_part){trimmed_field_at(all, row, columns[count]), false};
         /* A row of empty fields is no record. */
-        if (SD_UNLIKELY(sd_length(parts[0].text) == 0)) {
+        if (SD_UNLIKELY(count == 0 || sd_length(parts[0].text) == 0)) {
             all->count = row;
             break;
         }
