@@ -2,7 +2,8 @@
 """Whole runs of `stackdist curve` on logs, compressed logs and a lackey recording.
 
 Fails if the zstd log takes over 1.3 times as long as `zstd -dc`, if the lackey text takes over 2.5
-times as long as its keys in u64, or if a sample of 8,192 string keys takes over 48 MiB.
+times as long as its keys in u64, if a web log or JSON Lines take over twice as long as the CSV of
+the same keys, or if a sample of 8,192 string keys takes over 48 MiB.
 """
 
 import sys
@@ -19,7 +20,7 @@ from harness import (
     run,
     scratch_folder,
 )
-from traces import MSR_ROW, TWITTER_ROW, make_table, record_lackey
+from traces import JSON_ROW, MSR_ROW, TWITTER_ROW, WEB_LOG_ROW, make_table, record_lackey
 
 
 def time_file(program: Path, label: str, path: Path, beside: Command, rounds: int) -> list[Run]:
@@ -51,6 +52,13 @@ def time_beside_u64(program: Path, label: str, path: Path, rounds: int) -> float
     return text.seconds / binary.seconds
 
 
+def time_beside_csv(program: Path, label: str, path: Path, table: Path, rounds: int) -> float:
+    beside: Command = [program, "curve", "-q", "--engine", "cpu", table]
+    log, rows = time_file(program, label, path, beside, rounds)
+    path.unlink()
+    return log.seconds / rows.seconds
+
+
 def time_beside_decompression(program: Path, tool: str, path: Path, rounds: int) -> float:
     packed = path.with_suffix(f".{tool}")
     run(["sh", "-c", f'{tool} -q -c < "$0" > "$1"; sync', path, packed])
@@ -73,7 +81,7 @@ def main() -> int:
     parser.add_argument("--lackey", type=Path, help="a recording to use in place of a new one")
     args = parser.parse_args()
     program, rounds = args.program, args.rounds
-    print("Beside each is its keys in u64, or its decompression alone.\n")
+    print("Beside each is its keys in u64, its decompression alone, or the Twitter CSV.\n")
     print_header(["file", "size", "one thread", "all cores", "peak", "beside it", "ratio"])
     with scratch_folder() as folder:
         twitter, lackey = folder / "twitter.csv", folder / "run.lackey"
@@ -86,6 +94,12 @@ def main() -> int:
             tool: time_beside_decompression(program, tool, twitter, rounds)
             for tool in ("zstd", "pzstd", "gzip")
         }
+        log_ratios = [
+            time_beside_csv(
+                program, label, make_table(program, row, args.rows, folder / "log"), twitter, rounds
+            )
+            for label, row in (("web log", WEB_LOG_ROW), ("JSON Lines", JSON_ROW))
+        ]
         msr = make_table(program, MSR_ROW, args.rows, folder / "msr.csv")
         time_beside_u64(program, "MSR CSV", msr, rounds)
         if args.lackey:
@@ -95,7 +109,8 @@ def main() -> int:
         lackey_ratio = time_beside_u64(program, "lackey", lackey, rounds)
     print()
     small = [check_sample_memory(program, keys) for keys in (args.rows, 10 * args.rows)]
-    return 0 if ratios["zstd"] <= 1.3 and lackey_ratio <= 2.5 and all(small) else 1
+    fast = ratios["zstd"] <= 1.3 and lackey_ratio <= 2.5 and max(log_ratios) <= 2
+    return 0 if fast and all(small) else 1
 
 
 if __name__ == "__main__":

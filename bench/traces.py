@@ -7,12 +7,21 @@ from pathlib import Path
 
 from harness import WORKLOADS, run, words
 
-# Both take a Zipf rank and a scattered number for it. Keys have 24 to 45 bytes.
-TWITTER_ROW = """{
-    key = "ns" $1 % 4 ":" substr($2, 1, 16) ":" substr("ProfileSettings", 1, $1 % 16) $1
+# Each takes a Zipf rank and a scattered number for it. Keys have 24 to 45 bytes.
+KEY = """key = "ns" $1 % 4 ":" substr($2, 1, 16) ":" substr("ProfileSettings", 1, $1 % 16) $1"""
+TWITTER_ROW = """{ KEY
     set = NR % 16 == 0
     print int(NR / 5000), key, length(key), 20 + $1 % 2000, NR % 97, set ? "set" : "get", set * 600
-}"""
+}""".replace("KEY", KEY)
+WEB_LOG_ROW = r"""{ KEY
+    printf "192.0.2.%d - - [01/Mar/2024:10:00:00 +0000] \"GET /%s HTTP/1.1\" 200 %d", NR % 250, key,
+        20 + $1 % 2000
+    print " \"-\" \"Mozilla/5.0 (X11; Linux x86_64)\""
+}""".replace("KEY", KEY)
+JSON_ROW = r"""{ KEY
+    printf "{\"time\":%d,\"op\":\"get\",\"key\":\"%s\",\"size\":%d,\"client\":%d}\n", NR / 5000,
+        key, 20 + $1 % 2000, NR % 97
+}""".replace("KEY", KEY)
 MSR_ROW = """{
     block = substr($2, 2, 7) + 0
     printf "1281663%011d,web,%d,%s,%.0f,%d,%d\\n", NR, $1 % 2,

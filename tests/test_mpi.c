@@ -36,6 +36,7 @@ TEST(any_number_of_ranks_gives_the_same_curve) {
         assert_same(ranks[i], "pipelined", "z.u64 --sizes all");
         assert_same(ranks[i], "postfix", "z.u64 --sizes all");
     }
+    assert_same(2, "pipelined", "fixed --volume-column none --bytes --engine radix");
     output_of("printf '7\\n8\\n7' > three; stackdist convert three -o three.u64");
     assert_same(8, "pipelined", "three three.u64");
     assert_same(8, "postfix", "three three.u64");

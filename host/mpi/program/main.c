@@ -16,8 +16,15 @@ static stackdist_status take_a_gpu(sd_run *run, size_t place, stackdist_error *e
     size_t gpus[64];
     size_t count = 0;
     SD_TRY(stackdist_devices_list(&devices, error));
-    for (size_t i = 0; stackdist_devices_at(devices, i) && count < SD_COUNT_OF(gpus); i++)
-        if (strcmp(stackdist_devices_at(devices, i)->type, "gpu") == 0)
+    size_t best = 0;
+    bool has_gpu = stackdist_devices_select(devices, "gpu", &best, NULL) == STACKDIST_OK;
+    /* Every rank would wait for one that had an integrated GPU beside the others' cards. */
+    for (size_t i = 0; has_gpu && stackdist_devices_at(devices, i) && count < SD_COUNT_OF(gpus);
+         i++)
+        if (strcmp(stackdist_devices_at(devices, i)->type, "gpu") == 0 &&
+            !sd_traits_of(devices, i)->too_old &&
+            sd_traits_of(devices, i)->shares_host_memory ==
+                sd_traits_of(devices, best)->shares_host_memory)
             gpus[count++] = i;
     stackdist_devices_destroy(devices);
     if (count > 0)
