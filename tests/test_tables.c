@@ -19,6 +19,10 @@ TEST(a_header_that_lacks_a_name_shifts_no_column) {
     assert_warns("", "a date and the time");
     assert_reads("time,key\n1,a,x\n2,b,y\n", "", "\"a\" \"b\"");
     assert_warns("", "the last fields");
+    assert_reads("key,note\n0,a,\n1,b,\n2,a,\n", "", "\"a\" \"b\" \"a\"");
+    assert_reads("\"time\",\"key\"\n\"1\",50,7\n\"2\",60,8\n", "", "7 8");
+    assert_file_reads("t", "--key-column 3 --header yes", "7 8");
+    assert_reads("time_ms,key\n50,7,1\n60,8,1\n", "", "7 8");
     assert_unreadable("key,size\n7,a,10\n3,b,20\n", "", 1, "the header has 2 names");
     assert_file_reads("t", "--skip-lines 1 --header no --key-column 2", "\"a\" \"b\"");
     assert_reads("key,size\na,10,\nb,20,\n", "", "\"a\",10 \"b\",20");
@@ -44,6 +48,11 @@ TEST(a_key_may_start_with_a_hash_sign) {
     write_text("t", "#rain\n# a remark\nsun\n#rain\n");
     assert_distances("", "inf inf 2");
     assert_reads("time,key\n1,7\n#DIV/0!,8\n3,9\n", "", "7 8 9");
+    assert_reads("day,key\nmon,7\n########,8\n", "", "7 8");
+    write_text("t", "key,lang,size\n#a,id,\nb,en,1\n#a,url,2\n");
+    assert_distances("", "inf inf 2");
+    write_text("t", "#!/bin/x\n#------\n#version=1\nff00aa\n#00ffaa\n#00ffaa\n");
+    assert_distances("", "inf inf 1");
     write_text("t", "#1\n#2\n#1\n");
     assert_distances("--comments no", "inf inf 2");
     assert_no_warning("--comments no");
@@ -88,6 +97,11 @@ TEST(addresses_are_not_taken_for_keys_unseen) {
     output_of("stackdist convert t -o t.u64; sed -i 's/$/,1/' t");
     assert_warns("--key-column 1", "give --address-column 1");
     assert_contains(run("stackdist sets t.u64 --sets 2")->err, "warning: the keys look like");
+    output_of("(seq 4096 8 8184; echo bad) > t");
+    assert_contains(output_of("stackdist curve t --block-size 64 --skip-bad --json"),
+                    "\"distinct_keys\": 64");
+    output_of("seq -f C%%04g 300 > t");
+    assert_no_warning("");
     output_of("seq 139887084830720 139887084831736 > t");
     assert_no_warning("");
     output_of("printf '%%x\\n' $(stackdist generate uniform -n 500 --scatter) > t");
@@ -145,6 +159,9 @@ TEST(a_row_that_is_no_reference_may_be_short) {
     const char *options = "--op-column 1 --key-column 2 --size-column 3 --op-values ls=ignore";
     assert_reads("ls\nget,1,5\nls,2\nls,2\nls,2\ndel,1\ndel,1,\nput,2,6\n", options,
                  "1,5,read 2,6,write");
+    assert_reads("get,1,5\nget,2,5\nget,3,5\nget,4,5,6\n",
+                 "--op-column 1 --key-column 2 --op-values ls=ignore --header no --skip-bad",
+                 "1,read 2,read 3,read");
     assert_unreadable("get,1,5\nget,1,5\nput,2\n", options, 1, "line 3: the row has 2 fields");
 }
 
@@ -189,6 +206,23 @@ TEST(an_option_or_a_column_without_effect_gets_a_warning) {
     assert_refused("stackdist curve t --no-query", 2, "cannot be used with the csv format");
 }
 
+TEST(what_stands_round_a_table_is_no_reference) {
+    assert_reads("| ts | key |\n|----|-----|\n| 0 | 7 |\n", "", "7");
+    assert_reads("  key\n-------\n 7\n", "", "7");
+    output_of("for i in 1 2; do echo key,$(seq -s, -f c%%g 200); seq -s, 201; done > t");
+    assert_distances("", "inf 1");
+    write_text("t", "user_id\nann\nbob\n");
+    assert_warns("", "the first line, 'user_id', counted as a key");
+    write_text("t", "ann,1\nbob,2\nann,1,x\nann,2,x\nann,3,x\n");
+    assert_warns("--key-column 1 --header no", "2 lines at the top");
+}
+
+TEST(missing_keys_get_a_warning) {
+    write_text("t", "key\nann\nNA\n\"\"\n\\N\nna\n");
+    assert_warns("", "2 keys had a form such as NA");
+    assert_warns("", "left out 1 row with a missing or null key; the first is line 4");
+}
+
 TEST(a_message_about_columns_names_the_separator) {
     assert_unreadable("a;b\n1;2\n", "--key-column c", 1, "with a semicolon as the separator");
     assert_unreadable("1\t2\n", "--key-column 3", 2, "with a tab as the separator");
@@ -227,6 +261,8 @@ int main(void) {
         cmocka_unit_test(a_key_may_have_several_columns),
         cmocka_unit_test(an_unknown_size_is_the_last_known_one),
         cmocka_unit_test(an_option_or_a_column_without_effect_gets_a_warning),
+        cmocka_unit_test(what_stands_round_a_table_is_no_reference),
+        cmocka_unit_test(missing_keys_get_a_warning),
         cmocka_unit_test(a_message_about_columns_names_the_separator),
         cmocka_unit_test(a_files_name_cannot_drive_the_terminal),
         cmocka_unit_test(paging_takes_an_arc_traces_blocks_as_curve_does),

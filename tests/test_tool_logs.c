@@ -28,6 +28,10 @@ TEST(an_address_may_come_before_its_operation) {
     assert_reads("address,op\n0x1000,R\n", "", "64,64,read");
     assert_reads("0x1000 R 5\n0x1000 W 9\n", "", "64,64,read 64,64,write");
     assert_unreadable("0x1000 R 8\n0x1000 W 8\n", "", 1, "could be a size");
+    assert_unreadable("0x1000 read 4096\n0x3000 read 4096\n", "", 1, "could be a size");
+    assert_unreadable("addr,op,length\n0x1000,read,512\n0x3000,read,4096\n", "", 1,
+                      "--address-column");
+    assert_unreadable("000a0009,write\n", "", 1, "could be a key");
     assert_unreadable("4096 R\n", "", 1, "--address-base");
     assert_file_reads("t", "--address-base 10", "64,64,read");
     assert_unreadable("deadbeef get\n", "", 1, "could be a key");
@@ -55,11 +59,11 @@ TEST(perf_samples_give_their_data_addresses) {
     assert_contains(run("stackdist curve t")->err, "warning: 1 record had no data address");
     assert_contains(run("stackdist curve t")->err, "warning: perf records only some");
     assert_reads("page-faults:  1000\npage-faults:  2000\n", "", "64,64,read 128,64,read");
-    assert_reads(" 71  1.5:  1000  1e05080144 |OP STORE|LVL L1 hit\n", "", "64,64,write,71");
-    assert_reads("a 71 1.5: 1 page-faults: 1000 x (y)\n\t  4011a0 f (a)\n\t  4011b0 g (a)\n\n", "",
-                 "64,64,read,71");
-    assert_distances("a 7/7 1.1: 1000\na 7/8 1.2: 1000\nb 9/9 1.3: 1000\n"
-                     "b 9/9 1.4: ffffffff81000000\na 7/7 1.5: ffffffff81000000\n",
+    assert_reads(" 71  1.000005:  1000  1e05080144 |OP STORE|LVL L1 hit\n", "", "64,64,write,71");
+    assert_reads("a 71 1.000005: 1 page-faults: 1000 x (y)\n\t  4011a0 f (a)\n\t  4011b0 g (a)\n\n",
+                 "", "64,64,read,71");
+    assert_distances("a 7/7 1.000001: 1000\na 7/8 1.000002: 1000\nb 9/9 1.000003: 1000\n"
+                     "b 9/9 1.000004: ffffffff81000000\na 7/7 1.000005: ffffffff81000000\n",
                      "", "inf 1 inf inf 1");
 }
 
@@ -68,6 +72,8 @@ TEST(other_fields_of_perf_are_not_taken_for_data_addresses) {
                       "those of instructions");
     assert_unreadable("ls 9746 6708.138823: 1 page-faults:\n\t4011a0 main (/bin/ls)\n", "", 1,
                       "-F +addr");
+    assert_reads("key,msg\n7,cache load: 1200 ms\n8,payload: 100000\n", "", "7 8");
+    assert_reads("tmux: server 7 1.000001: 1 page-faults: 1000 x 4011a0 f\n", "", "64,64,read,7");
     assert_unreadable("cpu/mem-loads/P:  43  55b3c122bffc f\n", "", 1, "line 1: the field '43'");
 }
 

@@ -6,6 +6,7 @@
 #include "cli/program.h"
 #include "mpi/messages.h"
 #include "mpi/program/pass.h"
+#include "opencl/devices.h"
 #include "stackdist/machine.h"
 
 static const char *fixup_name = "pipelined";

@@ -1,9 +1,9 @@
 /* The .lzma files that came before xz. They have no magic number and no checksum: only a byte of
  * properties, a dictionary size and a decoded size, and then the range coder's first byte, 0.
  *
- * Where the size is unknown, its eight 0xff bytes are as good as a magic number. Any other header
- * could be the first two keys of a binary trace, such as 0x80000000 and 1, so what follows it must
- * also look compressed, and decode. */
+ * An unknown size, after a dictionary size that xz would write, is as good as a magic number. Any
+ * other header could be the first two keys of a binary trace, such as 0x80000000 and 1, so what
+ * follows it must also look compressed, and decode. */
 #include <string.h>
 
 #include "base/digits.h"
@@ -58,7 +58,8 @@ static lzma_ret try_decoding(lzma_stream *stream, const char *bytes, size_t size
 static bool confirms(const char *bytes, size_t size) {
     /* The range coder's last bytes are often zeros. */
     enum { FLUSHED_BYTES = 4 };
-    if (has_unknown_size(bytes))
+    uint32_t dictionary = sd_load_u32(bytes + DICTIONARY_AT);
+    if (has_unknown_size(bytes) && dictionary >> __builtin_ctz(dictionary) <= 3)
         return true;
     if (size <= HEADER_BYTES + FLUSHED_BYTES ||
         !has_few_zeros(bytes + HEADER_BYTES + 1, size - HEADER_BYTES - 1 - FLUSHED_BYTES))

@@ -45,9 +45,11 @@ static const char *ambiguity(const sd_reader *reader) {
             fields->filled < 2 || !sd_parse_hex(fields->at[0], &number))
             continue;
         shows_base |= !sd_parse_decimal(fields->at[0], &number);
-        has_long_address |= sd_length(fields->at[0]) > 3;
+        /* A table of hexadecimal ids has no 0x. */
+        has_long_address |= sd_length(fields->at[0]) > 3 && (table->layout.separator == SD_BLANKS ||
+                                                             sd_has_hex_prefix(fields->at[0]));
         has_commands |= sd_is_one_of(fields->at[1], "get gets set put post head delete del");
-        if (fields->filled < 3 || sd_length(fields->at[1]) > 1)
+        if (fields->filled < 3)
             continue;
         counts_up &= sd_parse_decimal(fields->at[2], &number) && number >= third;
         third = number;
@@ -63,7 +65,7 @@ static const char *ambiguity(const sd_reader *reader) {
 const sd_format sd_address_op_format = {
     .name = "address-op",
     .options = SD_TAKES_ADDRESS_BASE,
-    .headings = "addr op|type|rw|r/w|command|cmd|access",
+    .headings = "addr op|type|rw|r/w|command|cmd|access time|cycle|clock|tick",
     .block_size = SD_PROCESSOR_BLOCK,
     .start = start,
     .ambiguity = ambiguity,

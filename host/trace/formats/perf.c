@@ -26,10 +26,21 @@ static bool ends_field(sd_span word) {
     return sd_length(word) > 1 && word.end[-1] == ':';
 }
 
+/* Seconds, with six decimals or nine. */
 static bool is_time(sd_span word) {
     uint64_t number = 0;
+    if (!ends_field(word))
+        return false;
     word.end--;
-    return sd_parse_decimal(sd_take_until(&word, '.'), &number) && sd_parse_decimal(word, &number);
+    return sd_parse_decimal(sd_take_until(&word, '.'), &number) &&
+           sd_parse_decimal(word, &number) && (sd_length(word) == 6 || sd_length(word) == 9);
+}
+
+static bool has_time(sd_span line) {
+    for (sd_span word = sd_next_word(&line); word.at < word.end; word = sd_next_word(&line))
+        if (is_time(word))
+            return true;
+    return false;
 }
 
 /* A command's name may have blanks and digits, so the ids are the last words before the time. */
@@ -52,13 +63,15 @@ static bool split_line(sd_span line, sample_line *parsed) {
     *parsed = (sample_line){none, none, none, false, none, none};
     sd_span earlier[3] = {none, none, none};
     sd_span word = sd_next_word(&line);
-    for (; word.at < word.end && !ends_field(word); word = sd_next_word(&line)) {
+    /* A command's name may have a colon too. */
+    parsed->has_time = is_time(word) || has_time(line);
+    for (; word.at < word.end && !(parsed->has_time ? is_time(word) : ends_field(word));
+         word = sd_next_word(&line)) {
         memmove(earlier + 1, earlier, 2 * sizeof *earlier);
         earlier[0] = word;
     }
     if (word.at == word.end)
         return false;
-    parsed->has_time = is_time(word);
     /* Without a time, a number just before the event may be its period. */
     uint64_t period = 0;
     size_t skipped = !parsed->has_time && sd_parse_decimal(earlier[0], &period);
@@ -87,9 +100,12 @@ static bool is_sample(sd_span line, sample_line *parsed) {
         return parsed->has_time && sd_length(parsed->event) > 0;
     if (sd_has_hex_prefix(parsed->address) || !sd_parse_hex(parsed->address, &address))
         return false;
-    sd_span event = parsed->event;
-    return parsed->has_time || contains(event, "mem") || contains(event, "faults") ||
-           contains(event, "ibs_op") || contains(event, "load") || contains(event, "store");
+    static const char *const events[] = {"mem-loads", "mem-stores", "-faults",  "ibs_op",
+                                         "mem_inst",  "mem_load",   "mem_uops", "arm_spe"};
+    bool is_known = parsed->has_time;
+    for (size_t i = 0; i < SD_COUNT_OF(events); i++)
+        is_known |= contains(parsed->event, events[i]);
+    return is_known;
 }
 
 /* A frame of a call chain, under its sample. */

@@ -3,6 +3,7 @@
 
 #include "trace/formats/formats.h"
 #include "trace/records/addresses.h"
+#include "trace/table/cells.h"
 #include "trace/table/layout.h"
 
 enum { CONVINCING_LINES = 8 };
@@ -59,6 +60,27 @@ static stackdist_status skip_title(sd_reader *reader, stackdist_error *error) {
                    reader->line_number, sd_excerpt_of(last_word).text, reader->line_number);
 }
 
+/* A name that skip_title does not know may still be a header, above strings. */
+static void warn_if_headed(sd_reader *reader) {
+    sd_sample sample = sd_sample_of(reader);
+    sd_span first;
+    if (!reader->dialect.detected || reader->line_number > 0 || !sd_sample_line(&sample, &first))
+        return;
+    sd_span name = first;
+    bool is_quoted = sd_length(name) > 2 && *name.at == '"' && name.end[-1] == '"';
+    name = (sd_span){name.at + is_quoted, name.end - is_quoted};
+    const char *underscore = memrchr(name.at, '_', sd_length(name));
+    bool is_name = sd_is_column_name(underscore ? (sd_span){underscore + 1, name.end} : name) ||
+                   (is_quoted && sd_equals(name, "x"));
+    for (sd_span line; is_name && sd_sample_line(&sample, &line);)
+        is_name = !sd_same_text(line, first);
+    if (is_name)
+        sd_reader_warn(reader,
+                       "the first line, '%s', counted as a key; give --skip-lines 1 if it is a "
+                       "header, or --format text to confirm this",
+                       sd_excerpt_of(first).text);
+}
+
 static stackdist_status start_text(sd_reader *reader, stackdist_error *error) {
     sd_table *table = reader->state;
     start_one_field(reader);
@@ -68,10 +90,14 @@ static stackdist_status start_text(sd_reader *reader, stackdist_error *error) {
     for (sd_sample sample = sd_sample_of(reader);
          sd_sample_line(&sample, &line) && sd_add_written_key(&evidence, line);)
         continue;
-    table->numeric_columns = evidence.count > 0 && !evidence.has_string;
-    if (reader->options->block_size && evidence.has_bare_hex)
+    table->numeric_columns = evidence.count > 0 && !evidence.has_string && !evidence.has_bare_hex;
+    if (reader->options->block_size && evidence.has_bare_hex) {
         table->layout =
             (sd_layout){.column = {[SD_ADDRESS] = 1}, .least_fields = 1, .address_base = 16};
+        table->numeric_columns = 1;
+        sd_reader_remark(reader, ", with hexadecimal addresses");
+    }
+    warn_if_headed(reader);
     if (sd_keys_look_like_addresses(reader, &evidence))
         sd_reader_warn(reader, SD_KEYS_LIKE_ADDRESSES
                        "give a --block-size, such as 64, or --block-size 1 to confirm this");
@@ -81,11 +107,16 @@ static stackdist_status start_text(sd_reader *reader, stackdist_error *error) {
 /* Among strings, one word that starts with # is a key, as a hashtag or a colour is. */
 static sd_comment_verdict judge_comment(sd_parser *parser, sd_span line) {
     const sd_table *table = parser->dialect->state;
+    if (sd_is_spreadsheet_error(line))
+        return SD_PROBABLY_COMMENT;
     line.at++;
-    if (table->numeric_columns || line.at == line.end || *line.at == '#' || sd_is_blank(*line.at) ||
-        sd_equals(line, "eof") || sd_is_column_name(line))
+    bool starts_word = line.at < line.end && ((*line.at & 0x80) || sd_is_digit(*line.at) ||
+                                              ((*line.at | ' ') >= 'a' && (*line.at | ' ') <= 'z'));
+    if (table->numeric_columns || !starts_word || sd_equals(line, "eof") || sd_is_column_name(line))
         return SD_COMMENT;
-    return has_blank(line) ? SD_PROBABLY_COMMENT : SD_PROBABLY_RECORD;
+    bool is_setting =
+        memchr(line.at, '=', sd_length(line)) || memchr(line.at, ':', sd_length(line));
+    return has_blank(line) || is_setting ? SD_PROBABLY_COMMENT : SD_PROBABLY_RECORD;
 }
 
 static stackdist_status parse_text(sd_parser *parser, sd_span line, stackdist_error *error) {

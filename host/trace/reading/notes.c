@@ -90,6 +90,10 @@ static const struct {
     {DOUBT(odd_hosts), "line",
      "differed from most of the first lines in having or lacking a virtual host, so one URL may "
      "have had two keys"},
+    {DOUBT(missing_keys), "key",
+     "had a form such as NA, NULL or \\N, and counted as a string like any other; if those are "
+     "missing "
+     "values, take their rows out"},
     {DOUBT(suspect_records), "record", NULL},
 };
 

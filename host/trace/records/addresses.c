@@ -18,7 +18,8 @@ bool sd_add_written_key(sd_address_evidence *evidence, sd_span key) {
     bool is_hex = sd_parse_hex(key, as_hex);
     evidence->has_string |= !is_decimal && !is_hex;
     evidence->has_prefix |= sd_has_hex_prefix(key);
-    evidence->has_bare_hex |= is_hex && !is_decimal && !sd_has_hex_prefix(key);
+    evidence->keys_with_letters += is_hex && !is_decimal && !sd_has_hex_prefix(key);
+    evidence->has_bare_hex = 4 * evidence->keys_with_letters > evidence->count;
     return sd_add_key(evidence, is_decimal ? decimal : *as_hex) && !evidence->has_string;
 }
 
@@ -26,8 +27,11 @@ bool sd_keys_look_like_addresses(const sd_reader *reader, sd_address_evidence *e
     if (reader->options->block_size || reader->options->by_address || evidence->has_string)
         return false;
     uint64_t *keys = evidence->has_bare_hex ? evidence->as_hex : evidence->keys;
-    /* Decimals below 2^32 are more often block numbers, and those are aligned too. */
-    uint64_t least = evidence->has_bare_hex || evidence->has_prefix ? 1U << 12 : (uint64_t)1 << 32;
+    /* Most decimals are block numbers or times, and those may be aligned too. A process's heap and
+     * stack lie between these two. */
+    bool is_decimal = !evidence->has_bare_hex && !evidence->has_prefix;
+    uint64_t least = (uint64_t)1 << (is_decimal ? 44 : 12);
+    uint64_t most = is_decimal ? (uint64_t)1 << 48 : UINT64_MAX;
     qsort(keys, evidence->count, sizeof *keys, sd_compare_numbers);
     size_t different = 0;
     size_t large = 0;
@@ -37,11 +41,11 @@ bool sd_keys_look_like_addresses(const sd_reader *reader, sd_address_evidence *e
         if (i > 0 && keys[i] == keys[i - 1])
             continue;
         different++;
-        large += keys[i] >= least;
+        large += keys[i] >= least && keys[i] <= most;
         aligned += keys[i] % WORD == 0;
         near += i > 0 && keys[i] - keys[i - 1] < NEAR;
     }
-    /* In hexadecimal, serial numbers are rare, and a walk over bytes is not. */
-    bool are_aligned = least < UINT32_MAX || 4 * aligned > 3 * different;
+    /* With 0x, serial numbers are rare, and a walk over bytes is not. */
+    bool are_aligned = evidence->has_prefix || 2 * aligned > different;
     return different >= LEAST_KEYS && 2 * large > different && are_aligned && 4 * near > different;
 }

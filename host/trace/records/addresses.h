@@ -13,7 +13,8 @@ typedef struct sd_address_evidence {
     uint64_t as_hex[SD_KEYS_TO_JUDGE]; /* in case a later key shows that they all are */
     size_t count;
     bool has_prefix;
-    bool has_bare_hex;
+    size_t keys_with_letters;
+    bool has_bare_hex; /* in so many that it is no stray word, such as "bad" */
     bool has_string;
 } sd_address_evidence;
 

@@ -10,6 +10,17 @@ static sd_schedule schedule(const sd_dialect *dialect, const sd_key_space *keys)
     return dialect->traits & SD_HAS_STRINGS ? SD_WITH_PARSER : SD_NOT_NEEDED;
 }
 
+/* As R, pandas and databases write it. Short keys may be any mix of letters, so the case matters.
+ */
+static bool stands_for_null(sd_span key) {
+    static const char *const nulls[] = {"NA", "\\N", "NaN", "nan", "NULL", "null", "None", "<NA>"};
+    bool may_be = (*key.at | ' ') == 'n' || *key.at == '\\' || *key.at == '<';
+    for (size_t i = 0; may_be && i < SD_COUNT_OF(nulls); i++)
+        if (strlen(nulls[i]) == sd_length(key) && memcmp(nulls[i], key.at, sd_length(key)) == 0)
+            return true;
+    return false;
+}
+
 static stackdist_status hash_strings(sd_workspace *work, sd_chunk *chunk, stackdist_error *error) {
     const sd_columns columns = chunk->columns;
     SD_TRY(SD_RESERVE(work->requests, work->request_capacity, 2 * columns.count + SD_REQUEST_SLACK,
@@ -33,6 +44,8 @@ static stackdist_status hash_strings(sd_workspace *work, sd_chunk *chunk, stackd
             sd_span string = sd_string_at(&text, key);
             if (sd_looks_rounded(string))
                 chunk->counts.rounded_keys++;
+            if (SD_UNLIKELY(sd_length(string) - 2 <= 2) && !text.frame)
+                chunk->counts.missing_keys += stands_for_null(string);
             *request++ = (sd_key_request){sd_fingerprint_of(string.at, sd_length(string), seed), i};
         } else if (SD_UNLIKELY(in_order ? sd_is_name_key(key)
                                         : every_number || sd_is_fingerprint_key(key))) {

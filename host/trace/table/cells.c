@@ -5,6 +5,10 @@
 
 enum { MOST_DIGITS = 20 };
 
+bool sd_is_spreadsheet_error(sd_span field) {
+    return sd_is_one_of(field, "#N/A #DIV/0! #VALUE! #REF! #NAME? #NUM! #NULL!");
+}
+
 /* Exactly, and so without floating point. */
 static bool parse_whole_float(sd_span field, uint64_t *value, bool *has_exponent) {
     sd_span mantissa = {field.at, field.at};

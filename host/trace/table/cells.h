@@ -4,9 +4,17 @@
 
 #include "trace/records/chunk.h"
 
+/* Whether it is one of the ways to write that there is no value. */
+static inline bool sd_is_missing(sd_span field) {
+    return field.at == field.end || sd_is_one_of(field, "- na n/a nan null none nil ? \\n");
+}
+
 static inline bool sd_is_unknown_size(sd_span field) {
     return field.at < field.end && *field.at == '-' && sd_is_one_of(field, "- -1 -1.0");
 }
+
+/* Such as #N/A. */
+bool sd_is_spreadsheet_error(sd_span field);
 
 /* A whole number, also as R or a data frame writes it: 1e+05, or 512.0. `address_base` is 16 for
  * addresses that are hexadecimal without 0x. */

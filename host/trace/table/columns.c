@@ -95,7 +95,7 @@ static stackdist_status place_wanted(const sd_column_choice *choice, size_t role
 }
 
 static bool is_size(const sd_layout *layout, sd_span field) {
-    return sd_is_number(layout, field) || sd_is_unknown_size(sd_trim(field));
+    return sd_is_number(layout, field) || (field.at < field.end && sd_is_missing(sd_trim(field)));
 }
 
 /* Takes the columns whose name and values leave no doubt, and tells the user. */

@@ -68,7 +68,7 @@ SD_INLINE void count_rows(rows *all, const uint32_t *first_fields, size_t most,
         sd_span line = {all->text + *start, all->text + start[all->fields]};
         if (sd_is_comment(line) || (may_be_padding(*line.at) && sd_trim(line).at != line.at) ||
             (header_length > 0 && sd_length(line) > header_length &&
-             memcmp(line.at, table->header, header_length) == 0))
+             memcmp(line.at, table->header, SD_MIN(header_length, sizeof table->header)) == 0))
             break;
     }
     all->count = row;

@@ -124,7 +124,6 @@ static size_t fit_of(const sd_reader *reader, sd_fields *fields, sd_table_shape 
         divided++;
         if (++lines_with[count] >= lines_with[shape->field_count])
             shape->field_count = count;
-        shape->most_fields = SD_MAX(shape->most_fields, count);
     }
     return 2 * divided > lines ? lines_with[shape->field_count] : 0;
 }

@@ -39,7 +39,6 @@ typedef struct sd_table_shape {
     char separator;
     char rival;
     size_t field_count;
-    size_t most_fields; /* in any of them */
 } sd_table_shape;
 
 /* Tries only `separator`, unless that is 0. */

@@ -11,6 +11,7 @@ typedef struct sd_first_rows {
     sd_table *table;
     sd_span wanted[SD_ROLE_COUNT]; /* as the user gave each column; `at` is NULL if not given */
     size_t field_count;
+    bool is_headed; /* the user has said so */
     sd_span first_row;
     sd_sample after_first_row;
     size_t unnamed_column; /* from 1: one that the header has no name for; or 0 */

@@ -8,6 +8,8 @@
 
 #include <inttypes.h>
 
+#include "trace/table/cells.h"
+
 static bool has_wanted_names(const sd_first_rows *at) {
     for (size_t role = 0; role < SD_ROLE_COUNT; role++)
         if (sd_is_by_name(at->wanted[role]) &&
@@ -17,11 +19,13 @@ static bool has_wanted_names(const sd_first_rows *at) {
            sd_key_column_of(&at->table->fields);
 }
 
-/* A title may have been saved with a full set of separators, but fills only the first field. */
+/* A title may have been saved with a full set of separators, but fills only the first field. A
+ * header may lack the name of a row index. */
 static bool is_full_row(const sd_first_rows *at) {
     const sd_fields *fields = &at->table->fields;
-    return at->field_count == 1 || (fields->filled > 1 && fields->count >= at->field_count &&
-                                    fields->filled <= at->field_count);
+    return at->field_count == 1 ||
+           (fields->filled > 1 && fields->count + at->is_headed >= at->field_count &&
+            fields->filled <= at->field_count);
 }
 
 /* Leaves the row in the table's fields. */
@@ -71,8 +75,7 @@ static stackdist_status judge_first_row(const sd_first_rows *at, bool *is_header
     for (size_t i = 0; i < SD_MIN(fields->count, 64); i++) {
         sd_span field = sd_trim(fields->at[i]);
         uint64_t number = 0;
-        bool blank =
-            field.at == field.end || sd_is_one_of(field, "- na n/a nan null none nil ? \\n");
+        bool blank = sd_is_missing(field);
         bool data = sd_is_number(layout, field) ||
                     (sd_is_operation(layout, field) && sd_most_rows(at, i + 1, sd_is_operation));
         bool may_be_hex = sd_length(field) > 3 && sd_parse_hex(field, &number);
@@ -81,6 +84,9 @@ static stackdist_status judge_first_row(const sd_first_rows *at, bool *is_header
                        (sd_is_column_name(field) || sd_most_rows(at, i + 1, sd_is_number));
     }
     *is_header = any_heading;
+    /* pandas heads an unnamed series so. */
+    if (sd_equals(at->first_row, ",0"))
+        sd_reader_warn(at->reader, "the first row, ',0', counted as data; give --header yes or no");
     if (any_data != any_heading && (any_heading || !header_follows(at)))
         return STACKDIST_OK;
     return SD_FAIL(error, STACKDIST_ERROR_INPUT,
@@ -133,6 +139,7 @@ stackdist_status sd_find_header(sd_first_rows *at, const char *named, bool *has_
         return SD_FAIL(error, STACKDIST_ERROR_USAGE,
                        "--header is yes, or no with columns by number");
     *has_header = by_names || (named && sd_equals(sd_span_of(named), "yes"));
+    at->is_headed = named && *has_header;
     bool found =
         find_first_row(at, by_names, false) || (by_names && find_first_row(at, true, true));
     if (!found && by_names)
@@ -144,10 +151,40 @@ stackdist_status sd_find_header(sd_first_rows *at, const char *named, bool *has_
     return by_names || named ? STACKDIST_OK : judge_first_row(at, has_header, error);
 }
 
+/* Such as the dashes under the header of an SQL client or of Markdown. */
+static bool is_rule(sd_span line) {
+    for (const char *at = line.at; at < line.end; at++)
+        if (!*at || !strchr("-=+|: \t", *at))
+            return false;
+    return memmem(line.at, sd_length(line), "---", 3) || memmem(line.at, sd_length(line), "===", 3);
+}
+
+/* With no header to end them, titles of several fields could be rows that lack some. */
+static void warn_if_titles_are_rows(const sd_first_rows *at) {
+    const sd_fields *fields = &at->table->fields;
+    size_t rows = 0;
+    bool any_number = false;
+    sd_span row;
+    for (sd_sample sample = sd_sample_of(at->reader);
+         sd_sample_row(at, &sample, &row) && row.at < at->first_row.at;) {
+        rows += fields->filled > 1;
+        any_number |= fields->filled > 1 && has_number(fields);
+    }
+    sd_split_first_row(at);
+    if (rows > 1 || any_number)
+        sd_reader_warn(
+            at->reader,
+            "%zu line%s at the top had another number of fields, and did not count; give "
+            "--skip-lines to confirm this",
+            rows, rows == 1 ? "" : "s");
+}
+
 void sd_consume_heading(const sd_first_rows *at, bool has_header) {
     sd_reader *reader = at->reader;
     sd_table *table = at->table;
     sd_span line;
+    if (!has_header)
+        warn_if_titles_are_rows(at);
     /* Without a header, the parser judges any line that starts with # after the last title. */
     const char *end = reader->input.at;
     for (sd_sample sample = sd_sample_of(reader);
@@ -157,9 +194,14 @@ void sd_consume_heading(const sd_first_rows *at, bool has_header) {
     reader->dialect.header_read = true;
     if (has_header)
         sd_reader_remark(reader, ", with line %" PRIu64 " as the header", reader->line_number);
+    sd_sample rest = at->after_first_row;
+    if (has_header && sd_sample_line(&rest, &line) && is_rule(line)) {
+        sd_skip_lines_before(reader, rest.rest.at);
+        reader->title_lines++;
+    }
     /* In a single column, a key may well equal the header. */
-    if (has_header && at->field_count > 1 && sd_length(at->first_row) <= sizeof table->header) {
+    if (has_header && at->field_count > 1) {
         table->header_length = sd_length(at->first_row);
-        memcpy(table->header, at->first_row.at, table->header_length);
+        memcpy(table->header, at->first_row.at, SD_MIN(table->header_length, sizeof table->header));
     }
 }

@@ -18,16 +18,20 @@ void sd_adopt_layout(sd_reader *reader) {
     dialect->syntax = sd_table_syntax(reader, layout->separator);
 }
 
+sd_excerpt sd_separator_name(char separator) {
+    const char quoted[] = {'\'', separator, '\'', '\0'};
+    return sd_excerpt_of(sd_span_of(separator == ','         ? "a comma"
+                                    : separator == ';'       ? "a semicolon"
+                                    : separator == '\t'      ? "a tab"
+                                    : separator == SD_BLANKS ? "blanks"
+                                                             : quoted));
+}
+
 sd_excerpt sd_assumed_separator(const sd_layout *layout) {
-    const char quoted[] = {'\'', layout->separator, '\'', '\0'};
     sd_excerpt said = {""};
     if (layout->separator)
-        snprintf(said.text, sizeof said.text, ", with %s as the separator",
-                 layout->separator == ','         ? "a comma"
-                 : layout->separator == ';'       ? "a semicolon"
-                 : layout->separator == '\t'      ? "a tab"
-                 : layout->separator == SD_BLANKS ? "blanks"
-                                                  : quoted);
+        snprintf(said.text, sizeof said.text, ", with %.20s as the separator",
+                 sd_separator_name(layout->separator).text);
     return said;
 }
 

@@ -44,13 +44,18 @@ typedef struct sd_layout {
 /* The state of a table format. */
 typedef struct sd_table {
     sd_layout layout;
-    char header[512]; /* joined files repeat it */
+    char header[512]; /* its start, since joined files repeat it */
     size_t header_length;
     /* A bit for each of the first 64 columns in which most of the first rows have a number. */
     uint64_t numeric_columns;
     bool trusts_quotes; /* because the user has named them */
     sd_fields fields;   /* of the row that `start` is looking at */
 } sd_table;
+
+static inline bool sd_is_header(const sd_table *table, sd_span line) {
+    return sd_length(line) == table->header_length &&
+           memcmp(line.at, table->header, SD_MIN(table->header_length, sizeof table->header)) == 0;
+}
 
 stackdist_status sd_parse_row(sd_parser *parser, sd_span line, stackdist_error *error);
 stackdist_status sd_parse_rows(sd_parser *parser, size_t *count, stackdist_error *error);
@@ -105,6 +110,8 @@ void sd_find_numeric_columns(const sd_reader *reader, sd_sample rows);
 
 /* Whether some row in view passes the test, which is given its fields. */
 bool sd_some_row(const sd_reader *reader, bool (*test)(const sd_span *fields));
+
+sd_excerpt sd_separator_name(char separator);
 
 /* The end of a message about columns, such as ", with commas as the separator"; empty if the table
  * has no separator. */

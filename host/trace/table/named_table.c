@@ -4,12 +4,28 @@
 #include "trace/table/header.h"
 #include "trace/table/unnamed.h"
 
-/* Such rows may be short, and may be most of the first ones. */
-static bool has_ignored_rows(const sd_layout *layout) {
-    for (size_t i = 0; i < SD_MAX_OPERATION_VALUES; i++)
-        if (layout->operation_values[i].operation == SD_IGNORED)
+static bool is_ignored(const sd_layout *layout, const sd_fields *fields) {
+    for (size_t i = 0; i < fields->count; i++)
+        if (sd_operation_named(layout, fields->at[i]) == SD_IGNORED)
             return true;
     return false;
+}
+
+/* Ignored rows may be short, and may be most of the first ones. So the width is the others'. */
+static void widen_past_ignored_rows(sd_first_rows *at) {
+    const sd_fields *fields = &at->table->fields;
+    uint16_t rows_with[SD_MAX_FIELDS + 1] = {0};
+    size_t commonest = 0;
+    sd_span row;
+    sd_sample sample = sd_sample_of(at->reader);
+    for (size_t rows = 0; rows < SD_ROWS_TO_JUDGE && sd_sample_row(at, &sample, &row);) {
+        size_t count = at->table->layout.separator == SD_BLANKS ? fields->filled : fields->count;
+        if (is_ignored(&at->table->layout, fields))
+            continue;
+        rows++;
+        commonest = ++rows_with[count] >= rows_with[commonest] ? count : commonest;
+    }
+    at->field_count = SD_MAX(at->field_count, commonest);
 }
 
 static stackdist_status choose_separator(sd_first_rows *at, const char *named,
@@ -26,17 +42,18 @@ static stackdist_status choose_separator(sd_first_rows *at, const char *named,
     sd_table_shape shape = sd_sample_shape(at->reader, separator, &at->table->fields);
     if (shape.rival)
         return SD_FAIL(error, STACKDIST_ERROR_INPUT,
-                       "both '%c' and '%c' could separate the fields; give the --separator",
-                       shape.separator, shape.rival);
+                       "both %s and %s could separate the fields; give the --separator",
+                       sd_separator_name(shape.separator).text,
+                       sd_separator_name(shape.rival).text);
     at->table->layout.separator = shape.separator;
     if (shape.field_count > SD_MAX_FIELDS)
         return SD_FAIL(error, STACKDIST_ERROR_INPUT,
                        "the rows have more than the limit of %d fields%s; cut out the columns that "
                        "matter, or give --format text to take whole lines as keys",
                        SD_MAX_FIELDS, sd_assumed_separator(&at->table->layout).text);
-    at->field_count = has_ignored_rows(&at->table->layout) && shape.most_fields <= SD_MAX_FIELDS
-                          ? SD_MAX(shape.most_fields, 1)
-                          : shape.field_count;
+    at->field_count = shape.field_count;
+    if (at->table->layout.operation_values[0].operation)
+        widen_past_ignored_rows(at);
     return STACKDIST_OK;
 }
 
@@ -60,7 +77,8 @@ static void warn_if_keys_are_addresses(const sd_first_rows *at) {
     const sd_fields *fields = &at->table->fields;
     size_t column = layout->column[SD_KEY];
     sd_address_evidence evidence = {0};
-    if (!column || layout->column[SD_KEY + 1] || at->wanted[SD_SIZE].at)
+    if (!column || layout->column[SD_KEY + 1] || at->wanted[SD_SIZE].at ||
+        sd_is_key_name(fields->at[column - 1]))
         return;
     for (sd_sample sample = at->after_first_row;
          sd_next_row_to_judge(at, &sample) && column <= fields->count &&

@@ -4,19 +4,21 @@
 #include "trace/table/layout.h"
 
 /* Whether the fields are as many as a row has, with numbers where the first rows have them.
- * `excused` has a bit for each column that need not have one. */
-static bool have_a_rows_shape(const sd_table *table, const sd_fields *fields, uint64_t excused) {
+ * In a line that starts with #, the first field and any that is missing need not be one. */
+static bool have_a_rows_shape(const sd_table *table, const sd_fields *fields, bool has_mark) {
     const sd_layout *layout = &table->layout;
     if (fields->count < layout->least_fields ||
         (layout->most_fields && fields->filled > layout->most_fields))
         return false;
     uint64_t numbers = 0;
     for (size_t i = 0; i < SD_MIN(fields->count, 64); i++)
-        numbers |= (uint64_t)(sd_looks_numeric(fields->at[i]) || sd_is_unknown_size(fields->at[i]))
+        numbers |= (uint64_t)(sd_looks_numeric(fields->at[i]) ||
+                              (has_mark ? i == 0 || sd_is_missing(fields->at[i])
+                                        : sd_is_unknown_size(fields->at[i])))
                    << i;
     /* Keys may be numbers and strings both. */
     size_t key = layout->column[SD_KEY] - 1;
-    uint64_t needed = table->numeric_columns & ~(key < 64 ? (uint64_t)1 << key : 0) & ~excused;
+    uint64_t needed = table->numeric_columns & ~(key < 64 ? (uint64_t)1 << key : 0);
     return (numbers & needed) == needed;
 }
 
@@ -24,24 +26,33 @@ static bool have_a_rows_shape(const sd_table *table, const sd_fields *fields, ui
 sd_comment_verdict sd_judge_commented_row(sd_parser *parser, sd_span line) {
     const sd_table *table = parser->dialect->state;
     sd_fields *fields = sd_fields_of(parser);
-    line.at++;
-    if (line.at == line.end || sd_split(line, parser->dialect->syntax, fields) != SD_SPLIT)
+    const sd_layout *layout = &table->layout;
+    if (sd_is_header(table, line) || sd_length(line) == 1 ||
+        sd_split(line, parser->dialect->syntax, fields) != SD_SPLIT ||
+        !have_a_rows_shape(table, fields, true))
         return SD_COMMENT;
-    bool starts_with_key = false;
-    for (size_t role = SD_KEY; role < SD_KEY + SD_MAX_KEY_PARTS; role++)
-        starts_with_key |= table->layout.column[role] == 1;
-    bool is_set_off = sd_is_blank(*line.at) || *line.at == '#';
-    bool has_number = false;
-    bool has_name = false;
-    for (size_t i = 0; i < fields->count; i++) {
+    size_t operation = layout->column[SD_OPERATION];
+    if (operation > 1 && !sd_operation_named(layout, fields->at[operation - 1]))
+        return SD_COMMENT;
+    sd_span first = {fields->at[0].at + 1, fields->at[0].end};
+    bool has_number = sd_looks_numeric(first);
+    bool has_name = sd_is_column_name(first);
+    for (size_t i = 1; i < fields->count; i++) {
         has_number |= sd_looks_numeric(fields->at[i]);
         has_name |= sd_is_column_name(fields->at[i]);
     }
-    if (!have_a_rows_shape(table, fields, 1) || (!has_number && (is_set_off || has_name)))
-        return SD_COMMENT;
-    if (sd_is_one_of(fields->at[0], "N/A DIV/0! VALUE! REF! NAME? NUM! NULL!"))
+    /* A spreadsheet fills a cell with # if its value is too wide for it. */
+    bool is_filled = sd_starts_with(first, "####") && first.end[-1] == '#' && fields->filled > 1 &&
+                     layout->separator != SD_BLANKS;
+    if (is_filled || sd_is_spreadsheet_error(fields->at[0]))
         return SD_PROBABLY_RECORD;
-    bool is_struck_out = (table->numeric_columns & 1) && sd_looks_numeric(line);
+    bool is_set_off = sd_is_blank(line.at[1]) || line.at[1] == '#';
+    if (!has_number && (is_set_off || (has_name && table->header_length == 0)))
+        return SD_COMMENT;
+    bool starts_with_key = false;
+    for (size_t role = SD_KEY; role < SD_KEY + SD_MAX_KEY_PARTS; role++)
+        starts_with_key |= layout->column[role] == 1;
+    bool is_struck_out = (table->numeric_columns & 1) && sd_looks_numeric(first);
     return starts_with_key && !is_set_off && !is_struck_out ? SD_PROBABLY_RECORD
                                                             : SD_PROBABLY_COMMENT;
 }
@@ -56,7 +67,7 @@ static size_t count_lines_like_rows(const sd_parser *parser, sd_span text) {
     for (; text.at < text.end; lines++)
         rows += sd_split(sd_take_until(&text, syntax.line_end), syntax, sd_fields_of(parser)) ==
                     SD_SPLIT &&
-                have_a_rows_shape(parser->dialect->state, sd_fields_of(parser), 0);
+                have_a_rows_shape(parser->dialect->state, sd_fields_of(parser), false);
     return 2 * rows > lines && sd_layout_of(parser)->least_fields > 1 ? lines : 0;
 }
 
@@ -146,12 +157,15 @@ static stackdist_status check_field_count(const sd_layout *layout, sd_fields *fi
 
 stackdist_status sd_parse_row(sd_parser *parser, sd_span line, stackdist_error *error) {
     const sd_table *table = parser->dialect->state;
-    if (sd_length(line) == table->header_length &&
-        memcmp(line.at, table->header, table->header_length) == 0) {
+    if (sd_is_header(table, line)) {
         parser->chunk->counts.title_lines++;
         return STACKDIST_OK;
     }
     SD_TRY(split_row(parser, line, error));
+    /* A data frame of one column writes a null so. */
+    if (table->layout.least_fields == 1 && sd_equals(line, "\"\"") &&
+        parser->chunk->counts.null_rows++ == 0)
+        parser->chunk->first_null_row = parser->chunk->counts.lines;
     /* A spreadsheet saves an empty row as its separators. */
     if (parser->outcome == SD_NEEDS_MORE || sd_fields_of(parser)->filled == 0)
         return STACKDIST_OK;

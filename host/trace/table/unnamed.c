@@ -8,10 +8,13 @@
 
 typedef struct evidence {
     size_t rows;
-    size_t longer_rows;
+    size_t longer_rows; /* than the header, without counting empty fields at their ends */
     size_t most_fields;
-    bool counts_up;      /* in the first column */
-    bool all_differ;     /* likewise */
+    /* Of the first column. */
+    bool counts_up;
+    bool counts_rows; /* from 0 or 1, by ones */
+    bool all_differ;
+    bool second_is_numeric;
     size_t clock_column; /* from 1: a time of day that follows a date in every row; or 0 */
 } evidence;
 
@@ -32,7 +35,8 @@ static size_t clock_column_of(const sd_fields *fields) {
 
 static evidence look_at_rows(const sd_first_rows *at, size_t names) {
     const sd_fields *fields = &at->table->fields;
-    evidence seen = {.counts_up = true, .all_differ = true};
+    evidence seen = {
+        .counts_up = true, .counts_rows = true, .all_differ = true, .second_is_numeric = true};
     sd_span firsts[SD_ROWS_TO_JUDGE];
     uint64_t latest = 0;
     for (sd_sample sample = at->after_first_row;
@@ -41,6 +45,8 @@ static evidence look_at_rows(const sd_first_rows *at, size_t names) {
         seen.longer_rows += fields->filled > names;
         seen.most_fields = SD_MAX(seen.most_fields, fields->filled);
         seen.counts_up &= sd_parse_decimal(fields->at[0], &index) && (!seen.rows || index > latest);
+        seen.counts_rows &= seen.counts_up && (seen.rows ? index == latest + 1 : index <= 1);
+        seen.second_is_numeric &= fields->count > 1 && sd_looks_numeric(fields->at[1]);
         latest = index;
         for (size_t i = 0; i < seen.rows; i++)
             seen.all_differ &= !sd_same_text(firsts[i], fields->at[0]);
@@ -52,20 +58,40 @@ static evidence look_at_rows(const sd_first_rows *at, size_t names) {
     return seen;
 }
 
+/* Whether a column of this name might count up itself. */
+static bool names_a_counter(sd_span name) {
+    static const char *const parts[] = {"time", "date", "stamp", "seq", "index", "num"};
+    for (size_t i = 0; i < SD_COUNT_OF(parts); i++)
+        for (sd_span rest = name; rest.at < rest.end; rest.at++)
+            if (sd_starts_with(rest, parts[i]))
+                return true;
+    return sd_is_one_of(name, "t ts id i n no nr row line");
+}
+
+static bool starts_with_index(const evidence *seen, sd_span first_name) {
+    if (names_a_counter(first_name))
+        return seen->counts_rows && seen->second_is_numeric;
+    /* Filtering a data frame leaves gaps in its index. */
+    return seen->counts_rows || (seen->counts_up && sd_is_column_name(first_name));
+}
+
 stackdist_status sd_match_names_to_fields(sd_first_rows *at, stackdist_error *error) {
     const sd_fields *header = &at->table->fields;
     const size_t names = header->count;
+    bool by_blanks = at->table->layout.separator == SD_BLANKS;
     if (names >= at->field_count)
         return STACKDIST_OK;
     evidence seen = look_at_rows(at, names);
-    if (2 * seen.longer_rows <= seen.rows)
+    bool may_have_index = seen.most_fields <= names + 1 && seen.all_differ && seen.rows > 0;
+    bool has_index = may_have_index && starts_with_index(&seen, header->at[0]) &&
+                     (seen.longer_rows > 0 ||
+                      (!by_blanks && seen.counts_rows && seen.rows > 2 && !seen.second_is_numeric));
+    /* Rows may end with a separator. */
+    if (!has_index && seen.longer_rows == 0)
         return STACKDIST_OK;
-    bool by_blanks = at->table->layout.separator == SD_BLANKS;
-    bool may_have_index = seen.most_fields == names + 1 && seen.all_differ;
-    bool may_count_up = sd_is_one_of(header->at[0], "time timestamp ts t id n index row seq");
     if (by_blanks && seen.clock_column && seen.clock_column <= names + 1)
         at->unnamed_column = seen.clock_column;
-    else if (may_have_index && seen.counts_up && !may_count_up)
+    else if (has_index)
         at->unnamed_column = 1;
     else if (may_have_index && !by_blanks && !seen.counts_up)
         return SD_FAIL(error, STACKDIST_ERROR_INPUT,
