@@ -21,7 +21,7 @@ if(big_endian OR NOT CMAKE_SIZEOF_VOID_P EQUAL 8)
 endif()
 
 if(STACKDIST_SANITIZE)
-  add_compile_options(-fsanitize=${STACKDIST_SANITIZE} -fno-sanitize-recover=all -g)
+  add_compile_options(-fsanitize=${STACKDIST_SANITIZE} -fno-sanitize-recover=all -g1)
   add_link_options(-fsanitize=${STACKDIST_SANITIZE})
 endif()
 

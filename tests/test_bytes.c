@@ -185,7 +185,8 @@ TEST(every_thread_count_agrees_with_the_reference) {
     static const uint64_t ranges[] = {70000, 40, 3000};
     static const uint64_t capacities[] = {777, 100001};
     for (size_t round = 0; round < 3; round++) {
-        objects trace = make_objects((workload)round, 1000000, ranges[round], ANY, 1);
+        objects trace = make_objects((workload)round, FEWER_IF_SANITIZED(1000000, 400000),
+                                     ranges[round], ANY, 1);
         stackdist_profiler_options options = {.engine = "cpu",
                                               .warmup = round * 150000,
                                               .max_object_size = round == 1 ? 90 : 0,

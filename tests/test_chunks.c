@@ -55,14 +55,16 @@ TEST(threads_chunks_and_fast_paths_change_nothing) {
     size_t read_whole = 0;
     size_t stopped_at_a_line = 0;
     size_t with_joined_lines = 0;
-    for (uint64_t seed = 0; seed < 264; seed++) {
+    const size_t dozens = FEWER_IF_SANITIZED(22, 6);
+    for (uint64_t seed = 0; seed < 12 * dozens; seed++) {
         char *text = assert_every_way_agrees(write_untidy_trace("t", seed), seed, 4);
         read_whole += !strstr(text, "error ");
         stopped_at_a_line += strstr(text, "error 2: line ") != NULL;
         with_joined_lines += strstr(text, "line breaks inside quotes") != NULL;
         free(text);
     }
-    assert_true(read_whole > 120 && stopped_at_a_line > 12 && with_joined_lines > 6);
+    assert_true(22 * read_whole > 120 * dozens && 22 * stopped_at_a_line > 12 * dozens &&
+                22 * with_joined_lines > 6 * dozens);
 }
 
 TEST(binary_records_may_be_cut_anywhere) {

@@ -1,9 +1,11 @@
 /* stackdist-mpi must print exactly what stackdist prints. */
 #include "support/shell.h"
 
-/* MPI's own libraries keep memory to the end. */
+/* MPI's own libraries keep memory to the end, and start sooner if they look for no network or GPU.
+ */
 #define MPIRUN                                                                                     \
-    "ASAN_OPTIONS=$ASAN_OPTIONS:detect_leaks=0 timeout 200 mpirun --allow-run-as-root "            \
+    "ASAN_OPTIONS=$ASAN_OPTIONS:detect_leaks=0 OMPI_MCA_pml=ob1 OMPI_MCA_btl=self,vader "          \
+    "HWLOC_COMPONENTS=-opencl,-gl,-cuda,-nvml timeout 200 mpirun --allow-run-as-root "             \
     "--oversubscribe -n "
 
 static void assert_same(int ranks, const char *fixup, const char *arguments) {

@@ -159,11 +159,11 @@ static void assert_agrees(stackdist_profiler_options engine, uint64_t seed, size
 TEST(every_instruction_set_and_thread_count_agrees) {
     static const uint32_t processors[] = {1, 2, 7, 8, 9, 33, 300};
     stackdist_profiler_options engine = {.engine = "cpu"};
-    for (uint64_t seed = 0; seed < 56; seed++) {
+    for (uint64_t seed = 0; seed < FEWER_IF_SANITIZED(56, 14); seed++) {
         engine.threads = 1 + seed % 4;
         assert_agrees(engine, seed, 6000, seed % 5 ? 1 + seed * 30 : 3, processors[seed % 7]);
     }
-    for (uint64_t seed = 5; seed <= 11; seed += 3)
+    for (uint64_t seed = 5; seed <= FEWER_IF_SANITIZED(11, 5); seed += 3)
         assert_agrees(engine, seed, 700000, 4000, 5);
 }
 

@@ -25,6 +25,13 @@
         abort();                                                                                   \
     } while (0)
 
+/* A sanitizer needs each path once, and makes it ten times as slow. */
+#if defined(__SANITIZE_ADDRESS__) || defined(__SANITIZE_THREAD__)
+#define FEWER_IF_SANITIZED(usual, fewer) (fewer)
+#else
+#define FEWER_IF_SANITIZED(usual, fewer) (usual)
+#endif
+
 /* For calls to write their error to. */
 extern stackdist_error why;
 

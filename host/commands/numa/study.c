@@ -56,7 +56,8 @@ static stackdist_status check_columns(const sd_input *in, stackdist_error *error
                                 : "operations");
 }
 
-/* An address that is too wide to share a key with its volume becomes a name, which is on no page. */
+/* An address that is too wide to share a key with its volume becomes a name, which is on no page.
+ */
 static stackdist_status check_addresses(const sd_input *in, stackdist_error *error) {
     for (size_t i = 0; sd_trace_dialect(in->trace)->columns.volumes && i < in->batch->count; i++)
         if (sd_is_name_key(in->batch->keys[i]))

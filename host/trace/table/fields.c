@@ -55,7 +55,9 @@ sd_split_result sd_split(sd_span text, sd_syntax syntax, sd_fields *fields) {
         }
         fields->has_doubled_quote[fields->count] = doubled;
         fields->at[fields->count++] = field;
-        fields->filled = field.at < field.end ? fields->count : fields->filled;
+        /* Between blanks, only quotes can make an empty field. */
+        bool is_filled = field.at < field.end || (separator == SD_BLANKS && at > field.end);
+        fields->filled = is_filled ? fields->count : fields->filled;
         if (at == text.end || *at == line_end) {
             fields->end = at;
             return SD_SPLIT;
