@@ -23,6 +23,8 @@ static const struct {
     {SD_REPACK, "--repack and --element-size", 0, 0},
     {SD_BLOCKS, "--block-size", 0, 0},
     {SD_PIECES, "--pieces", 0, 0},
+    {SD_PREFIX_CACHE, "a prefix cache", SD_OTHER_POLICY | SD_SAMPLING | SD_MAX_SIZE | SD_WRITEBACKS,
+     0},
     {SD_RANKS, "a run across ranks", 0, 0},
 };
 

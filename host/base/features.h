@@ -27,6 +27,7 @@ typedef enum sd_feature {
     SD_BLOCKS = 1 << 12,
     SD_PIECES = 1 << 13,
     SD_RANKS = 1 << 14,
+    SD_PREFIX_CACHE = 1 << 15,
 } sd_feature;
 
 /* A sum of sd_feature. */

@@ -156,7 +156,8 @@ const sd_command sd_distances_command = {
             .examples = "  printf 'a\\nb\\na\\n' | stackdist distances -\n"
                         "  stackdist distances trace.txt --histogram --csv\n",
         },
-    .supports = SD_INPUT_FEATURES | SD_BYTE_CURVES | SD_MAX_SIZE | SD_DISTANCES | SD_RANKS,
+    .supports = SD_INPUT_FEATURES | SD_BYTE_CURVES | SD_MAX_SIZE | SD_DISTANCES | SD_RANKS |
+                SD_PREFIX_CACHE,
     .state_size = sizeof(study),
     .declare = declare,
     .prepare = prepare,

@@ -1,6 +1,7 @@
 #include "run/input_options.h"
 #include "run/output.h"
 #include "stackdist/census.h"
+#include "trace/trace.h"
 
 static void declare(sd_run *run, void *own) {
     (void)own;
@@ -50,8 +51,8 @@ static stackdist_status count(sd_run *run, sd_input *in, stackdist_census *censu
 static stackdist_status analyse(sd_run *run, void *own, stackdist_error *error) {
     (void)own;
     run->reading.hash_strings = true;
-    run->reading.fields =
-        STACKDIST_FIELD_SIZES | STACKDIST_FIELD_OPERATIONS | STACKDIST_FIELD_PROCESSORS;
+    run->reading.fields = STACKDIST_FIELD_SIZES | STACKDIST_FIELD_OPERATIONS |
+                          STACKDIST_FIELD_PROCESSORS | SD_FIELD_PROMPTS;
     stackdist_table *table = sd_new_table(run, NULL);
     for (sd_input *in = run->inputs; in < run->inputs + run->input_count; in++) {
         stackdist_census *census = NULL;

@@ -15,6 +15,13 @@ stackdist_table *sd_new_curve_table(sd_run *run, const sd_measurement *measured,
     stackdist_table_fact(table, "distinct_keys",
                          stackdist_count(stackdist_curve_distinct_keys(curve)));
     stackdist_table_fact(table, "policy", stackdist_text(measured->curves[index].policy));
+    stackdist_table_fact(table, "cache", stackdist_text(measured->is_prefix ? "prefix" : "plain"));
+    if (measured->tokens) {
+        stackdist_table_fact(table, "block_tokens",
+                             stackdist_count(measured->prefix->block_tokens));
+        stackdist_table_fact(table, "tokens",
+                             stackdist_count(stackdist_curve_references(measured->tokens)));
+    }
     const stackdist_sampling *sampling = stackdist_curve_sampling(curve);
     if (sampling) {
         stackdist_table_fact(table, "estimate", stackdist_text("SHARDS"));

@@ -87,8 +87,20 @@ static void declare_format_options(sd_run *run) {
                    "the blkparse events to count (default: Q)");
 }
 
+static void declare_cache_options(sd_options *all, stackdist_trace_options *options) {
+    sd_option_heading(all, "Kind of cache");
+    sd_option_text(
+        all, "--cache plain|prefix", &options->cache,
+        "prefix is an LLM server's KV cache (default: prefix for a trace with hash_ids)");
+    sd_option_positive(all, "--block-tokens N", &options->block_tokens,
+                       "the tokens in a prompt's block (default: by content)");
+    sd_option_bytes(all, "--bytes-per-token BYTES", &options->bytes_per_token,
+                    "lets a prefix cache have a size such as 80G");
+}
+
 void sd_declare_reading_options(sd_run *run) {
     declare_format_options(run);
+    declare_cache_options(&run->options, &run->reading);
     declare_column_options(&run->options, &run->reading);
 }
 
@@ -96,5 +108,6 @@ void sd_declare_input_options(sd_run *run) {
     declare_format_options(run);
     sd_option_positive(&run->options, "--threads N", &run->reading.threads,
                        "keep up to N cores busy (default: the usable cores)");
+    declare_cache_options(&run->options, &run->reading);
     declare_column_options(&run->options, &run->reading);
 }

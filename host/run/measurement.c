@@ -7,6 +7,7 @@
 #include "analysis/sizes.h"
 #include "base/clock.h"
 #include "run/engine.h"
+#include "run/prefix.h"
 #include "stackdist/verifier.h"
 #include "trace/trace.h"
 
@@ -114,10 +115,14 @@ static void stop_profilers(sd_measurement *measured) {
     stackdist_profiler_destroy(measured->checker);
     measured->checker = NULL;
     sd_pages_release(&measured->distances);
+    for (size_t i = 0; i < SD_COUNT_OF(measured->prefix); i++)
+        sd_prefix_tally_release(&measured->prefix[i]);
 }
 
 static stackdist_status push(sd_measurement *measured, const stackdist_batch *batch,
                              stackdist_error *error) {
+    if (measured->is_prefix)
+        return sd_push_prompts(measured, batch, error);
     if (measured->checker)
         SD_TRY(stackdist_profiler_push_objects(measured->checker, batch->keys, batch->sizes,
                                                batch->count, NULL, error));
@@ -137,7 +142,9 @@ static stackdist_status cross_check(sd_run *run, const sd_measurement *measured,
     const char *name = measured->input->name;
     const char *checker = stackdist_profiler_engine(measured->checker);
     stackdist_curve *expected = NULL;
-    SD_TRY(stackdist_profiler_curve(measured->checker, &expected, error));
+    SD_TRY(measured->is_prefix
+               ? sd_prefix_tally_curve(&measured->prefix[1], false, &expected, error)
+               : stackdist_profiler_curve(measured->checker, &expected, error));
     stackdist_status status = stackdist_curve_compare(measured->curve, expected, error);
     stackdist_curve_destroy(expected);
     if (status != STACKDIST_OK)
@@ -148,7 +155,9 @@ static stackdist_status cross_check(sd_run *run, const sd_measurement *measured,
 }
 
 static stackdist_status take_curves(sd_run *run, sd_measurement *measured, stackdist_error *error) {
-    for (size_t i = 0; i < measured->curve_count; i++) {
+    if (measured->is_prefix)
+        SD_TRY(sd_take_prefix_curves(measured, error));
+    for (size_t i = 0; !measured->is_prefix && i < measured->curve_count; i++) {
         stackdist_curve *curve = NULL;
         SD_TRY(stackdist_profiler_curve(measured->curves[i].profiler, &curve, error));
         sd_keep_curve(measured, i, curve);
@@ -165,7 +174,7 @@ static void plan_next_batch(const sd_measurement *measured) {
     stackdist_profiler *profiler = measured->curves[0].profiler;
     stackdist_trace *trace = measured->input->trace;
     size_t count = 0;
-    uint64_t *room = measured->curve_count == 1 && !measured->writebacks
+    uint64_t *room = measured->curve_count == 1 && !measured->writebacks && !measured->is_prefix
                          ? sd_profiler_room_for_keys(profiler, &count)
                          : NULL;
     if (room)
@@ -182,7 +191,9 @@ static stackdist_status whole_pass(sd_run *run, sd_measurement *measured, stackd
     reading->sample_rate = options->sample_rate;
     reading->sample_keys = options->sample_keys;
     reading->sample_seed = options->sample_seed;
+    reading->fields |= run->command->supports & SD_PREFIX_CACHE ? SD_FIELD_PROMPTS : 0U;
     SD_TRY(sd_open_input(run, in, reading, error));
+    SD_TRY(sd_start_prefix(run, measured, error));
     SD_TRY(sd_fit_sizes(run, measured, error));
     if (run->wants & SD_WRITEBACKS)
         SD_TRY(start_writebacks(measured, error));
@@ -282,6 +293,7 @@ void sd_release_measurements(sd_run *run) {
         sd_measurement *measured = &run->measurements[i];
         for (size_t each = 0; each < measured->curve_count; each++)
             stackdist_curve_destroy(measured->curves[each].owned);
+        stackdist_curve_destroy(measured->tokens);
         stackdist_writebacks_destroy(measured->writebacks);
         stackdist_sizes_destroy(measured->sizes);
     }
@@ -290,5 +302,5 @@ void sd_release_measurements(sd_run *run) {
 const char *sd_size_unit(const sd_measurement *measured) {
     if (stackdist_curve_byte_totals(measured->curve))
         return "bytes";
-    return measured->input->facts.block_size ? "blocks" : "keys";
+    return measured->input->facts.block_size || measured->is_prefix ? "blocks" : "keys";
 }

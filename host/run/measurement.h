@@ -2,6 +2,7 @@
 #ifndef SD_RUN_MEASUREMENT_H
 #define SD_RUN_MEASUREMENT_H
 
+#include "analysis/prefix_tally.h"
 #include "run/input.h"
 #include "stackdist/sizes.h"
 #include "stackdist/writebacks.h"
@@ -21,6 +22,8 @@ struct sd_measurement {
     size_t curve_count;
     const stackdist_curve *curve; /* the first */
     stackdist_writebacks *writebacks;
+    bool is_prefix;
+    stackdist_curve *tokens; /* NULL, or a prefix cache's curve with tokens as its references */
     const char *engine;
     const char *hardware;
     double seconds;
@@ -30,6 +33,7 @@ struct sd_measurement {
     stackdist_profiler_options options;
     stackdist_profiler *checker;
     sd_pages distances;
+    sd_prefix_tally prefix[2]; /* the second is the checker's */
 };
 
 /* Fills in run->measurements. `size_list` is as for --sizes. Sizes are in bytes if they have a unit

@@ -26,6 +26,7 @@ static const size_t strings[] = {
     AT(isa),
     AT(quote),
     AT(comments),
+    AT(cache),
 };
 
 static char **string_at(stackdist_trace_options *options, size_t index) {

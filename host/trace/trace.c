@@ -81,14 +81,14 @@ uint64_t sd_kind_of_keys(const sd_dialect *dialect, uint32_t fields) {
      */
     bool is_table = sd_has_chosen_columns(dialect->format);
     unsigned matters =
-        SD_HAS_OBJECT_SIZES | SD_HAS_VOLUMES | SD_HAS_STRINGS |
+        SD_HAS_OBJECT_SIZES | SD_HAS_VOLUMES | SD_HAS_STRINGS | SD_HAS_PROMPTS |
         (is_table ? SD_HAS_REPEATS | SD_HAS_LENGTHS : 0U) |
         (is_table || (fields & STACKDIST_FIELD_OPERATIONS) ? SD_HAS_OPERATIONS : 0U) |
         (dialect->columns.processors ? SD_HAS_PROCESSORS : 0U);
     uint64_t kind = (uint64_t)dialect->key_parts << 32 | (dialect->traits & matters);
     for (const char *letter = dialect->format->name; *letter; letter++)
         kind = sd_hash(kind, (unsigned char)*letter);
-    return sd_hash(kind, dialect->block_size);
+    return sd_hash(sd_hash(kind, dialect->block_tokens), dialect->block_size);
 }
 
 static stackdist_status go_to_next_piece(stackdist_trace *trace, stackdist_error *error) {
@@ -411,6 +411,10 @@ sd_key_space *sd_trace_keys(stackdist_trace *trace) {
 
 const sd_dialect *sd_trace_dialect(const stackdist_trace *trace) {
     return &trace->first_dialect;
+}
+
+const uint32_t *sd_trace_later_blocks(const stackdist_trace *trace) {
+    return trace->piece.batch.columns.later_blocks;
 }
 
 bool sd_trace_lacked_a_size(const stackdist_trace *trace) {

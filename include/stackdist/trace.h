@@ -127,7 +127,13 @@ typedef struct stackdist_trace_options {
     const char *comments;
     /* In a web log, the key is the URL without its query. */
     bool no_query;
-    uint64_t : 0; /* a field added later starts past the present size */
+
+    /* The kind of cache that the references are for: "plain", or "prefix" for an LLM server's,
+     * which only a run (run.h) models. The default is prefix for a trace with hash_ids, and else
+     * plain. */
+    const char *cache;
+    uint64_t block_tokens;    /* of a prefix cache; by default, the prompts' lengths show it */
+    uint64_t bytes_per_token; /* gives its blocks a size */
 } stackdist_trace_options;
 
 #define STACKDIST_TRACE_OPTIONS_INIT STACKDIST_OPTIONS_INIT(stackdist_trace_options)

@@ -24,6 +24,7 @@ static stackdist_trace_options options_from(uint8_t format, uint8_t bits) {
     options.block_size = bits & 2 ? 24 : 0;
     options.skip_lines = bits >> 7;
     const char *name = options.format ? options.format : "auto";
+    options.cache = "plain";
     if (strcmp(name, "jsonl") == 0) {
         options.key_column = (const char *[]){NULL, "key", "a.b", "key,a.b"}[bits >> 2 & 3];
         options.size_column = bits & 16 ? "size" : NULL;

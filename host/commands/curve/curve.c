@@ -89,6 +89,7 @@ static stackdist_status report(sd_run *run, void *own, stackdist_error *error) {
                               .operations = at->operations};
     for (const sd_measurement *each = run->measurements; each < end; each++) {
         shown.object_bytes |= stackdist_curve_byte_totals(each->curve) != NULL;
+        shown.tokens |= each->tokens != NULL;
         shown.size_bytes |= each->input->facts.block_size != 0;
         if (shown.operations && !each->input->facts.block_size)
             return SD_REFUSE(
@@ -132,7 +133,7 @@ const sd_command sd_curve_command = {
                 "  stackdist curve a.txt b.txt --engine radix --verify --plot curves.svg\n",
         },
     .supports = SD_INPUT_FEATURES | SD_OTHER_POLICY | SD_SAMPLING | SD_BYTE_CURVES | SD_MAX_SIZE |
-                SD_CROSS_CHECK | SD_WRITEBACKS | SD_RANKS,
+                SD_CROSS_CHECK | SD_WRITEBACKS | SD_RANKS | SD_PREFIX_CACHE,
     .state_size = sizeof(study),
     .declare = declare,
     .prepare = prepare,

@@ -62,6 +62,8 @@ void sd_write_summary(const sd_run *run, const sd_measurement *measured, size_t 
     uint64_t distinct = stackdist_curve_distinct_keys(curve);
     uint64_t extent = stackdist_curve_extent(curve);
     fprintf(file, "trace            %s\n", measured->input->name);
+    if (measured->is_prefix)
+        fputs("cache            prefix; references and keys are blocks\n", file);
     if (strcmp(policy, "lru") != 0)
         fprintf(file, "policy           %s\n", policy);
     fprintf(file, "references       %s\n", sd_grouped(references).text);

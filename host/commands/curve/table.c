@@ -62,6 +62,12 @@ static stackdist_status put_row(const sheet *at, row own, stackdist_error *error
         stackdist_table_put(table, "byte_miss_ratio",
                             sd_ratio(missed, totals ? totals->requested_bytes : 0));
     }
+    if (at->shown.tokens) {
+        uint64_t tokens = stackdist_curve_hits(at->measured->tokens, size);
+        stackdist_table_put(table, "hit_tokens", stackdist_count(tokens));
+        stackdist_table_put(table, "token_hit_ratio",
+                            sd_ratio(tokens, stackdist_curve_references(at->measured->tokens)));
+    }
     if (at->shown.size_bytes)
         stackdist_table_put(
             table, "size_bytes",

@@ -8,6 +8,7 @@
 typedef struct sd_curve_columns {
     bool object_bytes;
     bool size_bytes;
+    bool tokens;
     bool trace;
     const sd_reals *targets; /* hit ratios, which then choose the rows */
     uint64_t operations;     /* 0 for no column of bytes per operation */

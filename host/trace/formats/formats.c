@@ -3,16 +3,17 @@
 #include "base/ascii.h"
 
 static const sd_format *const formats[] = {
-    &sd_text_format,     &sd_csv_format,        &sd_u64_format,
-    &sd_u32_format,      &sd_u32be_format,      &sd_oracle_general_format,
-    &sd_lcs_format,      &sd_vscsi_format,      &sd_twitter_format,
-    &sd_meta_format,     &sd_msr_format,        &sd_spc_format,
-    &sd_arc_format,      &sd_lirs_format,       &sd_blkparse_format,
-    &sd_din_format,      &sd_lackey_format,     &sd_pin_format,
-    &sd_address_format,  &sd_champsim_format,   &sd_cloudsuite_format,
-    &sd_multicpu_format, &sd_address_op_format, &sd_perf_format,
-    &sd_fio_format,      &sd_jsonl_format,      &sd_weblog_format,
-    &sd_w3c_format,      &sd_squid_format,      &sd_drmemtrace_format,
+    &sd_text_format,       &sd_csv_format,        &sd_u64_format,
+    &sd_u32_format,        &sd_u32be_format,      &sd_oracle_general_format,
+    &sd_lcs_format,        &sd_vscsi_format,      &sd_twitter_format,
+    &sd_meta_format,       &sd_msr_format,        &sd_spc_format,
+    &sd_arc_format,        &sd_lirs_format,       &sd_blkparse_format,
+    &sd_din_format,        &sd_lackey_format,     &sd_pin_format,
+    &sd_address_format,    &sd_champsim_format,   &sd_cloudsuite_format,
+    &sd_multicpu_format,   &sd_address_op_format, &sd_perf_format,
+    &sd_fio_format,        &sd_prompts_format,    &sd_jsonl_format,
+    &sd_weblog_format,     &sd_w3c_format,        &sd_squid_format,
+    &sd_drmemtrace_format,
 };
 
 const sd_format *sd_format_at(size_t index) {

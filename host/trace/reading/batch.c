@@ -9,7 +9,8 @@ stackdist_status sd_batch_prepare(sd_batch *batch, const sd_dialect *dialect, ui
         return STACKDIST_OK;
     const sd_column_set set = {
         .keys = true,
-        .sizes = fields & STACKDIST_FIELD_SIZES,
+        .sizes = (fields & STACKDIST_FIELD_SIZES) || dialect->block_tokens,
+        .later_blocks = dialect->columns.later_blocks,
         .processors = fields & STACKDIST_FIELD_PROCESSORS,
         .operations = fields & STACKDIST_FIELD_OPERATIONS,
         .volumes = dialect->columns.volumes,

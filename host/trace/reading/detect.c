@@ -158,7 +158,9 @@ static unsigned options_given(const stackdist_trace_options *options) {
                    options->processor_column || options->address_column || options->length_column ||
                    options->volume_columns || options->count_column || options->address_unit ||
                    options->length_unit || options->operation_values;
-    return (columns ? SD_TAKES_COLUMNS : 0U) |
+    bool prompts = options->block_tokens || options->bytes_per_token ||
+                   (options->cache && sd_same_word(options->cache, "prefix"));
+    return (prompts ? SD_TAKES_PROMPT_OPTIONS : 0U) | (columns ? SD_TAKES_COLUMNS : 0U) |
            (options->separator || options->quote || options->header ? SD_TAKES_SYNTAX : 0U) |
            (options->address_base ? SD_TAKES_ADDRESS_BASE : 0U) |
            (options->action ? SD_TAKES_ACTION : 0U) | (options->no_query ? SD_TAKES_NO_QUERY : 0U);
@@ -212,6 +214,12 @@ static stackdist_status refuse_stray_options(const sd_reader *reader, stackdist_
     const stackdist_trace_options *options = reader->options;
     const sd_format *format = reader->dialect.format;
     unsigned stray = options_given(options) & ~format->options;
+    if (stray & SD_TAKES_PROMPT_OPTIONS)
+        return SD_FAIL(
+            error, STACKDIST_ERROR_USAGE,
+            "a prefix cache needs JSON Lines in which hash_ids, or the --key-column, is a "
+            "list of blocks; this reads as %s",
+            format->name);
     const char *option = stray & SD_TAKES_COLUMNS        ? "options for columns"
                          : stray & SD_TAKES_SYNTAX       ? "--separator, --quote and --header"
                          : stray & SD_TAKES_ADDRESS_BASE ? "--address-base"
@@ -232,6 +240,8 @@ static stackdist_status check_values(const stackdist_trace_options *options,
         return SD_FAIL(error, STACKDIST_ERROR_USAGE, "--address-base is 10 or 16");
     if (options->quote && !sd_is_one_of(sd_span_of(options->quote), "double \" none"))
         return SD_FAIL(error, STACKDIST_ERROR_USAGE, "--quote is double or none");
+    if (options->cache && !sd_is_one_of(sd_span_of(options->cache), "plain prefix"))
+        return SD_FAIL(error, STACKDIST_ERROR_USAGE, "--cache is plain or prefix");
     if (options->comments && !sd_is_one_of(sd_span_of(options->comments), "yes no"))
         return SD_FAIL(error, STACKDIST_ERROR_USAGE, "--comments is yes or no");
     return STACKDIST_OK;

@@ -16,6 +16,8 @@
     X(uint32_t, run_length, run_lengths)                                                           \
     X(uint32_t, processor, processors)                                                             \
     X(uint32_t, volume, volumes)                                                                   \
+    /* In a prompt: how many blocks follow this one. */                                            \
+    X(uint32_t, later_block_count, later_blocks)                                                   \
     X(uint8_t, operation, operations)                                                              \
     X(uint8_t, is_string, strings)
 

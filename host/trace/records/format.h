@@ -24,7 +24,11 @@ typedef enum sd_trait {
     SD_HAS_REPEATS = 64,
     SD_KEYS_ARE_BLOCKS = 128,   /* a block size only says how large they are */
     SD_HAS_UNKNOWN_SIZES = 256, /* an object's size may be SD_UNKNOWN_SIZE */
+    SD_HAS_PROMPTS = 512, /* for a prefix cache: a record is a block, and its size is its tokens */
 } sd_trait;
+
+/* Beside the stackdist_fields: the caller takes the blocks of prompts, and has set hash_strings. */
+enum { SD_FIELD_PROMPTS = 1 << 16 };
 
 /* The object then keeps its last known size (stages/known_sizes.h). */
 #define SD_UNKNOWN_SIZE UINT64_MAX
@@ -36,6 +40,7 @@ typedef enum sd_format_option {
     SD_TAKES_ADDRESS_BASE = 4,
     SD_TAKES_ACTION = 8,
     SD_TAKES_NO_QUERY = 16,
+    SD_TAKES_PROMPT_OPTIONS = 32,
 } sd_format_option;
 
 /* What a line that starts with # is taken for. Either guess gives a warning. */
@@ -121,6 +126,7 @@ struct sd_dialect {
     /* These start as the format's. */
     unsigned traits;
     uint64_t block_size;
+    uint64_t block_tokens; /* 0 unless prompts' tokens are counted */
     size_t record_size;
     sd_syntax syntax;
     enum { SD_JUDGE_COMMENTS, SD_ALL_COMMENTS, SD_NO_COMMENTS } comments;

@@ -56,6 +56,8 @@ static stackdist_status set_up_blocks(sd_dialect *dialect, const stackdist_trace
     if (options->block_size && (dialect->traits & SD_HAS_OBJECT_SIZES))
         return refuse_lacking(dialect, "--block-size", "objects with sizes, not addresses", error);
     dialect->split = !options->no_split && !options->by_address;
+    if (dialect->traits & SD_HAS_PROMPTS)
+        return STACKDIST_OK;
     bool has_addresses = dialect->block_size != 0 || !(dialect->traits & SD_KEYS_ARE_BLOCKS);
     if (options->default_block_size && dialect->block_size)
         dialect->block_size = options->default_block_size;
@@ -105,7 +107,9 @@ static sd_column_set columns_for(const sd_dialect *dialect, uint32_t fields) {
     bool wants_sizes = fields & STACKDIST_FIELD_SIZES;
     return (sd_column_set){
         .keys = true,
-        .sizes = (has & SD_HAS_LENGTHS) || ((has & SD_HAS_OBJECT_SIZES) && wants_sizes),
+        .sizes = (has & SD_HAS_LENGTHS) || ((has & SD_HAS_OBJECT_SIZES) && wants_sizes) ||
+                 dialect->block_tokens,
+        .later_blocks = has & SD_HAS_PROMPTS,
         .run_lengths = (has & SD_HAS_REPEATS) || ((has & SD_HAS_LENGTHS) && dialect->split),
         .processors = (has & SD_HAS_PROCESSORS) &&
                       ((fields & STACKDIST_FIELD_PROCESSORS) || dialect->one_processor),

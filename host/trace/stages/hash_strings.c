@@ -7,7 +7,9 @@ enum { AHEAD = 24 };
 
 static sd_schedule schedule(const sd_dialect *dialect, const sd_key_space *keys) {
     (void)keys;
-    return dialect->traits & SD_HAS_STRINGS ? SD_WITH_PARSER : SD_NOT_NEEDED;
+    return (dialect->traits & SD_HAS_STRINGS) && !(dialect->traits & SD_HAS_PROMPTS)
+               ? SD_WITH_PARSER
+               : SD_NOT_NEEDED;
 }
 
 static stackdist_status hash_strings(sd_workspace *work, sd_chunk *chunk, stackdist_error *error) {
