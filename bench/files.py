@@ -3,7 +3,8 @@
 
 Fails if the zstd log takes over 1.3 times as long as `zstd -dc`, if the lackey text takes over 2.5
 times as long as its keys in u64, if a web log or JSON Lines take over twice as long as the CSV of
-the same keys, or if a sample of 8,192 string keys takes over 48 MiB.
+the same keys, if prompts take over 3 times as long as their ids in u64, or if a sample of
+8,192 string keys takes over 48 MiB.
 """
 
 import sys
@@ -20,7 +21,15 @@ from harness import (
     run,
     scratch_folder,
 )
-from traces import JSON_ROW, MSR_ROW, TWITTER_ROW, WEB_LOG_ROW, make_table, record_lackey
+from traces import (
+    JSON_ROW,
+    MSR_ROW,
+    PROMPT_ROW,
+    TWITTER_ROW,
+    WEB_LOG_ROW,
+    make_table,
+    record_lackey,
+)
 
 
 def time_file(program: Path, label: str, path: Path, beside: Command, rounds: int) -> list[Run]:
@@ -57,6 +66,15 @@ def time_beside_csv(program: Path, label: str, path: Path, table: Path, rounds: 
     log, rows = time_file(program, label, path, beside, rounds)
     path.unlink()
     return log.seconds / rows.seconds
+
+
+def time_prompts(program: Path, path: Path, rounds: int) -> float:
+    keys = path.with_suffix(".u64")
+    run([program, "convert", "-q", path, "--cache", "plain", "-o", keys])
+    print(f"{keys.stat().st_size // 8:,} blocks of prompts", file=sys.stderr)
+    beside: Command = [program, "curve", "-q", "--engine", "cpu", keys]
+    prompts, binary = time_file(program, "prompts", path, beside, rounds)
+    return prompts.seconds / binary.seconds
 
 
 def time_beside_decompression(program: Path, tool: str, path: Path, rounds: int) -> float:
@@ -100,6 +118,8 @@ def main() -> int:
             )
             for label, row in (("web log", WEB_LOG_ROW), ("JSON Lines", JSON_ROW))
         ]
+        prompts = make_table(program, PROMPT_ROW, args.rows // 25, folder / "prompts.jsonl")
+        prompt_ratio = time_prompts(program, prompts, rounds)
         msr = make_table(program, MSR_ROW, args.rows, folder / "msr.csv")
         time_beside_u64(program, "MSR CSV", msr, rounds)
         if args.lackey:
@@ -110,7 +130,7 @@ def main() -> int:
     print()
     small = [check_sample_memory(program, keys) for keys in (args.rows, 10 * args.rows)]
     fast = ratios["zstd"] <= 1.3 and lackey_ratio <= 2.5 and max(log_ratios) <= 2
-    return 0 if fast and all(small) else 1
+    return 0 if fast and prompt_ratio <= 3 and all(small) else 1
 
 
 if __name__ == "__main__":

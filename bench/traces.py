@@ -22,6 +22,13 @@ JSON_ROW = r"""{ KEY
     printf "{\"time\":%d,\"op\":\"get\",\"key\":\"%s\",\"size\":%d,\"client\":%d}\n", NR / 5000,
         key, 20 + $1 % 2000, NR % 97
 }""".replace("KEY", KEY)
+# A conversation is a shared first block and up to 60 of its own, of which a request has some.
+PROMPT_ROW = r"""{
+    blocks = 1 + NR % 7 * $1 % 60
+    printf "{\"timestamp\": %d, \"input_length\": %d, \"hash_ids\": [0", NR, 512 * blocks + 300
+    for (i = 1; i <= blocks; i++) printf ", %d", 60 * $1 + i
+    print "]}"
+}"""
 MSR_ROW = """{
     block = substr($2, 2, 7) + 0
     printf "1281663%011d,web,%d,%s,%.0f,%d,%d\\n", NR, $1 % 2,

@@ -165,7 +165,9 @@ static stackdist_status start_shared(stackdist_trace *trace, stackdist_error *er
     trace->batch_size = LEAST_BATCH;
     SD_TRY(sd_choose_scanner(options->isa, &trace->scanner, error));
     SD_TRY(sd_pool_acquire(options->pool, options->threads, &trace->pool, error));
-    return sd_key_space_init(&trace->keys, options, sd_pool_size(trace->pool), error);
+    SD_TRY(sd_key_space_init(&trace->keys, options, sd_pool_size(trace->pool), error));
+    trace->keys.sizes.small.pool = trace->pool;
+    return STACKDIST_OK;
 }
 
 /* Here and below, a failure sets `*culprit` if its message is to start with a name. */

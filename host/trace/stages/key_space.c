@@ -8,7 +8,8 @@ stackdist_status sd_key_space_init(sd_key_space *keys, const stackdist_trace_opt
     sd_names_init(&keys->volumes);
     sd_names_init(&keys->pairs);
     sd_key_map_init(&keys->elements, sizeof(uint64_t));
-    sd_known_sizes_init(&keys->sizes, sd_is_sample(options->sample_rate, options->sample_keys));
+    SD_TRY(sd_known_sizes_init(&keys->sizes, options->isa,
+                               sd_is_sample(options->sample_rate, options->sample_keys), error));
     keys->seed = keys->names.seed;
     if (!options->hash_strings ||
         (options->fields & (STACKDIST_FIELD_NUMBERS | STACKDIST_FIELD_NAMES)))

@@ -1,15 +1,18 @@
 #include "trace/stages/known_sizes.h"
 
 #include "trace/records/format.h"
+#include "vector/isa.h"
 
-enum { AHEAD = 16, RESERVED_AT_ONCE = 1 << 12 };
+enum { AHEAD = 16 };
 
 #define LARGE UINT32_MAX
 
-void sd_known_sizes_init(sd_known_sizes *known, bool for_a_sample) {
+stackdist_status sd_known_sizes_init(sd_known_sizes *known, const char *isa, bool for_a_sample,
+                                     stackdist_error *error) {
     sd_key_table_init(&known->small);
     sd_key_map_init(&known->large, sizeof(uint64_t));
     known->waiting = for_a_sample;
+    return sd_choose_steps(isa, &known->steps, error);
 }
 
 void sd_known_sizes_release(sd_known_sizes *known) {
@@ -40,6 +43,21 @@ static stackdist_status fill_in(sd_known_sizes *known, uint64_t key, uint64_t *s
     return STACKDIST_OK;
 }
 
+/* The usual case, with the engine's vector code. False unless every size is known and small. */
+static bool remember_all(sd_known_sizes *known, const uint64_t *keys, const uint64_t *sizes,
+                         size_t count) {
+    uint32_t values[SD_STEP_BATCH + SD_LOOK_AHEAD];
+    uint64_t bits = 0;
+    for (size_t i = 0; i < count; i++) {
+        bits |= sizes[i];
+        values[i] = (uint32_t)sizes[i] + 1;
+    }
+    if (bits >= LARGE - 1)
+        return false;
+    sd_exchange_keys(known->steps, &known->small, keys, count, values);
+    return true;
+}
+
 stackdist_status sd_fill_in_sizes(sd_known_sizes *known, const uint64_t *keys, uint64_t *sizes,
                                   size_t count, sd_unknown_size_counts *counts,
                                   stackdist_error *error) {
@@ -48,8 +66,9 @@ stackdist_status sd_fill_in_sizes(sd_known_sizes *known, const uint64_t *keys, u
         i++;
     known->waiting &= i == count;
     while (i < count) {
-        size_t end = SD_MIN(i + RESERVED_AT_ONCE, count);
+        size_t end = SD_MIN(i + SD_STEP_BATCH, count);
         SD_TRY(sd_key_table_reserve(&known->small, end - i, error));
+        i = remember_all(known, keys + i, sizes + i, end - i) ? end : i;
         for (; i < end; i++) {
             sd_key_table_prefetch(&known->small, keys[SD_MIN(i + AHEAD, count - 1)]);
             SD_TRY(fill_in(known, keys[i], &sizes[i], counts, error));

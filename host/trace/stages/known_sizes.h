@@ -5,10 +5,12 @@
 #define SD_TRACE_STAGES_KNOWN_SIZES_H
 
 #include "base/key_map.h"
+#include "vector/steps.h"
 
 typedef struct sd_known_sizes {
     sd_key_table small; /* each size plus one, or a mark that it is in `large` */
     sd_key_map large;
+    const sd_cpu_steps *steps;
     /* A sample is to take little memory, so for one nothing is kept until a size is unknown. */
     bool waiting;
     bool lacked_one; /* that was asked for */
@@ -19,7 +21,9 @@ typedef struct sd_unknown_size_counts {
     uint64_t never_known; /* of those; they get the size 0 */
 } sd_unknown_size_counts;
 
-void sd_known_sizes_init(sd_known_sizes *known, bool for_a_sample);
+/* Release it even after a failure. */
+stackdist_status sd_known_sizes_init(sd_known_sizes *known, const char *isa, bool for_a_sample,
+                                     stackdist_error *error);
 void sd_known_sizes_release(sd_known_sizes *known);
 
 stackdist_status sd_fill_in_sizes(sd_known_sizes *known, const uint64_t *keys, uint64_t *sizes,
