@@ -97,7 +97,7 @@ TEST(a_key_is_its_decoded_text) {
     refuses("{'key':1}\n{'key':1.5}\n", "", "line 2: the key '1.5' is not an integer or a string");
     refuses("{'key':12345678901234567.0}\n", "", "may have been rounded");
     refuses("{'key':'a\\u0000b'}\n", "", "zero byte");
-    refuses("{'k':[1]}\n", "--key-column k", "the field 'k' is an array");
+    refuses("{'k':1}\n{'k':2}\n{'k':[1]}\n", "--key-column k", "the field 'k' is an array");
     refuses("{'k':{}}\n", "--key-column k", "the field 'k' is an object");
     refuses("{'key':1,'key':2}\n", "", "the field 'key' twice");
     refuses("{'a':{'b':1},'a.b':2}\n", "--key-column a.b", "the field 'a.b' twice");

@@ -22,7 +22,7 @@ TEST(a_header_that_lacks_a_name_shifts_no_column) {
     assert_reads("key,note\n0,a,\n1,b,\n2,a,\n", "", "\"a\" \"b\" \"a\"");
     assert_reads("\"time\",\"key\"\n\"1\",50,7\n\"2\",60,8\n", "", "7 8");
     assert_file_reads("t", "--key-column 3 --header yes", "7 8");
-    assert_reads("key note\n1 7 \"\"\n2 8 x\n3 7 \"\"\n", "", "7 8 7");
+    assert_reads("key note\n11 7 \"\"\n12 8 x\n13 7 \"\"\n", "", "7 8 7");
     assert_reads("time_ms,key\n50,7,1\n60,8,1\n", "", "7 8");
     assert_unreadable("key,size\n7,a,10\n3,b,20\n", "", 1, "the header has 2 names");
     assert_file_reads("t", "--skip-lines 1 --header no --key-column 2", "\"a\" \"b\"");

@@ -71,13 +71,6 @@ stackdist_status sd_fit_sizes(sd_run *run, sd_measurement *measured, stackdist_e
     return sd_check_simulation(run, options, error);
 }
 
-void sd_keep_curve(sd_measurement *measured, size_t index, stackdist_curve *curve) {
-    sd_policy_curve *own = &measured->curves[index];
-    stackdist_curve_destroy(own->owned);
-    own->curve = own->owned = curve;
-    measured->curve = measured->curves[0].curve;
-}
-
 static stackdist_status start_writebacks(sd_measurement *measured, stackdist_error *error) {
     const stackdist_trace_facts *facts = &measured->input->facts;
     if (!facts->has_operations)

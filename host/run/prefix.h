@@ -2,7 +2,7 @@
 #ifndef SD_RUN_PREFIX_H
 #define SD_RUN_PREFIX_H
 
-#include "run/measurement.h"
+#include "run/measured.h"
 
 /* For a trace that is open: sets measured->is_prefix, and refuses what a prefix cache cannot do. */
 stackdist_status sd_start_prefix(const sd_run *run, sd_measurement *measured,

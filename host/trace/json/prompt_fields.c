@@ -21,6 +21,7 @@ static sd_span length_path(const stackdist_trace_options *options) {
 /* What the lines in view show. */
 typedef struct evidence {
     size_t prompts;
+    size_t others; /* lines on which the field is one value */
     size_t with_length;
     /* For each power of two as the tokens in a block: how many lengths fit it, if a partial block
      * is listed, and if it may not be. */
@@ -58,8 +59,10 @@ static stackdist_status look_at(const sd_reader *reader, evidence *seen, stackdi
         sd_json_picks picks;
         uint64_t length = 0;
         sd_pick_json(sample.scanner, &paths, line, &picks, NULL);
-        if (picks.values[BLOCKS].kind != SD_JSON_ARRAY)
+        if (picks.values[BLOCKS].kind != SD_JSON_ARRAY) {
+            seen->others += picks.values[BLOCKS].kind != SD_JSON_NULL;
             continue;
+        }
         seen->prompts++;
         if (!read_length(picks.values[length_field], &length))
             continue;
@@ -77,7 +80,7 @@ static stackdist_status look_at(const sd_reader *reader, evidence *seen, stackdi
 bool sd_has_prompts(const sd_reader *reader) {
     evidence seen;
     return sd_may_be_json(reader) && look_at(reader, &seen, NULL) == STACKDIST_OK &&
-           seen.prompts > 0;
+           seen.prompts > 0 && seen.prompts >= seen.others;
 }
 
 /* The one power of two that nine lengths in ten fit; or 0. */
