@@ -184,7 +184,7 @@ static stackdist_status whole_pass(sd_run *run, sd_measurement *measured, stackd
     reading->sample_rate = options->sample_rate;
     reading->sample_keys = options->sample_keys;
     reading->sample_seed = options->sample_seed;
-    reading->fields |= run->command->supports & SD_PREFIX_CACHE ? SD_FIELD_PROMPTS : 0U;
+    reading->fields |= run->command->supports & SD_PREFIX_CACHE ? SD_FIELD_ANY_CACHE : 0U;
     SD_TRY(sd_open_input(run, in, reading, error));
     SD_TRY(sd_start_prefix(run, measured, error));
     SD_TRY(sd_fit_sizes(run, measured, error));

@@ -31,8 +31,8 @@ stackdist_status sd_push_prompts(sd_measurement *measured, const stackdist_batch
     for (size_t i = 0; i < SD_COUNT_OF(profilers) && profilers[i]; i++) {
         SD_TRY(stackdist_profiler_push(profilers[i], batch->keys, batch->count, distances, error));
         SD_TRY(sd_prefix_tally_add(&measured->prefix[i], distances,
-                                   sd_trace_later_blocks(measured->input->trace), batch->sizes,
-                                   batch->count, error));
+                                   sd_trace_columns(measured->input->trace)->later_blocks,
+                                   batch->sizes, batch->count, error));
     }
     return STACKDIST_OK;
 }

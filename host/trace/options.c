@@ -27,6 +27,10 @@ static const size_t strings[] = {
     AT(quote),
     AT(comments),
     AT(cache),
+    AT(time_column),
+    AT(ttl_column),
+    AT(time_unit),
+    AT(group_by),
 };
 
 static char **string_at(stackdist_trace_options *options, size_t index) {

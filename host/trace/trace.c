@@ -415,8 +415,8 @@ const sd_dialect *sd_trace_dialect(const stackdist_trace *trace) {
     return &trace->first_dialect;
 }
 
-const uint32_t *sd_trace_later_blocks(const stackdist_trace *trace) {
-    return trace->piece.batch.columns.later_blocks;
+const sd_columns *sd_trace_columns(const stackdist_trace *trace) {
+    return &trace->piece.batch.columns;
 }
 
 bool sd_trace_lacked_a_size(const stackdist_trace *trace) {

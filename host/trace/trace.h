@@ -23,8 +23,9 @@ stackdist_status sd_trace_end_early(stackdist_trace *trace, stackdist_error *err
 /* Whether a file would be passed over as a piece with no records. This reads the start of it. */
 bool sd_would_pass_over(const char *path, const stackdist_trace_options *options);
 
-/* For each reference of the latest batch of prompts: how many blocks follow it in its prompt. */
-const uint32_t *sd_trace_later_blocks(const stackdist_trace *trace);
+/* The latest batch's columns beyond those of a stackdist_batch: its later_blocks, times, ttls and
+ * groups, and for a key-value cache its operations. One that is not in use is NULL. */
+const sd_columns *sd_trace_columns(const stackdist_trace *trace);
 
 /* Whether a reference had an unknown size, and its object no earlier one. */
 bool sd_trace_lacked_a_size(const stackdist_trace *trace);

@@ -134,6 +134,12 @@ typedef struct stackdist_trace_options {
     const char *cache;
     uint64_t block_tokens;    /* of a prefix cache; by default, the prompts' lengths show it */
     uint64_t bytes_per_token; /* gives its blocks a size */
+
+    /* For a run. Columns are named as above. */
+    const char *time_column;
+    const char *ttl_column;
+    const char *time_unit; /* of both: "s" (the default), "ms", "us" or "ns" */
+    const char *group_by;  /* a column, "cpu" or "op" */
 } stackdist_trace_options;
 
 #define STACKDIST_TRACE_OPTIONS_INIT STACKDIST_OPTIONS_INIT(stackdist_trace_options)

@@ -14,6 +14,12 @@
     X(uint64_t, size, sizes)                                                                       \
     /* How many references the record stands for: repeats of a key, or consecutive blocks. */      \
     X(uint32_t, run_length, run_lengths)                                                           \
+    /* In nanoseconds. */                                                                          \
+    X(uint64_t, time, times)                                                                       \
+    /* Of a write or an SD_EXPIRE, in nanoseconds; 0 for none, or SD_KEEP_TTL. */                  \
+    X(uint64_t, ttl, ttls)                                                                         \
+    /* In a batch, groups are numbered from 0 as they first appear. */                             \
+    X(uint32_t, group, groups)                                                                     \
     X(uint32_t, processor, processors)                                                             \
     X(uint32_t, volume, volumes)                                                                   \
     /* In a prompt: how many blocks follow this one. */                                            \

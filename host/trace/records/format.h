@@ -2,6 +2,7 @@
 #ifndef SD_TRACE_RECORDS_FORMAT_H
 #define SD_TRACE_RECORDS_FORMAT_H
 
+#include "base/requests.h"
 #include "scan/scan.h"
 #include "stackdist/trace.h"
 #include "trace/records/columns.h"
@@ -25,10 +26,15 @@ typedef enum sd_trait {
     SD_KEYS_ARE_BLOCKS = 128,   /* a block size only says how large they are */
     SD_HAS_UNKNOWN_SIZES = 256, /* an object's size may be SD_UNKNOWN_SIZE */
     SD_HAS_PROMPTS = 512, /* for a prefix cache: a record is a block, and its size is its tokens */
+    SD_IS_KEY_VALUE = 1024, /* for a key-value cache: deletes and TTLs are read too */
 } sd_trait;
 
-/* Beside the stackdist_fields: the caller takes the blocks of prompts, and has set hash_strings. */
-enum { SD_FIELD_PROMPTS = 1 << 16 };
+/* Beside the stackdist_fields. */
+enum {
+    /* The caller models any kind of cache, reads sd_trace_columns, and has set hash_strings. */
+    SD_FIELD_ANY_CACHE = 1 << 16,
+    SD_FIELD_TIMES = 1 << 17, /* a trace without times is refused */
+};
 
 /* The object then keeps its last known size (stages/known_sizes.h). */
 #define SD_UNKNOWN_SIZE UINT64_MAX

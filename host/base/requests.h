@@ -1,0 +1,15 @@
+/* What a key-value cache is asked, beside the stackdist_operations. */
+#ifndef SD_BASE_REQUESTS_H
+#define SD_BASE_REQUESTS_H
+
+#include <stdint.h>
+
+/* SD_EXPIRE gives a live key a new TTL, and does nothing else. */
+enum { SD_DELETE = 32, SD_EXPIRE = 64 };
+
+/* In place of a TTL: the write leaves the key's expiry as it is. */
+#define SD_KEEP_TTL UINT64_MAX
+
+#define SD_SECOND 1000000000U
+
+#endif
