@@ -47,6 +47,11 @@ static void declare_column_options(sd_options *all, stackdist_trace_options *opt
     sd_option_text(all, "--op-values LIST", &options->operation_values,
                    "what its values mean, such as 0=read,1=write");
     sd_option_text(all, "--cpu-column COLUMN", &options->processor_column, "the processor");
+    sd_option_text(all, "--time-column COLUMN", &options->time_column,
+                   "the time, as a number or in ISO 8601");
+    sd_option_text(all, "--ttl-column COLUMN", &options->ttl_column, "a write's time to live");
+    sd_option_text(all, "--time-unit s|ms|us|ns", &options->time_unit,
+                   "of those two columns (default: s)");
     sd_option_text(all, "--separator CHARACTER", &options->separator,
                    "or tab, or blank (default: by content)");
     sd_option_text(all, "--quote double|none", &options->quote,
@@ -89,9 +94,9 @@ static void declare_format_options(sd_run *run) {
 
 static void declare_cache_options(sd_options *all, stackdist_trace_options *options) {
     sd_option_heading(all, "Kind of cache");
-    sd_option_text(
-        all, "--cache plain|prefix", &options->cache,
-        "prefix is an LLM server's KV cache (default: prefix for a trace with hash_ids)");
+    sd_option_text(all, "--cache plain|key-value|prefix", &options->cache,
+                   "key-value honours writes, deletes and TTLs; prefix is an LLM server's KV cache "
+                   "(default: key-value for a Redis log, prefix for a trace with hash_ids)");
     sd_option_positive(all, "--block-tokens N", &options->block_tokens,
                        "the tokens in a prompt's block (default: by content)");
     sd_option_bytes(all, "--bytes-per-token BYTES", &options->bytes_per_token,

@@ -84,8 +84,10 @@ uint64_t sd_kind_of_keys(const sd_dialect *dialect, uint32_t fields) {
         SD_HAS_OBJECT_SIZES | SD_HAS_VOLUMES | SD_HAS_STRINGS | SD_HAS_PROMPTS |
         (is_table ? SD_HAS_REPEATS | SD_HAS_LENGTHS : 0U) |
         (is_table || (fields & STACKDIST_FIELD_OPERATIONS) ? SD_HAS_OPERATIONS : 0U) |
+        (sd_is_key_value(dialect) ? SD_HAS_OPERATIONS : 0U) |
         (dialect->columns.processors ? SD_HAS_PROCESSORS : 0U);
     uint64_t kind = (uint64_t)dialect->key_parts << 32 | (dialect->traits & matters);
+    kind = sd_hash(kind, dialect->columns.ttls);
     for (const char *letter = dialect->format->name; *letter; letter++)
         kind = sd_hash(kind, (unsigned char)*letter);
     return sd_hash(sd_hash(kind, dialect->block_tokens), dialect->block_size);
@@ -140,6 +142,13 @@ static void count_piece(stackdist_trace *trace) {
     trace->facts.empty_records = counts->empty_records;
     trace->facts.bad_records = counts->bad_records;
     trace->facts.comment_lines = counts->comment_lines;
+}
+
+static void note_end_of_piece(const stackdist_trace *trace) {
+    uint64_t own = trace->piece.counts.chunks_with_writes;
+    sd_note_end(&trace->piece);
+    if (own > 0 && own == trace->counts.chunks_with_writes)
+        sd_note_writes(&trace->piece);
 }
 
 /* A piece that is missing is an error now, and not after the others have been read. */
@@ -317,7 +326,7 @@ static stackdist_status read_batch(stackdist_trace *trace, stackdist_error *erro
             piece->name = trace->facts.name;
             return sd_fail_empty(&trace->counts, trace->first_bad, trace->facts.format, error);
         }
-        sd_note_end(piece);
+        note_end_of_piece(trace);
         if (trace->ended)
             return STACKDIST_OK;
         SD_TRY(go_to_next_piece(trace, error));
@@ -355,7 +364,9 @@ stackdist_status stackdist_trace_read_columns(stackdist_trace *trace,
                                          .operations = batch->operations,
                                          .processors = batch->processors,
                                          .numbers = batch->numbers,
-                                         .progress = batch->progress};
+                                         .progress = batch->progress,
+                                         .times = sd_trace_columns(trace)->times,
+                                         .groups = sd_trace_columns(trace)->groups};
     *columns = &trace->columns;
     return status;
 }
@@ -393,7 +404,7 @@ stackdist_status sd_trace_end_early(stackdist_trace *trace, stackdist_error *err
     sd_piece_stop(&trace->piece);
     trace->ended = true;
     count_piece(trace);
-    sd_note_end(&trace->piece);
+    note_end_of_piece(trace);
     return STACKDIST_OK;
 }
 
@@ -417,6 +428,11 @@ const sd_dialect *sd_trace_dialect(const stackdist_trace *trace) {
 
 const sd_columns *sd_trace_columns(const stackdist_trace *trace) {
     return &trace->piece.batch.columns;
+}
+
+const char *sd_trace_group_name(const stackdist_trace *trace, uint32_t group, size_t *length) {
+    *length = 0;
+    return trace->keys.groups ? sd_group_name(trace->keys.groups, group, length) : NULL;
 }
 
 bool sd_trace_lacked_a_size(const stackdist_trace *trace) {

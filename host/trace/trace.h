@@ -27,6 +27,10 @@ bool sd_would_pass_over(const char *path, const stackdist_trace_options *options
  * groups, and for a key-value cache its operations. One that is not in use is NULL. */
 const sd_columns *sd_trace_columns(const stackdist_trace *trace);
 
+/* The name of a group that a batch has shown. It is terminated, but may have zero bytes of its own.
+ * It is valid until the trace is closed. */
+const char *sd_trace_group_name(const stackdist_trace *trace, uint32_t group, size_t *length);
+
 /* Whether a reference had an unknown size, and its object no earlier one. */
 bool sd_trace_lacked_a_size(const stackdist_trace *trace);
 

@@ -30,6 +30,13 @@ typedef struct stackdist_columns {
     /* As in stackdist_batch. Reading sets them, and opening ignores them. */
     const uint64_t *numbers;
     double progress;
+
+    /* For a run (run.h). These may be NULL too. */
+    const uint64_t *times; /* in nanoseconds */
+    /* Of a write or a STACKDIST_EXPIRE, in nanoseconds. 0 is no expiry, and UINT64_MAX leaves the
+     * expiry as it is. */
+    const uint64_t *ttls;
+    const uint32_t *groups; /* `group_by` calls this column "group" */
 } stackdist_columns;
 
 #define STACKDIST_COLUMNS_INIT STACKDIST_OPTIONS_INIT(stackdist_columns)

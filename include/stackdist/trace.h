@@ -16,7 +16,11 @@ typedef struct stackdist_trace stackdist_trace;
 typedef enum stackdist_operation {
     STACKDIST_READ = 1,
     STACKDIST_WRITE = 2,
-    STACKDIST_FETCH = 4
+    STACKDIST_FETCH = 4,
+    /* For a key-value cache, in arrays (columns.h). They are no references, and no batch that a
+     * caller reads has them. */
+    STACKDIST_DELETE = 32,
+    STACKDIST_EXPIRE = 64 /* gives a key a new TTL */
 } stackdist_operation;
 
 /* The fields of a batch beside its keys. Each costs some speed. */
@@ -128,9 +132,9 @@ typedef struct stackdist_trace_options {
     /* In a web log, the key is the URL without its query. */
     bool no_query;
 
-    /* The kind of cache that the references are for: "plain", or "prefix" for an LLM server's,
-     * which only a run (run.h) models. The default is prefix for a trace with hash_ids, and else
-     * plain. */
+    /* The kind of cache that the references are for: "plain", "key-value", or "prefix" for an LLM
+     * server's. Only a run (run.h) models the last two. The default is prefix for a trace with
+     * hash_ids, key-value for a Redis log, and else plain. */
     const char *cache;
     uint64_t block_tokens;    /* of a prefix cache; by default, the prompts' lengths show it */
     uint64_t bytes_per_token; /* gives its blocks a size */

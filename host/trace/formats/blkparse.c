@@ -4,6 +4,7 @@
  * the only one there is.
  */
 #include "trace/formats/formats.h"
+#include "trace/records/times.h"
 
 /* The actions that give a request's sectors. */
 static const char request_actions[] = "QIDCAGSBMFR";
@@ -16,6 +17,7 @@ typedef struct blkparse_state {
 typedef struct event {
     sd_span device;
     sd_span processor;
+    sd_span time;
     char action; /* 0 unless it is a request's */
     sd_span flags;
     sd_span rest;
@@ -28,6 +30,7 @@ static bool parse_event(const sd_scanner *scanner, sd_span line, event *parsed) 
     sd_span action = words[5];
     *parsed = (event){.device = words[0],
                       .processor = words[1],
+                      .time = words[3],
                       .flags = words[6],
                       .rest = {words[6].end, line.end},
                       .request = {words[7], words[8], words[9]}};
@@ -95,7 +98,10 @@ static stackdist_status start(sd_reader *reader, stackdist_error *error) {
 static uint8_t operation_of(sd_span flags) {
     flags.at += sd_length(flags) > 1 && (*flags.at | ' ') == 'f';
     int letter = *flags.at | ' ';
-    return letter == 'r' ? STACKDIST_READ : letter == 'w' ? STACKDIST_WRITE : SD_COMMAND;
+    return letter == 'r'   ? STACKDIST_READ
+           : letter == 'w' ? STACKDIST_WRITE
+           : letter == 'd' ? SD_DELETE
+                           : SD_COMMAND;
 }
 
 static stackdist_status parse_line(sd_parser *parser, sd_span line, stackdist_error *error) {
@@ -112,6 +118,10 @@ static stackdist_status parse_line(sd_parser *parser, sd_span line, stackdist_er
     sd_record access = {.operation = operation_of(parsed.flags)};
     SD_TRY(sd_read_processor(parsed.processor, &access.processor, error));
     SD_TRY(sd_volume_number(parser, SD_NO_PARENT, parsed.device, &access.volume, error));
+    if (parser->dialect->columns.times)
+        SD_TRY(sd_read_time(parser->dialect, parsed.time, &access.time, error));
+    if (parser->dialect->group_field)
+        SD_TRY(sd_group_named(parser->groups, parsed.device, &access.group, error));
     uint64_t address = 0;
     uint64_t length = 0;
     if (sd_equals(parsed.request[1], "+")) {
@@ -132,6 +142,8 @@ const sd_format sd_blkparse_format = {
     .options = SD_TAKES_ACTION,
     .traits = SD_HAS_LENGTHS | SD_HAS_OPERATIONS | SD_HAS_PROCESSORS | SD_HAS_VOLUMES,
     .block_size = SD_STORAGE_BLOCK,
+    .time_unit = SD_SECOND,
+    .groups = "device",
     .state_size = sizeof(blkparse_state),
     .start = start,
     .parse_line = parse_line,

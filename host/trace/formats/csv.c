@@ -9,7 +9,9 @@ static stackdist_status start(sd_reader *reader, stackdist_error *error) {
 const sd_format sd_csv_format = {
     .name = "csv",
     .file_name_part = ".csv",
-    .options = SD_TAKES_COLUMNS | SD_TAKES_ADDRESS_BASE | SD_TAKES_SYNTAX,
+    .options = SD_TAKES_COLUMNS | SD_TAKES_ADDRESS_BASE | SD_TAKES_SYNTAX | SD_TAKES_NAMED_FIELDS,
+    .time_unit = SD_SECOND,
+    .ttl_unit = SD_SECOND,
     .start = start,
     SD_TABLE_FORMAT,
 };

@@ -5,7 +5,7 @@
 #include "trace/records/sample.h"
 
 #define SD_WEB_LOG_FORMAT                                                                          \
-    .framing = &sd_line_framing, .options = SD_TAKES_NO_QUERY,                                     \
+    .framing = &sd_line_framing, .options = SD_TAKES_NO_QUERY, .time_unit = SD_SECOND,             \
     .traits = SD_HAS_STRINGS | SD_HAS_OPERATIONS | SD_HAS_OBJECT_SIZES | SD_HAS_UNKNOWN_SIZES
 
 /* For sd_dialect.key_parts. */
@@ -26,6 +26,7 @@ typedef struct sd_http_request {
     sd_span url;
     sd_span query; /* empty, unless the log keeps it apart from the URL */
     uint64_t size;
+    uint64_t time;
 } sd_http_request;
 
 SD_INLINE bool sd_is_letter(char c) {
@@ -111,6 +112,8 @@ SD_INLINE void sd_append_request(sd_parser *parser, sd_http_request request) {
         chunk->columns.operations[at] = sd_operation_of_method(request.method);
     if (chunk->columns.sizes)
         chunk->columns.sizes[at] = request.size;
+    if (chunk->columns.times)
+        chunk->columns.times[at] = request.time;
 }
 
 /* False for what servers log in place of a request. */

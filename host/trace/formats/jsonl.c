@@ -34,7 +34,9 @@ static bool recognises(const sd_reader *reader) {
 const sd_format sd_jsonl_format = {
     .name = "jsonl",
     .framing = &sd_line_framing,
-    .options = SD_TAKES_COLUMNS | SD_TAKES_ADDRESS_BASE,
+    .options = SD_TAKES_COLUMNS | SD_TAKES_ADDRESS_BASE | SD_TAKES_NAMED_FIELDS,
+    .time_unit = SD_SECOND,
+    .ttl_unit = SD_SECOND,
     .state_size = sizeof(sd_json_table),
     .scratch_size = sizeof(sd_json_scratch),
     .recognises = recognises,

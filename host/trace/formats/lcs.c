@@ -7,7 +7,8 @@
 #define MAGIC 0x123456789abcdef0U
 
 enum { HEADER = 8192, LEGACY_HEADER = 1024, VERSION_AT = 8, REQUESTS_AT = 24 };
-enum { NO_OP, GET, GETS, SET, DELETE = 9, READ = 12, LAST_OP = 14 };
+enum { NO_OP, GET, GETS, SET, APPEND = 7, PREPEND, DELETE, INCR, DECR, READ, LAST_OP = 14 };
+enum { TTL_AT = 24 };
 
 typedef struct lcs_state {
     uint64_t version;
@@ -46,8 +47,20 @@ static stackdist_status start(sd_reader *reader, stackdist_error *error) {
                        lcs->version);
     reader->dialect.record_size = record_sizes[lcs->version];
     reader->dialect.traits |= lcs->version > 1 ? SD_HAS_OPERATIONS : 0;
+    reader->dialect.ttl_unit = lcs->version >= 3 ? reader->dialect.ttl_unit : 0;
+    if (lcs->version == 1 && reader->dialect.group_field)
+        return SD_FAIL(error, STACKDIST_ERROR_USAGE,
+                       "--group-by tenant does not apply: version 1 of lcs has no tenants");
     input->at += HEADER;
     return STACKDIST_OK;
+}
+
+/* libCacheSim's own TTL is signed, and is -1 where its source had none. */
+static uint64_t ttl_of(const char *record, unsigned code) {
+    uint32_t seconds = sd_load_u32(record + TTL_AT);
+    if (code == APPEND || code == PREPEND || code == INCR || code == DECR)
+        return SD_KEEP_TTL;
+    return seconds > INT32_MAX ? 0 : (uint64_t)seconds * SD_SECOND;
 }
 
 static stackdist_status decode(sd_parser *parser, const char *record, stackdist_error *error) {
@@ -55,7 +68,8 @@ static stackdist_status decode(sd_parser *parser, const char *record, stackdist_
     bool wide = lcs->version >= 3;
     uint64_t size =
         wide ? sd_load_u64(record + SD_ORACLE_SIZE) : sd_load_u32(record + SD_ORACLE_SIZE);
-    unsigned code = lcs->version == 1 ? NO_OP : (unsigned char)record[wide ? 20 : 16];
+    uint32_t code_and_tenant = lcs->version == 1 ? NO_OP : sd_load_u32(record + (wide ? 20 : 16));
+    unsigned code = code_and_tenant & UINT8_MAX;
     if (size > INT64_MAX)
         return SD_FAIL(error, STACKDIST_ERROR_INPUT, "the object's size is negative");
     /* 255 is libCacheSim's mark for a source that had no operations. */
@@ -63,7 +77,12 @@ static stackdist_status decode(sd_parser *parser, const char *record, stackdist_
         return SD_FAIL(error, STACKDIST_ERROR_INPUT, "the operation code %u is unknown", code);
     sd_record access = {.operation = STACKDIST_READ, .size = size};
     if (code >= SET && code <= LAST_OP && code != READ)
-        access.operation = code == DELETE ? SD_COMMAND : STACKDIST_WRITE;
+        access.operation = code == DELETE ? SD_DELETE : STACKDIST_WRITE;
+    access.time = (uint64_t)sd_load_u32(record) * SD_SECOND;
+    if (parser->dialect->columns.ttls && access.operation == STACKDIST_WRITE)
+        access.ttl = ttl_of(record, code);
+    if (parser->dialect->group_field)
+        SD_TRY(sd_group_numbered(parser->groups, code_and_tenant >> 8, &access.group, error));
     return sd_emit_number(parser, access, sd_load_u64(record + SD_ORACLE_ID), error);
 }
 
@@ -83,6 +102,9 @@ const sd_format sd_lcs_format = {
     .framing = &sd_fixed_framing,
     .file_name_part = ".lcs",
     .traits = SD_HAS_OBJECT_SIZES,
+    .time_unit = SD_SECOND,
+    .ttl_unit = SD_SECOND,
+    .groups = "tenant",
     .state_size = sizeof(lcs_state),
     .recognises = recognises,
     .start = start,

@@ -3,11 +3,14 @@
 #include "trace/table/layout.h"
 
 static stackdist_status start(sd_reader *reader, stackdist_error *error) {
-    static const stackdist_trace_options columns = {.key_column = "key",
-                                                    .size_column = "size",
-                                                    .operation_column = "op",
-                                                    .processor_column = "none",
-                                                    .volume_columns = "none"};
+    const stackdist_trace_options columns = {.key_column = "key",
+                                             .size_column = "size",
+                                             .operation_column = "op",
+                                             .processor_column = "none",
+                                             .volume_columns = "none",
+                                             .time_column = reader->options->time_column,
+                                             .ttl_column = reader->options->ttl_column,
+                                             .group_by = reader->options->group_by};
     sd_table *table = reader->state;
     sd_layout *layout = &table->layout;
     SD_TRY(sd_start_named_table(reader, &columns, error));
@@ -25,6 +28,9 @@ static stackdist_status start(sd_reader *reader, stackdist_error *error) {
 
 const sd_format sd_meta_format = {
     .name = "meta",
+    .options = SD_TAKES_NAMED_FIELDS,
+    .time_unit = SD_SECOND,
+    .ttl_unit = SD_SECOND,
     .start = start,
     SD_TABLE_FORMAT,
 };

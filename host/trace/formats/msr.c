@@ -2,10 +2,13 @@
 #include "trace/formats/formats.h"
 #include "trace/table/layout.h"
 
+enum { WINDOWS_TICK = 100 };
+
 static stackdist_status start(sd_reader *reader, stackdist_error *error) {
     (void)error;
     static const sd_layout layout = {
-        .column = {[SD_VOLUME] = 2,
+        .column = {[SD_TIME] = 1,
+                   [SD_VOLUME] = 2,
                    [SD_VOLUME + 1] = 3,
                    [SD_OPERATION] = 4,
                    [SD_ADDRESS] = 5,
@@ -28,6 +31,8 @@ static const char *ambiguity(const sd_reader *reader) {
 const sd_format sd_msr_format = {
     .name = "msr",
     .headings = "* host disk type|op offset size|len",
+    .groups = "time host disk type offset size response_time",
+    .time_unit = WINDOWS_TICK,
     .start = start,
     SD_TABLE_FORMAT,
     .ambiguity = ambiguity,

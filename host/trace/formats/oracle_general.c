@@ -9,6 +9,8 @@ static void decode_all(const char *records, size_t count, const sd_columns *colu
         keys[i] = sd_load_u64(records + i * SD_ORACLE_RECORD + SD_ORACLE_ID);
     for (size_t i = 0; columns->sizes && i < count; i++)
         columns->sizes[at + i] = sd_load_u32(records + i * SD_ORACLE_RECORD + SD_ORACLE_SIZE);
+    for (size_t i = 0; columns->times && i < count; i++)
+        columns->times[at + i] = (uint64_t)sd_load_u32(records + i * SD_ORACLE_RECORD) * SD_SECOND;
 }
 
 const sd_format sd_oracle_general_format = {
@@ -16,6 +18,7 @@ const sd_format sd_oracle_general_format = {
     .framing = &sd_fixed_framing,
     .file_name_part = "oracleGeneral",
     .traits = SD_HAS_OBJECT_SIZES,
+    .time_unit = SD_SECOND,
     .record_size = SD_ORACLE_RECORD,
     .decode_all = decode_all,
 };

@@ -94,6 +94,10 @@ static stackdist_status parse_line(sd_parser *parser, sd_span line, stackdist_er
     chunk->counts.empty_records += count == 0;
     if (blocks.later_blocks)
         turn_round(&blocks, count);
+    for (size_t i = 0; blocks.times && i < count; i++)
+        blocks.times[i] = prompt.time;
+    for (size_t i = 0; blocks.groups && i < count; i++)
+        blocks.groups[i] = prompt.group;
     if (blocks.sizes)
         share_tokens(parser, prompt.length, blocks.sizes, count);
     return STACKDIST_OK;
@@ -103,7 +107,8 @@ const sd_format sd_prompts_format = {
     .name = "prompts",
     .framing = &sd_line_framing,
     .traits = SD_HAS_STRINGS,
-    .options = SD_TAKES_COLUMNS | SD_TAKES_PROMPT_OPTIONS,
+    .options = SD_TAKES_COLUMNS | SD_TAKES_PROMPT_OPTIONS | SD_TAKES_NAMED_FIELDS,
+    .time_unit = SD_SECOND,
     .state_size = sizeof(sd_prompt_fields),
     .scratch_size = sizeof(sd_json_shapes),
     .recognises = sd_has_prompts,

@@ -5,7 +5,8 @@
 static stackdist_status start(sd_reader *reader, stackdist_error *error) {
     (void)error;
     static const sd_layout layout = {
-        .column = {[SD_VOLUME] = 1, [SD_ADDRESS] = 2, [SD_LENGTH] = 3, [SD_OPERATION] = 4},
+        .column =
+            {[SD_VOLUME] = 1, [SD_ADDRESS] = 2, [SD_LENGTH] = 3, [SD_OPERATION] = 4, [SD_TIME] = 5},
         .least_fields = 5,
         .address_unit = SD_SECTOR,
     };
@@ -29,6 +30,8 @@ const sd_format sd_spc_format = {
     .headings = "asu|vol lba|block|addr|sector size|len op|type",
     .file_name_part = ".spc",
     .ambiguity = ambiguity,
+    .groups = "volume sector size type time",
+    .time_unit = SD_SECOND,
     .start = start,
     SD_TABLE_FORMAT,
 };

@@ -2,6 +2,7 @@
  * follows it, so only the words up to there have fixed places. */
 #include "trace/formats/formats.h"
 #include "trace/formats/http.h"
+#include "trace/records/times.h"
 
 enum { TIME, ELAPSED, CLIENT, RESULT, BYTES, METHOD, URL, USER, WORD_COUNT };
 
@@ -60,6 +61,8 @@ static stackdist_status parse_line(sd_parser *parser, sd_span line, stackdist_er
         return sd_emit_number(parser, (sd_record){.operation = SD_COMMAND}, 0, error);
     if (is_request)
         SD_TRY(read_reply(dialect, words, &request, error));
+    if (is_request && dialect->columns.times)
+        SD_TRY(sd_read_time(dialect, words[TIME], &request.time, error));
     SD_TRY(sd_emit_request(parser, &request, error));
     if (is_request && request.url.end[-1] == '?' && !(dialect->key_parts & SD_KEY_LACKS_QUERY))
         parser->chunk->counts.suspect_records +=

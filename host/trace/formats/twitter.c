@@ -5,11 +5,13 @@
 static stackdist_status start(sd_reader *reader, stackdist_error *error) {
     (void)error;
     static const sd_layout layout = {
-        .column = {[SD_KEY] = 2,
+        .column = {[SD_TIME] = 1,
+                   [SD_KEY] = 2,
                    [SD_KEY_SIZE] = 3,
                    [SD_SIZE] = 4,
                    [SD_PROCESSOR] = 5,
-                   [SD_OPERATION] = 6},
+                   [SD_OPERATION] = 6,
+                   [SD_TTL] = 7},
         .least_fields = 7,
         .most_fields = 7,
         .key_takes_extra_fields = true,
@@ -22,6 +24,9 @@ static stackdist_status start(sd_reader *reader, stackdist_error *error) {
 const sd_format sd_twitter_format = {
     .name = "twitter",
     .headings = "* key key val client op",
+    .groups = "time key key_size value_size client operation ttl",
+    .time_unit = SD_SECOND,
+    .ttl_unit = SD_SECOND,
     .start = start,
     SD_TABLE_FORMAT,
 };

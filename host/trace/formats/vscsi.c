@@ -1,7 +1,8 @@
 /* VMware's vscsiStats records. The high byte of a version field, in each, tells the two layouts. */
 #include "trace/formats/formats.h"
+#include "trace/records/times.h"
 
-enum { SECTOR_AT = 16, RECORDS_TO_CHECK = 8 };
+enum { SECTOR_AT = 16, TIME_AT = 24, RECORDS_TO_CHECK = 8 };
 
 typedef struct layout {
     char version;
@@ -65,6 +66,8 @@ static stackdist_status decode(sd_parser *parser, const char *record, stackdist_
     sd_record access = {.operation = operation_of((unsigned char)record[fields->opcode_at])};
     uint64_t address = access.operation == SD_COMMAND ? 0 : sd_load_u64(record + SECTOR_AT);
     SD_TRY(sd_in_bytes(&address, SD_SECTOR, "start block", error));
+    if (parser->dialect->columns.times)
+        SD_TRY(sd_scale_time(parser->dialect, sd_load_u64(record + TIME_AT), &access.time, error));
     return sd_emit_range(parser, access, address, sd_load_u32(record + fields->length_at), error);
 }
 
@@ -74,6 +77,7 @@ const sd_format sd_vscsi_format = {
     .file_name_part = "vscsi",
     .traits = SD_HAS_LENGTHS | SD_HAS_OPERATIONS,
     .block_size = SD_STORAGE_BLOCK,
+    .time_unit = SD_MICROSECOND,
     .state_size = sizeof(layout),
     .start = start,
     .decode = decode,

@@ -7,6 +7,7 @@
 #include "trace/formats/formats.h"
 #include "trace/formats/http.h"
 #include "trace/formats/w3c_fields.h"
+#include "trace/records/times.h"
 
 typedef struct header {
     sd_w3c_fields fields; /* zero if there is no directive */
@@ -48,6 +49,8 @@ static void forget_unused(const sd_dialect *dialect, bool uses_sizes, sd_w3c_fie
     size_t *column = fields->column;
     if (dialect->key_parts & SD_KEY_LACKS_QUERY)
         column[SD_W3C_QUERY] = 0;
+    if (!dialect->time_unit)
+        column[SD_W3C_DATE] = column[SD_W3C_TIME] = 0;
     if (!uses_sizes || !(dialect->traits & SD_HAS_OBJECT_SIZES))
         column[SD_W3C_STATUS] = column[SD_W3C_CONTENT_LENGTH] = column[SD_W3C_BYTES_SENT] = 0;
 }
@@ -94,6 +97,9 @@ static stackdist_status start(sd_reader *reader, stackdist_error *error) {
     }
     if (reader->options->comments)
         sd_reader_warn(reader, "--comments has no effect: in w3c, # always starts a directive");
+    if (!column[SD_W3C_DATE] || !column[SD_W3C_TIME])
+        dialect->time_unit = 0;
+    sd_forget_unneeded_times(reader);
     forget_unused(dialect, reader->options->fields & STACKDIST_FIELD_SIZES, &found.fields);
     tell_of_key(reader, &found.fields);
     *(sd_w3c_fields *)reader->state = found.fields;
@@ -128,6 +134,15 @@ SD_INLINE bool is_absent(sd_span field) {
     return field.at == field.end || sd_is_dash(field);
 }
 
+static stackdist_status read_time(sd_span date, sd_span time_of_day, uint64_t *time,
+                                  stackdist_error *error) {
+    if (sd_parse_date_and_time(date, time_of_day, time))
+        return STACKDIST_OK;
+    return SD_FAIL(error, STACKDIST_ERROR_INPUT,
+                   "the date '%s' and the time '%s' are not such as 2024-03-01 and 10:00:00",
+                   sd_excerpt_of(date).text, sd_excerpt_of(time_of_day).text);
+}
+
 /* `values` has a span for each role, which is empty if there is no such field. */
 SD_INLINE stackdist_status read_request(const sd_dialect *dialect, const sd_span *values,
                                         sd_http_request *request, stackdist_error *error) {
@@ -140,6 +155,10 @@ SD_INLINE stackdist_status read_request(const sd_dialect *dialect, const sd_span
     if (!is_absent(values[SD_W3C_QUERY]) &&
         !(fields->url_is_whole && sd_span_has(request->url, '?')))
         request->query = values[SD_W3C_QUERY];
+    uint64_t time = 0;
+    if (dialect->columns.times && sd_is_request(request))
+        SD_TRY(read_time(values[SD_W3C_DATE], values[SD_W3C_TIME], &time, error));
+    request->time = time;
     if (!dialect->columns.sizes || !sd_is_request(request))
         return STACKDIST_OK;
     sd_span status = fields->column[SD_W3C_STATUS] ? values[SD_W3C_STATUS] : sd_span_of("200");

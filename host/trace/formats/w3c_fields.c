@@ -14,6 +14,7 @@ static const struct {
     {"s-sitename", SD_W3C_HOST, false},     {"cs-method", SD_W3C_METHOD, false},
     {"sc-status", SD_W3C_STATUS, false},    {"sc-content-len", SD_W3C_CONTENT_LENGTH, false},
     {"sc-bytes", SD_W3C_BYTES_SENT, false}, {"bytes", SD_W3C_BYTES_SENT, false},
+    {"date", SD_W3C_DATE, false},           {"time", SD_W3C_TIME, false},
 };
 
 static size_t column_called(sd_span names, const char *name) {

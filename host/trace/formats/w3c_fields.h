@@ -12,6 +12,8 @@ typedef enum sd_w3c_role {
     SD_W3C_STATUS,
     SD_W3C_CONTENT_LENGTH,
     SD_W3C_BYTES_SENT,
+    SD_W3C_DATE,
+    SD_W3C_TIME,
     SD_W3C_ROLES
 } sd_w3c_role;
 

@@ -6,6 +6,7 @@
  */
 #include "trace/formats/formats.h"
 #include "trace/formats/virtual_hosts.h"
+#include "trace/records/times.h"
 
 enum { PROTOCOL_LENGTH = sizeof " HTTP/1.1" - 1 };
 
@@ -42,6 +43,17 @@ SD_INLINE stackdist_status read_reply(const sd_dialect *dialect, sd_span after_r
     return sd_read_reply(dialect, status, sd_next_word(&after_request), request, error);
 }
 
+/* The time is in the last brackets before the request. */
+static stackdist_status read_time(const sd_dialect *dialect, sd_span before_request, uint64_t *time,
+                                  stackdist_error *error) {
+    const char *bracket = memrchr(before_request.at, '[', sd_length(before_request));
+    before_request.at = bracket ? bracket + 1 : before_request.end;
+    sd_span text = sd_take_until(&before_request, ']');
+    if (sd_parse_log_time(text, time) || sd_read_time(dialect, text, time, NULL) == STACKDIST_OK)
+        return STACKDIST_OK;
+    return SD_BAD_FIELD(error, "time", text, "one such as 01/Mar/2024:10:00:00 +0000");
+}
+
 SD_INLINE bool is_odd_host(const sd_dialect *dialect, sd_span host) {
     return (host.at != host.end) != ((dialect->key_parts & SD_KEY_HAS_HOST) != 0);
 }
@@ -53,6 +65,8 @@ static stackdist_status parse_line(sd_parser *parser, sd_span line, stackdist_er
     bool is_request = sd_is_request(&entry.request);
     if (is_request)
         SD_TRY(read_reply(parser->dialect, entry.after, &entry.request, error));
+    if (is_request && parser->dialect->columns.times)
+        SD_TRY(read_time(parser->dialect, entry.before, &entry.request.time, error));
     SD_TRY(sd_emit_request(parser, &entry.request, error));
     sd_counts *counts = &parser->chunk->counts;
     counts->odd_hosts += is_request && is_odd_host(parser->dialect, entry.request.host);
@@ -127,6 +141,11 @@ SD_INLINE bool append_usual_line(sd_parser *parser, const uint32_t *starts, size
     if (SD_UNLIKELY(is_odd_host(parser->dialect, request.host) ||
                     read_reply(parser->dialect, after, &request, NULL) != STACKDIST_OK))
         return false;
+    uint64_t time = 0;
+    if (parser->dialect->columns.times &&
+        read_time(parser->dialect, before, &time, NULL) != STACKDIST_OK)
+        return false;
+    request.time = time;
     sd_append_request(parser, request);
     return true;
 }

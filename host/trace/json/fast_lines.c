@@ -11,7 +11,6 @@
 
 _Static_assert(SD_INDEX_SLACK > 2 * SD_JSON_MOST_FIELDS + 1, "a row is begun before it is checked");
 
-/* A value and its comma take two bytes or more, so the rows fit in an index as the text did. */
 typedef struct row_maker {
     const sd_json_table *json;
     const char *text;
@@ -36,13 +35,25 @@ static bool is_left_out(const sd_json_table *json, uint32_t found) {
     return (json->needed & ~found) && !(operation && (found >> sd_json_field(operation) & 1));
 }
 
+/* Whether the value, which is no plain string or integer, now means what its text does. */
+static bool make_plain(sd_parser *parser, const sd_json_table *json, size_t field,
+                       sd_json_value *value) {
+    const uint32_t bit = 1U << field;
+    if (value->kind == SD_JSON_NULL && (bit & json->optional)) {
+        value->end = value->at;
+        return true;
+    }
+    return value->kind == SD_JSON_REAL ? bit & json->as_text
+                                       : value->kind == SD_JSON_ESCAPED && bit == json->sole_key &&
+                                             decode_key(parser, value);
+}
+
 SD_INLINE bool make_row(sd_parser *parser, const row_maker *maker, size_t field_count,
                         sd_json_value *values, uint32_t *starts) {
     for (size_t field = 0; field < field_count; field++) {
         sd_json_value *value = &values[field];
         if (SD_UNLIKELY(value->kind > SD_JSON_BOOLEAN) &&
-            !(value->kind == SD_JSON_ESCAPED && 1U << field == maker->json->sole_key &&
-              decode_key(parser, value)))
+            !make_plain(parser, maker->json, field, value))
             return false;
         starts[sd_json_column(field) - 1] = (uint32_t)(value->at - maker->text);
         starts[sd_json_column(field)] = (uint32_t)(value->end - maker->text) + 1;
@@ -63,14 +74,20 @@ static void make_rows(sd_parser *parser, row_maker *maker) {
     sd_json_picks picks;
     size_t rows = 0;
     size_t line = 0;
-    for (; line < line_count; line++) {
+    /* A field that is missing takes room in the index, and none in the text. */
+    const size_t most_rows = SD_INDEX_BYTES / width;
+    for (; line < line_count && rows < most_rows; line++) {
         sd_span text = {maker->text + line_starts[line], maker->text + line_starts[line + 1] - 1};
         if (SD_UNLIKELY(!sd_pick_by_shape(&scratch->shapes, scanner, &json->paths, text, &picks)))
             break;
         if (SD_UNLIKELY(picks.found != all_fields)) {
             if (is_left_out(json, picks.found))
                 continue;
-            break;
+            if ((picks.found | json->optional) != all_fields)
+                break;
+            for (uint32_t missing = all_fields & ~picks.found; missing; missing &= missing - 1)
+                picks.values[__builtin_ctz(missing)] =
+                    (sd_json_value){text.end, text.end, SD_JSON_NULL};
         }
         if (SD_UNLIKELY(!make_row(parser, maker, field_count, picks.values, starts)))
             break;

@@ -39,7 +39,7 @@ static uint32_t fill_row(sd_parser *parser, const sd_json_value *values) {
             *room = sd_decode_json(text, *room);
             text = (sd_span){start, *room};
         }
-        bool is_size = !(bit & json->needed);
+        bool is_size = bit & json->sizes;
         if (values[field].kind == SD_JSON_NULL ||
             (text.at == text.end && (is_size || bit == json->sole_key))) {
             missing |= bit;

@@ -3,11 +3,14 @@
 #include <inttypes.h>
 #include <stdlib.h>
 
+#include "base/memory.h"
 #include "trace/json/escapes.h"
 #include "trace/json/first_lines.h"
+#include "trace/json/survey.h"
+#include "trace/records/times.h"
 #include "trace/table/cells.h"
 
-enum { BLOCKS, LENGTH };
+enum { BLOCKS };
 enum { BLOCK_SIZES = 17, MOST_TOKENS = INT32_MAX };
 
 static sd_span blocks_path(const stackdist_trace_options *options) {
@@ -101,10 +104,13 @@ static stackdist_status check_options(const sd_reader *reader, bool is_prefix,
     if (options->size_column || options->operation_column || options->processor_column ||
         options->address_column || options->volume_columns || options->count_column ||
         options->address_unit || options->length_unit || options->operation_values ||
-        options->block_size)
+        (options->ttl_column && !sd_says_none(options->ttl_column)) || options->block_size)
         return SD_FAIL(error, STACKDIST_ERROR_USAGE,
-                       "a trace of prompts has only a --key-column and a --length-column, and its "
-                       "blocks have --block-tokens");
+                       "a trace of prompts has only a --key-column, a --length-column and a "
+                       "--time-column, and its blocks have --block-tokens");
+    if (sd_is_key_value(&reader->dialect))
+        return SD_FAIL(error, STACKDIST_ERROR_USAGE,
+                       "these are lists of blocks, so --cache is prefix or plain");
     if (!is_prefix && (options->length_column || options->block_tokens || options->bytes_per_token))
         return SD_FAIL(error, STACKDIST_ERROR_USAGE,
                        "--length-column, --block-tokens and --bytes-per-token need --cache prefix");
@@ -139,9 +145,52 @@ static stackdist_status settle_tokens(sd_reader *reader, const evidence *seen,
         sd_reader_remark(reader, " with %" PRIu64 " tokens a block", each);
     if (each && has_lengths) {
         dialect->block_tokens = each;
-        sd_add_json_path(reader->state, length_path(options));
+        sd_prompt_fields *fields = reader->state;
+        fields->length = sd_add_json_path(&fields->paths, length_path(options));
     }
     return STACKDIST_OK;
+}
+
+/* Adds the path as `*field` if some line in view has it, and otherwise leaves that alone. */
+static stackdist_status add_if_present(sd_reader *reader, sd_span path, size_t *field,
+                                       stackdist_error *error) {
+    sd_json_sample sample;
+    stackdist_status status = sd_copy_json_sample(reader, &sample, error);
+    if (status == STACKDIST_OK && sd_some_line_has(&sample, path))
+        *field = sd_add_json_path(&((sd_prompt_fields *)reader->state)->paths, path);
+    free(sample.text.memory);
+    return status;
+}
+
+static stackdist_status refuse_path(sd_span path, stackdist_error *error) {
+    return SD_FAIL(error, STACKDIST_ERROR_INPUT,
+                   "the first prompts have no field '%s' beside their blocks",
+                   sd_excerpt_of(path).text);
+}
+
+static stackdist_status find_time_and_group(sd_reader *reader, stackdist_error *error) {
+    const stackdist_trace_options *options = reader->options;
+    sd_dialect *dialect = &reader->dialect;
+    sd_prompt_fields *fields = reader->state;
+    sd_forget_unneeded_times(reader);
+    if (dialect->time_unit && !sd_says_none(options->time_column)) {
+        sd_span path =
+            sd_trim(sd_span_of(options->time_column ? options->time_column : "timestamp"));
+        SD_TRY(add_if_present(reader, path, &fields->time, error));
+        if (!fields->time && options->time_column)
+            return refuse_path(path, error);
+        /* That is Mooncake's unit. */
+        if (fields->time && !options->time_unit && sd_equals(path, "timestamp")) {
+            dialect->time_unit = SD_MILLISECOND;
+            sd_reader_remark(reader, ", --time-unit ms");
+        }
+    }
+    dialect->time_unit = fields->time ? dialect->time_unit : 0;
+    if (dialect->grouping != SD_BY_FIELD)
+        return STACKDIST_OK;
+    sd_span path = sd_trim(sd_span_of(options->group_by));
+    SD_TRY(add_if_present(reader, path, &fields->group, error));
+    return fields->group ? STACKDIST_OK : refuse_path(path, error);
 }
 
 stackdist_status sd_start_prompts(sd_reader *reader, stackdist_error *error) {
@@ -154,7 +203,8 @@ stackdist_status sd_start_prompts(sd_reader *reader, stackdist_error *error) {
     bool is_usual = sd_equals(blocks_path(options), "hash_ids");
     bool is_prefix = options->cache ? sd_same_word(options->cache, "prefix") : is_usual;
     SD_TRY(check_options(reader, is_prefix, error));
-    sd_add_json_path(reader->state, blocks_path(options));
+    sd_add_json_path(&((sd_prompt_fields *)reader->state)->paths, blocks_path(options));
+    SD_TRY(find_time_and_group(reader, error));
     if (!is_prefix && !options->cache)
         sd_reader_warn(reader,
                        "each element of the list counted as a key of its own; give --cache "
@@ -165,12 +215,29 @@ stackdist_status sd_start_prompts(sd_reader *reader, stackdist_error *error) {
     return settle_tokens(reader, &seen, error);
 }
 
+static stackdist_status read_group(sd_local_groups *groups, sd_json_value value, uint32_t *group,
+                                   stackdist_error *error) {
+    sd_span text = value.kind == SD_JSON_NULL ? sd_span_of("") : sd_json_text(value);
+    if (value.kind == SD_JSON_OBJECT || value.kind == SD_JSON_ARRAY)
+        return SD_BAD_FIELD(error, "group", text, "one value");
+    if (value.kind != SD_JSON_ESCAPED)
+        return sd_find_group(groups, text, group, error);
+    char *decoded = NULL;
+    SD_TRY(SD_ALLOCATE(decoded, sd_length(text) + SD_TEXT_PADDING, error));
+    stackdist_status status =
+        sd_find_group(groups, (sd_span){decoded, sd_decode_json(text, decoded)}, group, error);
+    free(decoded);
+    return status;
+}
+
 stackdist_status sd_pick_prompt(sd_parser *parser, sd_span line, sd_prompt *prompt,
                                 stackdist_error *error) {
-    const sd_prompt_fields *paths = parser->dialect->state;
+    const sd_prompt_fields *fields = parser->dialect->state;
+    const sd_json_paths *paths = &fields->paths;
     const sd_scanner *scanner = parser->dialect->scanner;
     sd_json_picks picks;
-    picks.values[BLOCKS] = picks.values[LENGTH] = (sd_json_value){line.at, line.at, SD_JSON_NULL};
+    for (size_t field = 0; field < paths->count; field++)
+        picks.values[field] = (sd_json_value){line.at, line.at, SD_JSON_NULL};
     if (parser->dialect->no_fast_path ||
         !sd_pick_by_shape(parser->scratch, scanner, paths, line, &picks) ||
         picks.found != (1U << paths->count) - 1) {
@@ -181,14 +248,20 @@ stackdist_status sd_pick_prompt(sd_parser *parser, sd_span line, sd_prompt *prom
             return SD_FAIL(error, STACKDIST_ERROR_INPUT,
                            "the line has a field of the prompt twice");
     }
-    *prompt = (sd_prompt){picks.values[BLOCKS].kind != SD_JSON_NULL, picks.values[BLOCKS], 0};
+    *prompt = (sd_prompt){.is_present = picks.values[BLOCKS].kind != SD_JSON_NULL,
+                          .blocks = picks.values[BLOCKS]};
     if (!prompt->is_present)
         return STACKDIST_OK;
     if (prompt->blocks.kind != SD_JSON_ARRAY)
         return SD_BAD_FIELD(error, "prompt", sd_json_text(prompt->blocks), "a list of blocks");
-    if (paths->count > LENGTH && !read_length(picks.values[LENGTH], &prompt->length))
+    if (fields->length && !read_length(picks.values[fields->length], &prompt->length))
         return SD_FAIL(error, STACKDIST_ERROR_INPUT,
                        "the prompt's length is missing, or is not a whole number below 2^31; "
                        "--length-column none leaves tokens out");
+    if (fields->time)
+        SD_TRY(sd_read_time(parser->dialect, sd_json_text(picks.values[fields->time]),
+                            &prompt->time, error));
+    if (fields->group)
+        SD_TRY(read_group(parser->groups, picks.values[fields->group], &prompt->group, error));
     return STACKDIST_OK;
 }

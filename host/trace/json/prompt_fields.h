@@ -1,11 +1,16 @@
-/* The two fields of a prompt: its list of blocks, and its length in tokens. */
+/* The fields of a prompt: its list of blocks, its length in tokens, its time and its group. */
 #ifndef SD_TRACE_JSON_PROMPT_FIELDS_H
 #define SD_TRACE_JSON_PROMPT_FIELDS_H
 
 #include "trace/json/shapes.h"
 
-/* The format's state: the list's path, and then the length's if tokens are counted. */
-typedef sd_json_paths sd_prompt_fields;
+/* The format's state. The list is field 0, and the dialect says which others are in use. */
+typedef struct sd_prompt_fields {
+    sd_json_paths paths;
+    size_t length;
+    size_t time;
+    size_t group;
+} sd_prompt_fields;
 
 /* Whether the lines in view are JSON with a list where the key should be. */
 bool sd_has_prompts(const sd_reader *reader);
@@ -17,6 +22,8 @@ typedef struct sd_prompt {
     bool is_present;
     sd_json_value blocks; /* an array */
     uint64_t length;
+    uint64_t time;
+    uint32_t group;
 } sd_prompt;
 
 /* The parser's scratch is an sd_json_shapes. */

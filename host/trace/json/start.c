@@ -101,7 +101,8 @@ static void remark_on_usual(const opening *at) {
     static const char *const options[SD_ROLE_COUNT] = {
         [SD_KEY] = "--key-column",       [SD_SIZE] = "--size-column",
         [SD_OPERATION] = "--op-column",  [SD_PROCESSOR] = "--cpu-column",
-        [SD_REPEATS] = "--count-column",
+        [SD_REPEATS] = "--count-column", [SD_TIME] = "--time-column",
+        [SD_TTL] = "--ttl-column",
     };
     const size_t *column = table_of(at)->table.layout.column;
     at->reader->reading[0] = '\0';
@@ -144,9 +145,15 @@ static void keep_used_paths(const opening *at, const stackdist_trace_options *op
             continue;
         size_t field = sd_add_json_path(&json->paths, path_of(at, column[role]));
         column[role] = sd_json_column(field);
-        json->needed |= (uint32_t)(role != SD_SIZE) << field;
+        *(role == SD_SIZE                      ? &json->sizes
+          : role == SD_TTL || role == SD_GROUP ? &json->optional
+                                               : &json->needed) |= 1U << field;
+        json->as_text |= (uint32_t)(role == SD_TIME || role == SD_TTL || role == SD_GROUP) << field;
         json->keys |= (uint32_t)(role < SD_SIZE) << field;
     }
+    json->sizes &= ~json->needed;
+    json->optional &= ~(json->needed | json->sizes);
+    json->as_text &= ~json->keys;
     json->sole_key = column[SD_KEY + 1] ? 0 : json->keys;
     json->table.layout.hex_keys_are_strings = !options->block_size;
 }

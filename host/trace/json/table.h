@@ -10,6 +10,9 @@ typedef struct sd_json_table {
     sd_table table;
     sd_json_paths paths;
     uint32_t needed;   /* a line without one of these is left out */
+    uint32_t sizes;    /* one that is missing is unknown */
+    uint32_t optional; /* a TTL or a group; one that is missing is empty */
+    uint32_t as_text;  /* a number with a fraction means what its text does */
     uint32_t keys;     /* the parts of the key */
     uint32_t sole_key; /* the key, if it has one part */
 } sd_json_table;

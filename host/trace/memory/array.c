@@ -85,8 +85,10 @@ SD_INLINE void read_floats(sd_values in, selection rows, sd_cells *restrict out,
         int64_t whole = fabs(value) < 0x1p53 ? (int64_t)value : 0;
         out->numbers[i] = (uint64_t)whole;
         out->flags[i] = whole < 0 ? SD_CELL_NEGATIVE : 0;
-        if (SD_UNLIKELY((double)whole != value))
+        if (SD_UNLIKELY((double)whole != value)) {
             out->flags[i] = isnan(value) ? SD_CELL_NULL : SD_CELL_NOT_WHOLE;
+            memcpy(&out->numbers[i], &value, sizeof value);
+        }
     }
 }
 

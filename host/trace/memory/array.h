@@ -51,7 +51,7 @@ static inline bool sd_has_strings(const sd_array *array) {
 enum {
     SD_CELL_NULL = 1,
     SD_CELL_NEGATIVE = 2,  /* the number is its two's complement */
-    SD_CELL_NOT_WHOLE = 4, /* or a float too large to be exact */
+    SD_CELL_NOT_WHOLE = 4, /* or a float too large to be exact; the number is a double's bits */
     SD_CELL_TOO_WIDE = 8,
     SD_CELL_ASTRAY = 16, /* its index or its offsets point outside the data */
 };

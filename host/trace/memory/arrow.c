@@ -183,6 +183,19 @@ static stackdist_status find_columns(sd_reader *reader, const stackdist_trace_op
     return STACKDIST_OK;
 }
 
+/* A column whose type has a unit keeps that, whatever --time-unit says. */
+static void adopt_time_units(sd_reader *reader) {
+    const arrow *own = (const arrow *)reader->producer;
+    const size_t *column = ((const sd_table *)reader->state)->layout.column;
+    sd_dialect *dialect = &reader->dialect;
+    uint64_t of_time = column[SD_TIME] ? sd_arrow_time_unit(schema_of(own, column[SD_TIME])) : 0;
+    uint64_t of_ttl = column[SD_TTL] ? sd_arrow_time_unit(schema_of(own, column[SD_TTL])) : 0;
+    dialect->time_unit = of_time ? of_time : dialect->time_unit;
+    dialect->ttl_unit = of_ttl ? of_ttl : dialect->ttl_unit;
+    if (reader->options->time_unit && of_time && (of_ttl || !column[SD_TTL]))
+        sd_reader_warn(reader, "--time-unit has no effect, because the columns' types have units");
+}
+
 static stackdist_status start(sd_reader *reader, stackdist_error *error) {
     arrow *own = (arrow *)reader->producer;
     const size_t *column = ((const sd_table *)reader->state)->layout.column;
@@ -197,6 +210,7 @@ static stackdist_status start(sd_reader *reader, stackdist_error *error) {
             *name.text ? " '" : "", name.text, *name.text ? "'" : "",
             sd_arrow_type_name(schema_of(own, column[role])));
     }
+    adopt_time_units(reader);
     if (own->types[SD_SIZE].values.encoding == SD_UNSIGNED)
         reader->dialect.traits &= ~(unsigned)SD_HAS_UNKNOWN_SIZES;
     return sd_adopt_key_type(reader, sd_has_strings(&own->types[SD_KEY]) || column[SD_KEY + 1],
@@ -205,7 +219,9 @@ static stackdist_status start(sd_reader *reader, stackdist_error *error) {
 
 static const sd_format format = {
     .name = "arrow",
-    .options = SD_TAKES_COLUMNS | SD_TAKES_ADDRESS_BASE,
+    .options = SD_TAKES_COLUMNS | SD_TAKES_ADDRESS_BASE | SD_TAKES_NAMED_FIELDS,
+    .time_unit = SD_SECOND,
+    .ttl_unit = SD_SECOND,
     .start = start,
     SD_FRAME_FORMAT,
 };

@@ -1,5 +1,7 @@
 #include "trace/memory/arrow_types.h"
 
+#include "trace/text/clock.h"
+
 static bool starts_with(const char *format, const char *start) {
     return strncmp(format, start, strlen(start)) == 0;
 }
@@ -59,6 +61,24 @@ bool sd_arrow_type(const struct ArrowSchema *schema, sd_array *array) {
     return !dictionary->dictionary && read_type(dictionary->format, &array->values) &&
            read_type(schema->format, &array->indices) &&
            (array->indices.encoding == SD_SIGNED || array->indices.encoding == SD_UNSIGNED);
+}
+
+uint64_t sd_arrow_time_unit(const struct ArrowSchema *schema) {
+    const char *format = (schema->dictionary ? schema->dictionary : schema)->format;
+    if (format[0] != 't')
+        return 0;
+    switch (format[2]) {
+    case 'D':
+        return (uint64_t)SD_SECOND * 24 * 60 * 60;
+    case 's':
+        return SD_SECOND;
+    case 'm':
+        return SD_MILLISECOND;
+    case 'u':
+        return SD_MICROSECOND;
+    default:
+        return 1;
+    }
 }
 
 const char *sd_arrow_type_name(const struct ArrowSchema *schema) {

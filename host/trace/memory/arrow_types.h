@@ -8,6 +8,9 @@
 /* Makes an array that has only its encodings and widths. False if the type cannot be read. */
 bool sd_arrow_type(const struct ArrowSchema *schema, sd_array *array);
 
+/* The nanoseconds in a unit of a date, a time or a duration; 0 for any other type. */
+uint64_t sd_arrow_time_unit(const struct ArrowSchema *schema);
+
 /* What to call a type that cannot be read, such as "list". */
 const char *sd_arrow_type_name(const struct ArrowSchema *schema);
 

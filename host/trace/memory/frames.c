@@ -156,7 +156,8 @@ sd_frames sd_frames_of(const sd_reader *reader, size_t chunk_size) {
     const sd_dialect *dialect = &reader->dialect;
     bool needs_no_stage =
         !(dialect->traits & ~(unsigned)(SD_HAS_OBJECT_SIZES | SD_HAS_PROCESSORS)) &&
-        dialect->address_unit <= 1 && !dialect->elements_per_block && !dialect->one_processor;
+        dialect->address_unit <= 1 && !dialect->elements_per_block && !dialect->one_processor &&
+        !dialect->columns.times && !dialect->columns.groups;
     return (sd_frames){.feed = {.cut = cut,
                                 .supply = supply,
                                 .chunk_size = chunk_size,

@@ -1,5 +1,7 @@
 #include "trace/memory/producer.h"
 
+#include "trace/records/times.h"
+
 static bool is_chosen(const char *name) {
     return name && strcmp(name, "auto") != 0;
 }
@@ -20,7 +22,7 @@ stackdist_status sd_check_memory_options(const stackdist_trace_options *options,
         {"--quote", options->quote != NULL, false},
         {"--comments", options->comments != NULL, false},
         {"--no-query", options->no_query, false},
-        {"--cache prefix", options->cache && !sd_same_word(options->cache, "plain"), false},
+        {"--cache prefix", options->cache && sd_same_word(options->cache, "prefix"), false},
         {"--block-tokens", options->block_tokens != 0, false},
         {"--bytes-per-token", options->bytes_per_token != 0, false},
         {"reading in parts", options->part_count > 1, false},
@@ -40,6 +42,9 @@ stackdist_status sd_check_memory_options(const stackdist_trace_options *options,
         {"--length-unit", options->length_unit != 0, true},
         {"--volume-column", options->volume_columns != NULL, true},
         {"--count-column", options->count_column != NULL, true},
+        {"--time-column", options->time_column != NULL, true},
+        {"--ttl-column", options->ttl_column && !sd_says_none(options->ttl_column), true},
+        {"--time-unit", options->time_unit != NULL, true},
     };
     for (size_t i = 0; i < SD_COUNT_OF(all); i++)
         if (all[i].is_given && !(is_table && all[i].suits_a_table))

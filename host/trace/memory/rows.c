@@ -7,6 +7,8 @@
 #include "trace/memory/rows.h"
 
 #include "base/memory.h"
+#include "trace/memory/cell_values.h"
+#include "trace/records/times.h"
 #include "trace/table/cells.h"
 
 /* The rows that are in the cells. */
@@ -23,7 +25,8 @@ static const char *role_name(size_t role) {
     static const char *const names[SD_VOLUME + 1] = {
         [SD_KEY] = "key",         [SD_SIZE] = "size",           [SD_OPERATION] = "operation",
         [SD_ADDRESS] = "address", [SD_PROCESSOR] = "processor", [SD_LENGTH] = "length",
-        [SD_REPEATS] = "count",   [SD_VOLUME] = "volume",
+        [SD_REPEATS] = "count",   [SD_VOLUME] = "volume",       [SD_TIME] = "time",
+        [SD_TTL] = "TTL",         [SD_GROUP] = "group",
     };
     return names[role < SD_SIZE ? SD_KEY : SD_MIN(role, SD_VOLUME)];
 }
@@ -38,9 +41,21 @@ static stackdist_status blame(const rows *in, size_t role, stackdist_error *erro
     return STACKDIST_ERROR_INPUT;
 }
 
+/* Those of a cell's flags that keep its row from being read as usual. */
+SD_INLINE uint8_t troubles_of(size_t role, uint8_t flags) {
+    if ((role == SD_TTL || role == SD_GROUP) && (flags & SD_CELL_NULL))
+        return 0;
+    uint8_t fractions = role == SD_TIME || role == SD_TTL ? SD_CELL_NOT_WHOLE : 0;
+    return flags & (uint8_t) ~(SD_CELL_NEGATIVE | fractions);
+}
+
+static uint8_t troubles_at(const rows *in, size_t role, size_t row) {
+    return in->layout->column[role] ? troubles_of(role, in->scratch->cells[role].flags[row]) : 0;
+}
+
 static stackdist_status refuse_unusual(const rows *in, size_t row, stackdist_error *error) {
     for (size_t role = 0; role < SD_ROLE_COUNT; role++) {
-        uint8_t flags = in->layout->column[role] ? in->scratch->cells[role].flags[row] : 0;
+        uint8_t flags = troubles_at(in, role, row);
         const char *fault = flags & SD_CELL_NOT_WHOLE  ? "is not a whole number below 2^53"
                             : flags & SD_CELL_TOO_WIDE ? "does not fit a signed 64-bit number"
                             : flags & SD_CELL_ASTRAY   ? "has an offset or index outside its data"
@@ -124,7 +139,8 @@ static stackdist_status read_operation(const rows *in, size_t row, uint8_t *oper
     sd_set_bad_field(error, "operation", text_of(in, SD_OPERATION, row),
                      sd_has_chosen_columns(in->parser->dialect->format)
                          ? SD_UNKNOWN_OPERATION_ADVICE
-                         : "1 for a read, 2 for a write or 4 for a fetch");
+                         : "1 for a read, 2 for a write or 4 for a fetch, or 32 for a delete or 64 "
+                           "for a new TTL");
     return blame(in, SD_OPERATION, error);
 }
 
@@ -144,6 +160,26 @@ static stackdist_status read_access(const rows *in, size_t row, sd_record *recor
     for (size_t role = SD_VOLUME; role < SD_ROLE_COUNT && column[role]; role++)
         SD_TRY(sd_volume_number(in->parser, role == SD_VOLUME ? SD_NO_PARENT : record->volume,
                                 text_of(in, role, row), &record->volume, error));
+    return STACKDIST_OK;
+}
+
+static sd_cell cell_at(const rows *in, sd_role role, size_t row) {
+    return (sd_cell){&in->frame->columns[role], &in->scratch->cells[role], row};
+}
+
+static stackdist_status read_times_and_group(const rows *in, size_t row, sd_record *record,
+                                             stackdist_error *error) {
+    const size_t *column = in->layout->column;
+    const sd_dialect *dialect = in->parser->dialect;
+    if (column[SD_TIME] &&
+        sd_time_of_cell(dialect, cell_at(in, SD_TIME, row), &record->time, error) != STACKDIST_OK)
+        return blame(in, SD_TIME, error);
+    if (column[SD_TTL] && sd_needs_ttl(&record->operation, &record->ttl) &&
+        sd_ttl_of_cell(dialect, cell_at(in, SD_TTL, row), &record->ttl, error) != STACKDIST_OK)
+        return blame(in, SD_TTL, error);
+    if (column[SD_GROUP])
+        SD_TRY(sd_group_of_cell(in->parser->groups, cell_at(in, SD_GROUP, row), &record->group,
+                                error));
     return STACKDIST_OK;
 }
 
@@ -185,7 +221,8 @@ static stackdist_status emit_joined_key(const rows *in, size_t row, sd_record re
 static stackdist_status emit_object(const rows *in, size_t row, sd_record record,
                                     stackdist_error *error) {
     const sd_cells *keys = &in->scratch->cells[SD_KEY];
-    SD_TRY(number_of(in, SD_SIZE, row, &record.size, error));
+    if (!(record.operation & SD_DELETE_OR_EXPIRE & in->parser->dialect->wanted_operations))
+        SD_TRY(number_of(in, SD_SIZE, row, &record.size, error));
     if (in->layout->column[SD_KEY + 1])
         return emit_joined_key(in, row, record, error);
     record.is_string = sd_has_strings(&in->frame->columns[SD_KEY]);
@@ -201,6 +238,7 @@ static stackdist_status parse_row(const rows *in, size_t row, stackdist_error *e
     sd_record record = SD_PLAIN_READ;
     uint64_t repeats = 1;
     SD_TRY(read_access(in, row, &record, error));
+    SD_TRY(read_times_and_group(in, row, &record, error));
     SD_TRY(number_of(in, SD_REPEATS, row, &repeats, error));
     SD_TRY(sd_set_repeats(&record, repeats, error));
     return in->layout->column[SD_ADDRESS] ? emit_range(in, row, record, error)
@@ -248,7 +286,25 @@ static bool are_plain_objects(const rows *in) {
            has_plain_numbers(in, SD_PROCESSOR, UINT32_MAX);
 }
 
-/* In room already reserved. Gives up, with nothing emitted, at an operation that is not known. */
+static bool fill_times_and_groups(const rows *in, const sd_columns *out) {
+    stackdist_error unused;
+    for (size_t i = 0; i < in->count; i++) {
+        sd_record record = {.operation = out->ttls ? out->operations[i] : 0};
+        if (read_times_and_group(in, i, &record, &unused) != STACKDIST_OK)
+            return false;
+        if (out->times)
+            out->times[i] = record.time;
+        if (out->groups)
+            out->groups[i] = record.group;
+        if (out->ttls) {
+            out->ttls[i] = record.ttl;
+            out->operations[i] = record.operation;
+        }
+    }
+    return true;
+}
+
+/* In room already reserved. Gives up, with nothing emitted, at a cell that cannot be read. */
 static bool emit_columns(const rows *in) {
     sd_chunk *chunk = in->parser->chunk;
     const sd_cells *cells = in->scratch->cells;
@@ -258,6 +314,8 @@ static bool emit_columns(const rows *in) {
     for (size_t i = 0; out.operations && i < own.count; i++)
         if ((out.operations[i] = operation_of(&own, i)) == 0)
             return false;
+    if ((out.times || in->layout->column[SD_GROUP]) && !fill_times_and_groups(in, &out))
+        return false;
     if (out.strings) {
         memcpy(in->parser->text.strings + own.first, cells[SD_KEY].strings,
                own.count * sizeof(sd_span));
@@ -276,6 +334,16 @@ static bool emit_columns(const rows *in) {
     return true;
 }
 
+/* A delete needs no size, so whatever is wrong with that is forgotten. */
+static void excuse_sizes_of_deletes(const rows *in) {
+    sd_cells *cells = in->scratch->cells;
+    uint32_t sizeless = SD_DELETE_OR_EXPIRE & in->parser->dialect->wanted_operations;
+    for (size_t i = 0; i < in->count; i++)
+        if (cells[SD_SIZE].flags[i] && !troubles_at(in, SD_OPERATION, i) &&
+            (operation_of(in, i) & sizeless))
+            cells[SD_SIZE].flags[i] = 0;
+}
+
 static void read_columns(const rows *in) {
     const sd_frame *frame = in->frame;
     const size_t row = in->parser->text.offset - frame->first_row + in->first;
@@ -286,13 +354,16 @@ static void read_columns(const rows *in) {
     for (size_t i = 0; nulls && i < count; i++)
         unusual[i] = nulls[row + i] ? SD_CELL_NULL : 0;
     sd_flag_nulls(frame->validity, row, count, unusual);
+    const size_t *column = in->layout->column;
+    for (size_t role = 0; role < SD_ROLE_COUNT; role++)
+        if (column[role])
+            sd_read_cells(&frame->columns[role], row, count, &in->scratch->cells[role]);
+    if (sd_is_key_value(in->parser->dialect) && column[SD_SIZE] && column[SD_OPERATION])
+        excuse_sizes_of_deletes(in);
     for (size_t role = 0; role < SD_ROLE_COUNT; role++) {
-        if (!in->layout->column[role])
-            continue;
-        sd_read_cells(&frame->columns[role], row, count, &in->scratch->cells[role]);
         const uint8_t *restrict flags = in->scratch->cells[role].flags;
-        for (size_t i = 0; i < count; i++)
-            unusual[i] |= flags[i] & (uint8_t)~SD_CELL_NEGATIVE;
+        for (size_t i = 0, end = column[role] ? count : 0; i < end; i++)
+            unusual[i] |= troubles_of(role, flags[i]);
     }
 }
 

@@ -12,7 +12,11 @@ stackdist_status sd_batch_prepare(sd_batch *batch, const sd_dialect *dialect, ui
         .sizes = (fields & STACKDIST_FIELD_SIZES) || dialect->block_tokens,
         .later_blocks = dialect->columns.later_blocks,
         .processors = fields & STACKDIST_FIELD_PROCESSORS,
-        .operations = fields & STACKDIST_FIELD_OPERATIONS,
+        .operations = (fields & STACKDIST_FIELD_OPERATIONS) ||
+                      (sd_is_key_value(dialect) && dialect->columns.operations),
+        .times = dialect->columns.times,
+        .ttls = dialect->columns.ttls,
+        .groups = dialect->columns.groups,
         .volumes = dialect->columns.volumes,
         .numbers = dialect->columns.numbers && !dialect->elements_per_block,
     };
@@ -40,9 +44,17 @@ stackdist_batch sd_batch_view(const sd_batch *batch, uint32_t fields) {
     return (stackdist_batch){.count = columns->count,
                              .keys = columns->keys,
                              .sizes = columns->sizes,
-                             .operations = columns->operations,
+                             .operations =
+                                 fields & STACKDIST_FIELD_OPERATIONS ? columns->operations : NULL,
                              .processors = columns->processors,
                              .numbers = fields & STACKDIST_FIELD_NUMBERS ? numbers : NULL};
+}
+
+void sd_batch_clear_sizes_of_deletes(const sd_batch *batch) {
+    const uint8_t *restrict operations = batch->columns.operations;
+    uint64_t *restrict sizes = batch->columns.sizes;
+    for (size_t i = 0, count = operations && sizes ? batch->columns.count : 0; i < count; i++)
+        sizes[i] &= operations[i] & SD_DELETE_OR_EXPIRE ? 0 : UINT64_MAX;
 }
 
 /* Some references of one chunk, and where they go. */

@@ -23,6 +23,9 @@ stackdist_status sd_batch_fill(sd_batch *batch, size_t most, const sd_chunks *ch
                                const sd_dialect *dialect, sd_key_space *keys, sd_pool *pool,
                                sd_cursor *cursor, size_t *last, stackdist_error *error);
 
+/* And those of changes of TTL. */
+void sd_batch_clear_sizes_of_deletes(const sd_batch *batch);
+
 stackdist_batch sd_batch_view(const sd_batch *batch, uint32_t fields);
 
 #endif

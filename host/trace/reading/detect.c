@@ -6,6 +6,7 @@
 
 #include "base/ascii.h"
 #include "trace/formats/formats.h"
+#include "trace/records/times.h"
 #include "trace/table/fields.h"
 
 enum { TRIAL_LINES = 256, BINARY_SAMPLE = 4096 };
@@ -84,6 +85,9 @@ static stackdist_status try_format(const sd_reader *real, const sd_format *forma
     options.one_processor = false;
     options.block_size = 0;
     options.skip_bad = true;
+    options.fields &= ~(uint32_t)SD_FIELD_TIMES;
+    options.cache = options.group_by = NULL;
+    options.time_column = options.ttl_column = options.time_unit = NULL;
 
     sd_reader reader = {.options = &options,
                         .input = real->input,
@@ -160,7 +164,10 @@ static unsigned options_given(const stackdist_trace_options *options) {
                    options->length_unit || options->operation_values;
     bool prompts = options->block_tokens || options->bytes_per_token ||
                    (options->cache && sd_same_word(options->cache, "prefix"));
-    return (prompts ? SD_TAKES_PROMPT_OPTIONS : 0U) | (columns ? SD_TAKES_COLUMNS : 0U) |
+    bool times = options->time_column || options->time_unit ||
+                 (options->ttl_column && !sd_says_none(options->ttl_column));
+    return (prompts ? SD_TAKES_PROMPT_OPTIONS : 0U) | (times ? SD_TAKES_NAMED_FIELDS : 0U) |
+           (columns ? SD_TAKES_COLUMNS : 0U) |
            (options->separator || options->quote || options->header ? SD_TAKES_SYNTAX : 0U) |
            (options->address_base ? SD_TAKES_ADDRESS_BASE : 0U) |
            (options->action ? SD_TAKES_ACTION : 0U) | (options->no_query ? SD_TAKES_NO_QUERY : 0U);
@@ -220,8 +227,10 @@ static stackdist_status refuse_stray_options(const sd_reader *reader, stackdist_
             "a prefix cache needs JSON Lines in which hash_ids, or the --key-column, is a "
             "list of blocks; this reads as %s",
             format->name);
-    const char *option = stray & SD_TAKES_COLUMNS        ? "options for columns"
-                         : stray & SD_TAKES_SYNTAX       ? "--separator, --quote and --header"
+    const char *option = stray & SD_TAKES_COLUMNS  ? "options for columns"
+                         : stray & SD_TAKES_SYNTAX ? "--separator, --quote and --header"
+                         : stray & SD_TAKES_NAMED_FIELDS
+                             ? "--time-column, --ttl-column and --time-unit"
                          : stray & SD_TAKES_ADDRESS_BASE ? "--address-base"
                          : stray & SD_TAKES_ACTION       ? "--action"
                          : stray & SD_TAKES_NO_QUERY     ? "--no-query"
@@ -240,8 +249,6 @@ static stackdist_status check_values(const stackdist_trace_options *options,
         return SD_FAIL(error, STACKDIST_ERROR_USAGE, "--address-base is 10 or 16");
     if (options->quote && !sd_is_one_of(sd_span_of(options->quote), "double \" none"))
         return SD_FAIL(error, STACKDIST_ERROR_USAGE, "--quote is double or none");
-    if (options->cache && !sd_is_one_of(sd_span_of(options->cache), "plain prefix"))
-        return SD_FAIL(error, STACKDIST_ERROR_USAGE, "--cache is plain or prefix");
     if (options->comments && !sd_is_one_of(sd_span_of(options->comments), "yes no"))
         return SD_FAIL(error, STACKDIST_ERROR_USAGE, "--comments is yes or no");
     return STACKDIST_OK;

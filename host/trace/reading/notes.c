@@ -20,8 +20,8 @@ static detail first_bad_record(const sd_piece *piece) {
 static detail first_null_row(const sd_piece *piece) {
     const sd_dialect *dialect = &piece->reader.dialect;
     bool is_file = !piece->reader.producer;
-    bool has_more =
-        sd_has_chosen_columns(dialect->format) && (dialect->traits & ~(unsigned)SD_HAS_STRINGS);
+    bool has_more = sd_has_chosen_columns(dialect->format) &&
+                    ((dialect->traits & ~(unsigned)SD_HAS_STRINGS) || dialect->columns.times);
     detail made;
     snprintf(made.text, sizeof made.text, " with a %s %s; the first is %s %" PRIu64,
              is_file ? "missing or null" : "null",
@@ -94,6 +94,9 @@ static const struct {
      "had a form such as NA, NULL or \\N, and counted as a string like any other; if those are "
      "missing "
      "values, take their rows out"},
+    {DOUBT(long_ttls), "TTL",
+     "came to more than 31 years; as in memcached, such a TTL was taken for the Unix time of the "
+     "expiry, unless that time had passed"},
     {DOUBT(suspect_records), "record", NULL},
 };
 
@@ -162,6 +165,12 @@ void sd_note_end(const sd_piece *piece) {
                  count == 1 ? "" : "s",
                  doubts[i].rest ? doubts[i].rest : piece->reader.dialect.format->suspicion);
     }
+    if (counts->unmodelled_commands > 0)
+        note(piece,
+             "warning: %" PRIu64 " command%s unknown or not modelled, and had no effect; the first "
+             "is '%s'",
+             counts->unmodelled_commands, counts->unmodelled_commands == 1 ? " was" : "s were",
+             piece->first_unmodelled.text);
     if (piece->unknown_sizes.references > 0)
         note(piece,
              "warning: %" PRIu64 " of the references had no size, and took their object's last "
@@ -170,6 +179,10 @@ void sd_note_end(const sd_piece *piece) {
     if (counts->unended_lines > 0 && piece->is_followed)
         note(piece, "warning: its last line has no line end, and was read as a whole record; if "
                     "that line goes on in the next piece, join the files with cat");
+}
+
+void sd_note_writes(const sd_piece *piece) {
+    note(piece, "read for a plain cache; --cache key-value honours writes, deletes and TTLs");
 }
 
 stackdist_status sd_fail_empty(const sd_counts *counts, const char *first_bad, const char *format,

@@ -8,6 +8,9 @@
 void sd_note_start(sd_piece *piece, const char *earlier_reading);
 void sd_note_end(const sd_piece *piece);
 
+/* Once for a trace, if it had chunks_with_writes. */
+void sd_note_writes(const sd_piece *piece);
+
 /* As stackdist_trace_left_out. */
 const char *sd_left_out(const sd_counts *counts, size_t index, uint64_t *count);
 

@@ -33,7 +33,7 @@ static bool can_be_mapped(const sd_piece *piece) {
     const sd_dialect *dialect = &piece->reader.dialect;
     return options->map_file && options->part_count <= 1 && dialect->format == &sd_u64_format &&
            piece->reader.input.source == &piece->file->base &&
-           (options->fields & ~(uint32_t)STACKDIST_FIELD_NUMBERS) == 0 &&
+           (options->fields & ~(uint32_t)(STACKDIST_FIELD_NUMBERS | SD_FIELD_ANY_CACHE)) == 0 &&
            dialect->block_size == 0 && piece->file->size % sizeof(uint64_t) == 0;
 }
 
@@ -155,6 +155,8 @@ static void add_counts(sd_piece *piece, const sd_chunk *chunk, const sd_counts *
             (piece->reader.producer
                  ? 0
                  : sd_count_earlier_lines(&piece->reader, piece->file) + piece->counts.lines);
+    if (counts->unmodelled_commands > 0 && piece->counts.unmodelled_commands == 0)
+        piece->first_unmodelled = chunk->first_unmodelled;
     sd_add_counts(&piece->counts, counts);
 }
 
@@ -205,6 +207,19 @@ static stackdist_status fill_batch(sd_piece *piece, size_t count, bool are_last,
     return filled->count > 0 ? STACKDIST_OK : sd_pass_error(&piece->failure, error);
 }
 
+static stackdist_status settle_sizes(sd_piece *piece, const uint64_t *keys,
+                                     stackdist_error *error) {
+    const sd_dialect *dialect = &piece->reader.dialect;
+    const sd_columns *filled = &piece->batch.columns;
+    if (sd_is_key_value(dialect))
+        sd_batch_clear_sizes_of_deletes(&piece->batch);
+    if (!filled->sizes || !(dialect->traits & SD_HAS_UNKNOWN_SIZES))
+        return STACKDIST_OK;
+    return sd_fill_in_sizes(&piece->keys->sizes, keys,
+                            sd_is_key_value(dialect) ? filled->operations : NULL, filled->sizes,
+                            filled->count, &piece->unknown_sizes, error);
+}
+
 static stackdist_batch view_mapping(sd_piece *piece, size_t count) {
     size_t first = piece->references;
     const uint64_t *keys = (const uint64_t *)piece->mapping.data + first;
@@ -230,9 +245,7 @@ stackdist_status sd_piece_read(sd_piece *piece, size_t count, bool are_last, uin
         stackdist_batch filled = sd_batch_view(&piece->batch, fields);
         piece->batch.columns.keys = own;
         SD_TRY(status);
-        if (filled.sizes && (piece->reader.dialect.traits & SD_HAS_UNKNOWN_SIZES))
-            SD_TRY(sd_fill_in_sizes(&piece->keys->sizes, filled.keys, piece->batch.columns.sizes,
-                                    filled.count, &piece->unknown_sizes, error));
+        SD_TRY(settle_sizes(piece, filled.keys, error));
         *batch = filled;
     }
     piece->references += batch->count;

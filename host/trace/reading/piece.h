@@ -35,6 +35,7 @@ typedef struct sd_piece {
     sd_unknown_size_counts unknown_sizes;
     char first_bad[SD_FIRST_BAD_BYTES];
     uint64_t first_null_row;
+    sd_excerpt first_unmodelled;
     stackdist_error failure; /* is given after the references before it */
 } sd_piece;
 

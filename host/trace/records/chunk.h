@@ -49,6 +49,9 @@ stackdist_status sd_text_prepend(sd_text *text, const char *bytes, size_t length
     X(tunnels)                                                                                     \
     X(odd_hosts)                                                                                   \
     X(requestless_lines)                                                                           \
+    X(long_ttls)                                                                                   \
+    X(unmodelled_commands)                                                                         \
+    X(chunks_with_writes) /* or with deletes; counted only where that calls for a note */          \
     X(suspect_records)                                                                             \
     X(commands)                                                                                    \
     X(empty_records) X(bad_records) X(null_rows) X(skipped_lines) X(ignored_rows) X(filtered_rows)
@@ -77,6 +80,7 @@ typedef struct sd_chunk {
     sd_fault failure;        /* ends the trace, after these records */
     uint64_t first_null_row; /* a row, or else a line of the chunk, as in an sd_fault */
     double position; /* how many of the file's bytes, or how many rows, lie before its end */
+    sd_excerpt first_unmodelled; /* the command's name */
     uint64_t references;
     bool volumes_pending; /* some key is too wide to share a word with its volume */
 } sd_chunk;

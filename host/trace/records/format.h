@@ -10,9 +10,15 @@
 
 enum { SD_PROCESSOR_BLOCK = 64, SD_STORAGE_BLOCK = 4096, SD_SECTOR = 512 };
 
-/* Beside the stackdist_operations: a delete, a discard or a cache command; and a row that the user
- * has said to ignore. */
-enum { SD_COMMAND = 8, SD_IGNORED = 16 };
+/* Beside the stackdist_operations: a cache command; a row that the user has said to ignore; and a
+ * mark on a write such as incr, which sd_needs_ttl takes off. */
+enum { SD_COMMAND = 8, SD_IGNORED = 16, SD_KEEPS_TTL = 128 };
+
+/* Only a key-value cache takes these. For any other they are cache commands. */
+enum { SD_DELETE_OR_EXPIRE = SD_DELETE | SD_EXPIRE };
+
+_Static_assert((int)SD_DELETE == STACKDIST_DELETE && (int)SD_EXPIRE == STACKDIST_EXPIRE,
+               "arrays give the operations of a batch");
 
 /* What a format's records hold. */
 typedef enum sd_trait {
@@ -47,6 +53,8 @@ typedef enum sd_format_option {
     SD_TAKES_ACTION = 8,
     SD_TAKES_NO_QUERY = 16,
     SD_TAKES_PROMPT_OPTIONS = 32,
+    /* --time-column, --ttl-column and --time-unit; and `start` finds the column of --group-by. */
+    SD_TAKES_NAMED_FIELDS = 64,
 } sd_format_option;
 
 /* What a line that starts with # is taken for. Either guess gives a warning. */
@@ -55,6 +63,14 @@ typedef enum sd_comment_verdict {
     SD_PROBABLY_COMMENT,
     SD_PROBABLY_RECORD
 } sd_comment_verdict;
+
+/* What gives a record its group. */
+typedef enum sd_grouping {
+    SD_NO_GROUPS,
+    SD_BY_FIELD,
+    SD_BY_OPERATION,
+    SD_BY_PROCESSOR
+} sd_grouping;
 
 typedef struct sd_dialect sd_dialect;
 typedef struct sd_parser sd_parser;
@@ -88,6 +104,10 @@ typedef struct sd_format {
     unsigned options;    /* a sum of sd_format_option */
     size_t state_size;   /* for what `start` finds */
     size_t scratch_size; /* for each parser's own use */
+    uint64_t time_unit;  /* in nanoseconds; 0 if records have no times */
+    uint64_t ttl_unit;   /* the same */
+    const char *groups;  /* the fields that --group-by may name, between blanks */
+    bool is_table;       /* those are its columns in order, and may be given by number */
     /* Whether the bytes in view leave no doubt that this is the format, as a magic number does. A
      * format that has this is never found by trying to parse it. */
     bool (*recognises)(const sd_reader *reader);
@@ -134,6 +154,9 @@ struct sd_dialect {
     uint64_t block_size;
     uint64_t block_tokens; /* 0 unless prompts' tokens are counted */
     size_t record_size;
+    uint64_t time_unit;
+    uint64_t ttl_unit;
+    bool ttls_are_durations; /* however long; see stages/expiry_times.c */
     sd_syntax syntax;
     enum { SD_JUDGE_COMMENTS, SD_ALL_COMMENTS, SD_NO_COMMENTS } comments;
     bool header_read; /* so no title can follow */
@@ -141,6 +164,9 @@ struct sd_dialect {
     /* Where that varies, what a key is made of, in the format's own code. Pieces must agree. */
     unsigned key_parts;
 
+    bool suggests_key_value; /* if there turn out to be writes or deletes */
+    sd_grouping grouping;
+    size_t group_field; /* among the format's `groups`, from 1; or 0 */
     uint32_t wanted_operations;
     bool one_processor;
     uint64_t wanted_processor;
@@ -153,6 +179,10 @@ struct sd_dialect {
 
 static inline bool sd_has_chosen_columns(const sd_format *format) {
     return format->options & SD_TAKES_COLUMNS;
+}
+
+static inline bool sd_is_key_value(const sd_dialect *dialect) {
+    return dialect->traits & SD_IS_KEY_VALUE;
 }
 
 static inline bool sd_is_text(const sd_format *format) {

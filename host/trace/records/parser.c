@@ -32,6 +32,8 @@ static stackdist_status parse(sd_parser *parser, size_t length, stackdist_error 
         sd_names_clear(&parser->volumes);
         parser->recent_volumes = (sd_memo){0};
     }
+    if (dialect->columns.groups)
+        SD_TRY(sd_prepare_local_groups(&parser->groups, error));
     sd_text *text = &parser->text;
     parser->row_count = length;
     if (!text->frame)
@@ -57,6 +59,7 @@ void sd_parse_chunk(sd_parser *parser, size_t length, const sd_counts *earlier, 
 
 void sd_parser_release(sd_parser *parser) {
     sd_names_release(&parser->volumes);
+    sd_destroy_local_groups(parser->groups);
     free(parser->text.memory);
     free(parser->text.strings);
     free(parser->index);

@@ -8,6 +8,7 @@
 
 #include "trace/records/chunk.h"
 #include "trace/records/format.h"
+#include "trace/records/groups.h"
 #include "trace/text/memo.h"
 #include "trace/text/names.h"
 
@@ -42,6 +43,7 @@ struct sd_parser {
     /* The chunk's own numbering: each name is its parent's number, and then its text. */
     sd_names volumes;
     sd_memo recent_volumes;
+    sd_local_groups *groups; /* NULL unless they are in use */
 };
 
 /* Parses the records of parser->text that start within `length` bytes. A failure is left in the

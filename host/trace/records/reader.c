@@ -7,7 +7,9 @@
 #include <stdlib.h>
 
 #include "base/memory.h"
+#include "trace/records/grouping.h"
 #include "trace/records/parser.h"
+#include "trace/records/times.h"
 
 void sd_reader_remark(sd_reader *reader, const char *format, ...) {
     size_t used = strlen(reader->reading);
@@ -33,19 +35,58 @@ static stackdist_status refuse_lacking(const sd_dialect *dialect, const char *op
                    option, dialect->format->name, what);
 }
 
+/* A format whose traits have SD_IS_KEY_VALUE is for such a cache by default. */
+static stackdist_status choose_cache(sd_reader *reader, stackdist_error *error) {
+    const stackdist_trace_options *options = reader->options;
+    sd_dialect *dialect = &reader->dialect;
+    if (options->cache && !sd_is_one_of(sd_span_of(options->cache), "plain key-value prefix"))
+        return SD_FAIL(error, STACKDIST_ERROR_USAGE, "--cache is plain, key-value or prefix");
+    bool is_wanted =
+        options->cache ? sd_same_word(options->cache, "key-value") : sd_is_key_value(dialect);
+    bool is_modelled = (options->fields & SD_FIELD_ANY_CACHE) && options->part_count <= 1;
+    if (is_wanted && !is_modelled && options->cache)
+        return SD_FAIL(error, STACKDIST_ERROR_USAGE,
+                       "only curve, info and distances --histogram model --cache key-value, in one "
+                       "process");
+    if (is_wanted && !is_modelled)
+        sd_reader_warn(reader,
+                       "this result is for a plain cache, so writes count as references, and "
+                       "deletes and TTLs are left out; give --cache plain to confirm this");
+    dialect->traits &= ~(unsigned)SD_IS_KEY_VALUE;
+    dialect->traits |= is_wanted && is_modelled ? SD_IS_KEY_VALUE : 0U;
+    return STACKDIST_OK;
+}
+
+static void tell_of_cache(sd_reader *reader) {
+    const stackdist_trace_options *options = reader->options;
+    sd_dialect *dialect = &reader->dialect;
+    if (sd_is_key_value(dialect) && !options->cache)
+        sd_reader_remark(reader, ", for a key-value cache");
+    if (sd_is_key_value(dialect) && !(dialect->traits & SD_HAS_OPERATIONS))
+        sd_reader_warn(reader, "this trace has no operations, so every request is a read%s",
+                       sd_has_chosen_columns(dialect->format) ? "; give its --op-column" : "");
+    dialect->suggests_key_value = (options->fields & SD_FIELD_ANY_CACHE) && !options->cache &&
+                                  !sd_is_key_value(dialect) && !dialect->address_unit;
+}
+
 static stackdist_status set_up_selection(sd_dialect *dialect,
                                          const stackdist_trace_options *options,
                                          stackdist_error *error) {
-    if (options->operations && !(dialect->traits & SD_HAS_OPERATIONS))
-        return refuse_lacking(dialect, "--ops",
+    if ((options->operations || dialect->grouping == SD_BY_OPERATION) &&
+        !(dialect->traits & SD_HAS_OPERATIONS))
+        return refuse_lacking(dialect, options->operations ? "--ops" : "--group-by op",
                               sd_has_chosen_columns(dialect->format)
                                   ? "no operations; give its --op-column, and perhaps --op-values"
                                   : "no operations",
                               error);
-    if (options->one_processor && !(dialect->traits & SD_HAS_PROCESSORS))
-        return refuse_lacking(dialect, "--cpu", "no processors", error);
+    if ((options->one_processor || dialect->grouping == SD_BY_PROCESSOR) &&
+        !(dialect->traits & SD_HAS_PROCESSORS))
+        return refuse_lacking(dialect, options->one_processor ? "--cpu" : "--group-by cpu",
+                              "no processors", error);
     dialect->wanted_operations = (options->operations ? options->operations : UINT32_MAX) &
                                  (STACKDIST_READ | STACKDIST_WRITE | STACKDIST_FETCH);
+    if (sd_is_key_value(dialect))
+        dialect->wanted_operations |= dialect->ttl_unit ? SD_DELETE_OR_EXPIRE : SD_DELETE;
     dialect->one_processor = options->one_processor;
     dialect->wanted_processor = options->processor;
     return STACKDIST_OK;
@@ -101,8 +142,15 @@ static stackdist_status set_up_repacking(sd_reader *reader, stackdist_error *err
     return STACKDIST_OK;
 }
 
+bool sd_uses_processors(const sd_reader *reader) {
+    return (reader->options->fields & STACKDIST_FIELD_PROCESSORS) ||
+           reader->options->one_processor || reader->dialect.grouping == SD_BY_PROCESSOR;
+}
+
 /* What the trace has, and the caller or a stage needs. */
-static sd_column_set columns_for(const sd_dialect *dialect, uint32_t fields) {
+static sd_column_set columns_for(const sd_reader *reader) {
+    const sd_dialect *dialect = &reader->dialect;
+    uint32_t fields = reader->options->fields;
     unsigned has = dialect->traits;
     bool wants_sizes = fields & STACKDIST_FIELD_SIZES;
     return (sd_column_set){
@@ -111,8 +159,10 @@ static sd_column_set columns_for(const sd_dialect *dialect, uint32_t fields) {
                  dialect->block_tokens,
         .later_blocks = has & SD_HAS_PROMPTS,
         .run_lengths = (has & SD_HAS_REPEATS) || ((has & SD_HAS_LENGTHS) && dialect->split),
-        .processors = (has & SD_HAS_PROCESSORS) &&
-                      ((fields & STACKDIST_FIELD_PROCESSORS) || dialect->one_processor),
+        .processors = (has & SD_HAS_PROCESSORS) && sd_uses_processors(reader),
+        .times = dialect->time_unit != 0,
+        .ttls = dialect->ttl_unit != 0,
+        .groups = dialect->grouping != SD_NO_GROUPS,
         .volumes = has & SD_HAS_VOLUMES,
         .operations = has & SD_HAS_OPERATIONS,
         .strings = has & SD_HAS_STRINGS,
@@ -133,15 +183,20 @@ stackdist_status sd_reader_start(sd_reader *reader, stackdist_error *error) {
     dialect->state = reader->state = sd_allocate(1, format->state_size + 1, error);
     if (!reader->state)
         return STACKDIST_ERROR_MEMORY;
+    SD_TRY(choose_cache(reader, error));
+    SD_TRY(sd_choose_time_units(reader, error));
+    SD_TRY(sd_choose_grouping(reader, error));
     if (format->start)
         SD_TRY(format->start(reader, error));
+    SD_TRY(sd_settle_times(reader, error));
     SD_TRY(set_up_selection(dialect, options, error));
     SD_TRY(set_up_blocks(dialect, options, error));
     if (!dialect->on_trial)
         SD_TRY(set_up_repacking(reader, error));
     if (__builtin_mul_overflow(dialect->address_unit, SD_MAX_RUN - 1, &dialect->safe_length))
         dialect->safe_length = UINT64_MAX;
-    dialect->columns = columns_for(dialect, options->fields);
+    dialect->columns = columns_for(reader);
+    tell_of_cache(reader);
     if (dialect->columns.periods)
         dialect->safe_length = 0;
     if (options->no_split && !(dialect->traits & SD_HAS_LENGTHS))

@@ -5,7 +5,7 @@
 #include "trace/bytes/input.h"
 #include "trace/records/format.h"
 
-enum { SD_MOST_WARNINGS = 4 };
+enum { SD_MOST_WARNINGS = 8 };
 
 struct sd_reader {
     const stackdist_trace_options *options;
@@ -24,6 +24,9 @@ struct sd_reader {
 
 /* Completes the dialect, whose format has been chosen, and consumes any header. */
 stackdist_status sd_reader_start(sd_reader *reader, stackdist_error *error);
+
+/* Whether the caller or a stage will look at the processors, if the trace has any. */
+bool sd_uses_processors(const sd_reader *reader);
 
 /* Releases all but the input. */
 void sd_reader_stop(sd_reader *reader);

@@ -10,6 +10,8 @@ stackdist_status sd_key_space_init(sd_key_space *keys, const stackdist_trace_opt
     sd_key_map_init(&keys->elements, sizeof(uint64_t));
     SD_TRY(sd_known_sizes_init(&keys->sizes, options->isa,
                                sd_is_sample(options->sample_rate, options->sample_keys), error));
+    if (options->group_by)
+        SD_TRY(sd_group_names_create(&keys->groups, error));
     keys->seed = keys->names.seed;
     if (!options->hash_strings ||
         (options->fields & (STACKDIST_FIELD_NUMBERS | STACKDIST_FIELD_NAMES)))
@@ -29,6 +31,7 @@ void sd_key_space_release(sd_key_space *keys) {
     sd_names_release(&keys->names);
     sd_names_release(&keys->volumes);
     sd_names_release(&keys->pairs);
+    sd_group_names_destroy(keys->groups);
     sd_key_map_release(&keys->elements);
     sd_known_sizes_release(&keys->sizes);
 }

@@ -4,6 +4,7 @@
 
 #include "base/key_map.h"
 #include "trace/records/format.h"
+#include "trace/stages/group_names.h"
 #include "trace/stages/known_sizes.h"
 #include "trace/text/fingerprint_set.h"
 
@@ -17,6 +18,7 @@ typedef struct sd_key_space {
     sd_fingerprint_set *fingerprints; /* NULL if strings are numbered in order, in `names` */
     sd_names names;
     sd_names volumes;
+    sd_group_names *groups; /* NULL unless they are in use */
 
     /* These belong to the thread that reads the batches. */
     sd_names pairs;

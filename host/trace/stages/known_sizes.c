@@ -44,8 +44,9 @@ static stackdist_status fill_in(sd_known_sizes *known, uint64_t key, uint64_t *s
 }
 
 /* The usual case, with the engine's vector code. False unless every size is known and small. */
-static bool remember_all(sd_known_sizes *known, const uint64_t *keys, const uint64_t *sizes,
-                         size_t count) {
+static bool remember_all(sd_known_sizes *known, const uint64_t *keys, const uint8_t *operations,
+                         const uint64_t *sizes, size_t count) {
+    uint64_t sized_keys[SD_STEP_BATCH + SD_LOOK_AHEAD];
     uint32_t values[SD_STEP_BATCH + SD_LOOK_AHEAD];
     uint64_t bits = 0;
     for (size_t i = 0; i < count; i++) {
@@ -54,13 +55,21 @@ static bool remember_all(sd_known_sizes *known, const uint64_t *keys, const uint
     }
     if (bits >= LARGE - 1)
         return false;
-    sd_exchange_keys(known->steps, &known->small, keys, count, values);
+    size_t sized = operations ? 0 : count;
+    for (size_t i = 0; operations && i < count; i++) {
+        sized_keys[sized] = keys[i];
+        values[sized] = values[i];
+        sized += !(operations[i] & SD_DELETE_OR_EXPIRE);
+    }
+    if (sized > 0)
+        sd_exchange_keys(known->steps, &known->small, operations ? sized_keys : keys, sized,
+                         values);
     return true;
 }
 
-stackdist_status sd_fill_in_sizes(sd_known_sizes *known, const uint64_t *keys, uint64_t *sizes,
-                                  size_t count, sd_unknown_size_counts *counts,
-                                  stackdist_error *error) {
+stackdist_status sd_fill_in_sizes(sd_known_sizes *known, const uint64_t *keys,
+                                  const uint8_t *operations, uint64_t *sizes, size_t count,
+                                  sd_unknown_size_counts *counts, stackdist_error *error) {
     size_t i = 0;
     while (known->waiting && i < count && sizes[i] != SD_UNKNOWN_SIZE)
         i++;
@@ -68,10 +77,13 @@ stackdist_status sd_fill_in_sizes(sd_known_sizes *known, const uint64_t *keys, u
     while (i < count) {
         size_t end = SD_MIN(i + SD_STEP_BATCH, count);
         SD_TRY(sd_key_table_reserve(&known->small, end - i, error));
-        i = remember_all(known, keys + i, sizes + i, end - i) ? end : i;
+        i = remember_all(known, keys + i, operations ? operations + i : NULL, sizes + i, end - i)
+                ? end
+                : i;
         for (; i < end; i++) {
             sd_key_table_prefetch(&known->small, keys[SD_MIN(i + AHEAD, count - 1)]);
-            SD_TRY(fill_in(known, keys[i], &sizes[i], counts, error));
+            if (!operations || !(operations[i] & SD_DELETE_OR_EXPIRE))
+                SD_TRY(fill_in(known, keys[i], &sizes[i], counts, error));
         }
     }
     return STACKDIST_OK;

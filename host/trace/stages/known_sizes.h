@@ -26,8 +26,9 @@ stackdist_status sd_known_sizes_init(sd_known_sizes *known, const char *isa, boo
                                      stackdist_error *error);
 void sd_known_sizes_release(sd_known_sizes *known);
 
-stackdist_status sd_fill_in_sizes(sd_known_sizes *known, const uint64_t *keys, uint64_t *sizes,
-                                  size_t count, sd_unknown_size_counts *counts,
-                                  stackdist_error *error);
+/* `operations` may be NULL. A delete or an SD_EXPIRE has the size 0, and is passed over. */
+stackdist_status sd_fill_in_sizes(sd_known_sizes *known, const uint64_t *keys,
+                                  const uint8_t *operations, uint64_t *sizes, size_t count,
+                                  sd_unknown_size_counts *counts, stackdist_error *error);
 
 #endif

@@ -10,10 +10,15 @@ static sd_schedule schedule(const sd_dialect *dialect, const sd_key_space *keys)
                : SD_NOT_NEEDED;
 }
 
-static bool keeps_all(const sd_dialect *dialect, const sd_columns *in, size_t count) {
+static uint8_t all_operations(const sd_columns *in, size_t count) {
     uint8_t operations = 0;
     for (size_t i = 0; in->operations && i < count; i++)
         operations |= in->operations[i];
+    return operations;
+}
+
+static bool keeps_all(const sd_dialect *dialect, const sd_columns *in, size_t count,
+                      uint8_t operations) {
     /* The top bit is set by a length of 0, and by some that no record can have. */
     uint64_t lengths = 0;
     for (size_t i = 0; (dialect->traits & SD_HAS_LENGTHS) && i < count; i++)
@@ -22,12 +27,12 @@ static bool keeps_all(const sd_dialect *dialect, const sd_columns *in, size_t co
            lengths >> 63 == 0;
 }
 
-/* Counts the rows that are wanted so far and have this operation. */
+/* Counts the rows that are wanted so far and have one of these operations. */
 static uint64_t count_operation(const uint8_t *operations, const uint8_t *wanted, size_t count,
-                                uint8_t operation) {
+                                uint8_t any_of) {
     uint32_t found = 0;
     for (size_t i = 0; i < count; i++)
-        found += wanted[i] & (operations[i] == operation);
+        found += wanted[i] & ((operations[i] & any_of) != 0);
     return found;
 }
 
@@ -37,18 +42,19 @@ static uint64_t choose(const sd_dialect *dialect, const sd_columns *in, size_t c
     memset(wanted, 1, count);
     for (size_t i = 0; dialect->one_processor && in->processors && i < count; i++)
         wanted[i] = in->processors[i] == dialect->wanted_processor;
+    const uint32_t wanted_operations = dialect->wanted_operations;
+    const uint8_t any_command = (uint8_t)((SD_COMMAND | SD_DELETE_OR_EXPIRE) & ~wanted_operations);
     uint64_t commands = 0;
     uint64_t ignored = 0;
     if (in->operations) {
-        commands = count_operation(in->operations, wanted, count, SD_COMMAND);
+        commands = count_operation(in->operations, wanted, count, any_command);
         ignored = count_operation(in->operations, wanted, count, SD_IGNORED);
     }
     /* A row that stands for several commands counts as that many. */
     const uint32_t *repeats = dialect->traits & SD_HAS_REPEATS ? in->run_lengths : NULL;
     uint64_t repeated = 0;
     for (size_t i = 0; commands > 0 && repeats && i < count; i++)
-        repeated += (wanted[i] & (in->operations[i] == SD_COMMAND)) * (repeats[i] - 1);
-    const uint32_t wanted_operations = dialect->wanted_operations;
+        repeated += (wanted[i] & ((in->operations[i] & any_command) != 0)) * (repeats[i] - 1);
     for (size_t i = 0; in->operations && i < count; i++)
         wanted[i] &= (in->operations[i] & wanted_operations) != 0;
     uint64_t empty = 0;
@@ -67,7 +73,10 @@ static stackdist_status select_records(sd_workspace *work, sd_chunk *chunk,
     (void)error;
     const sd_dialect *dialect = work->parser.dialect;
     sd_columns *columns = &chunk->columns;
-    if (keeps_all(dialect, columns, columns->count))
+    uint8_t operations = all_operations(columns, columns->count);
+    chunk->counts.chunks_with_writes =
+        dialect->suggests_key_value && (operations & (STACKDIST_WRITE | SD_DELETE));
+    if (keeps_all(dialect, columns, columns->count, operations))
         return STACKDIST_OK;
     size_t kept = 0;
     uint64_t explained = 0;

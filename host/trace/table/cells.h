@@ -4,13 +4,9 @@
 
 #include "trace/records/chunk.h"
 
-/* Whether it is one of the ways to write that there is no value. */
-static inline bool sd_is_missing(sd_span field) {
-    return field.at == field.end || sd_is_one_of(field, "- na n/a nan null none nil ? \\n");
-}
-
 static inline bool sd_is_unknown_size(sd_span field) {
-    return field.at < field.end && *field.at == '-' && sd_is_one_of(field, "- -1 -1.0");
+    return field.at < field.end && *field.at == '-' &&
+           (sd_length(field) == 1 || sd_is_minus_one(field));
 }
 
 /* Such as #N/A. */

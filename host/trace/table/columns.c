@@ -1,5 +1,6 @@
 #include "trace/table/columns.h"
 
+#include "trace/records/grouping.h"
 #include "trace/table/cells.h"
 
 static const struct {
@@ -13,6 +14,9 @@ static const struct {
     [SD_ADDRESS] = {"--address-column", NULL},
     [SD_LENGTH] = {"--length-column", NULL},
     [SD_REPEATS] = {"--count-column", "op_count"},
+    [SD_TIME] = {"--time-column", NULL},
+    [SD_TTL] = {"--ttl-column", NULL},
+    [SD_GROUP] = {"--group-by", NULL},
     [SD_VOLUME] = {"--volume-column", NULL},
 };
 
@@ -45,6 +49,9 @@ stackdist_status sd_gather_wishes(const stackdist_trace_options *options, sd_spa
         [SD_ADDRESS] = options->address_column,
         [SD_LENGTH] = options->length_column,
         [SD_REPEATS] = options->count_column,
+        [SD_TIME] = options->time_column,
+        [SD_TTL] = options->ttl_column,
+        [SD_GROUP] = sd_grouping_named(options->group_by) == SD_BY_FIELD ? options->group_by : NULL,
     };
     for (size_t role = 0; role < SD_VOLUME; role++)
         if (given[role])
@@ -59,8 +66,11 @@ stackdist_status sd_split_key_wish(sd_span *wanted, stackdist_error *error) {
     return split_list(wanted[SD_KEY].at, SD_KEY, SD_MAX_KEY_PARTS, wanted, error);
 }
 
-bool sd_needs_names(const sd_span *wanted, const sd_table *table) {
-    bool needs = !wanted[SD_KEY].at && !wanted[SD_ADDRESS].at;
+bool sd_needs_names(const sd_span *wanted, const sd_reader *reader) {
+    const sd_table *table = reader->state;
+    bool needs = (!wanted[SD_KEY].at && !wanted[SD_ADDRESS].at) ||
+                 (sd_is_key_value(&reader->dialect) && !wanted[SD_TTL].at) ||
+                 ((reader->options->fields & SD_FIELD_TIMES) && !wanted[SD_TIME].at);
     for (size_t role = 0; role < SD_ROLE_COUNT; role++)
         needs |= wanted[role].at ? sd_is_by_name(wanted[role])
                                  : role < SD_VOLUME && roles[role].usual_names &&
@@ -68,10 +78,9 @@ bool sd_needs_names(const sd_span *wanted, const sd_table *table) {
     return needs;
 }
 
-static stackdist_status place_wanted(const sd_column_choice *choice, size_t role,
+static stackdist_status place_wanted(const sd_column_choice *choice, size_t role, sd_span wanted,
                                      stackdist_error *error) {
     size_t *column = &table_of(choice)->layout.column[role];
-    sd_span wanted = choice->wanted[role];
     uint64_t number = 0;
     if (sd_is_by_name(wanted)) {
         *column = sd_find_column(&table_of(choice)->fields, wanted);
@@ -127,6 +136,33 @@ static void place_usual(const sd_column_choice *choice, const stackdist_trace_op
                            option_for(role));
         }
     }
+}
+
+/* Such a column is taken whatever it holds, since to pass over it would change the result. */
+static stackdist_status place_by_name(const sd_column_choice *choice, sd_role role,
+                                      const char *names, stackdist_error *error) {
+    const size_t *column = table_of(choice)->layout.column;
+    for (sd_span rest = sd_span_of(names); !choice->wanted[role].at && rest.at < rest.end;) {
+        sd_span name = sd_next_word(&rest);
+        size_t found = sd_find_column(&table_of(choice)->fields, name);
+        if (!found || found == column[SD_KEY])
+            continue;
+        SD_TRY(place_wanted(choice, role, name, error));
+        sd_reader_remark(choice->reader, ", %s %zu", option_for(role), found);
+        break;
+    }
+    return STACKDIST_OK;
+}
+
+static stackdist_status place_usual_times(const sd_column_choice *choice, stackdist_error *error) {
+    const sd_reader *reader = choice->reader;
+    const size_t *column = table_of(choice)->layout.column;
+    bool takes_ttls = sd_is_key_value(&reader->dialect) && column[SD_OPERATION];
+    if (takes_ttls)
+        SD_TRY(place_by_name(choice, SD_TTL, "ttl", error));
+    if ((takes_ttls && column[SD_TTL]) || (reader->options->fields & SD_FIELD_TIMES))
+        SD_TRY(place_by_name(choice, SD_TIME, "timestamp time op_time", error));
+    return STACKDIST_OK;
 }
 
 static bool is_unaligned(const sd_layout *layout, sd_span field) {
@@ -185,31 +221,34 @@ stackdist_status sd_place_columns(const sd_column_choice *choice,
                                   const stackdist_trace_options *options, stackdist_error *error) {
     for (size_t role = 0; role < SD_ROLE_COUNT; role++)
         if (choice->wanted[role].at)
-            SD_TRY(place_wanted(choice, role, error));
+            SD_TRY(place_wanted(choice, role, choice->wanted[role], error));
     warn_if_a_processors(choice, options);
-    if (!choice->has_names)
-        return STACKDIST_OK;
-    place_usual(choice, options);
-    return ask_about_unused(choice, error);
+    if (choice->has_names) {
+        place_usual(choice, options);
+        SD_TRY(place_usual_times(choice, error));
+        SD_TRY(ask_about_unused(choice, error));
+    }
+    sd_settle_time_columns(choice->reader);
+    return STACKDIST_OK;
 }
 
 static stackdist_status read_operation_values(const char *text, sd_layout *layout,
                                               stackdist_error *error) {
-    const sd_layout no_values = {0};
+    const sd_layout no_values = {.knows_expire = true};
     sd_span rest = sd_span_of(text ? text : "");
     for (size_t i = 0; rest.at < rest.end; i++) {
         sd_span meaning = sd_take_until(&rest, ',');
         sd_span value = sd_take_until(&meaning, '=');
         meaning = sd_trim(meaning);
         uint8_t operation =
-            sd_equals(meaning, "ignore") ? SD_IGNORED : sd_operation_named(&no_values, meaning);
+            sd_equals(meaning, "ignore") ? SD_IGNORED : sd_look_up_operation(&no_values, meaning);
         if (!operation || i == SD_MAX_OPERATION_VALUES ||
             sd_length(value) >= sizeof layout->operation_values->text)
-            return SD_FAIL(
-                error, STACKDIST_ERROR_USAGE,
-                "--op-values is up to %d of VALUE=read, write, fetch, delete or ignore, such as "
-                "0=read,1=write",
-                SD_MAX_OPERATION_VALUES);
+            return SD_FAIL(error, STACKDIST_ERROR_USAGE,
+                           "--op-values is up to %d of VALUE=read, write, fetch, delete, expire or "
+                           "ignore, such as "
+                           "0=read,1=write",
+                           SD_MAX_OPERATION_VALUES);
         memcpy(layout->operation_values[i].text, value.at, sd_length(value));
         layout->operation_values[i].operation = operation;
     }
@@ -238,6 +277,7 @@ stackdist_status sd_start_chosen_columns(sd_reader *reader, sd_column_finder *fi
     sd_layout *layout = &((sd_table *)reader->state)->layout;
     SD_TRY(check_options(options, error));
     SD_TRY(read_operation_values(options->operation_values, layout, error));
+    layout->knows_expire = sd_is_key_value(&reader->dialect);
     layout->address_unit = options->address_unit;
     layout->length_unit = options->length_unit;
     layout->address_base = (unsigned)options->address_base;
@@ -254,8 +294,7 @@ stackdist_status sd_start_chosen_columns(sd_reader *reader, sd_column_finder *fi
         !(options->fields & STACKDIST_FIELD_SIZES))
         sd_reader_warn(reader, "--size-column has no effect, because this result counts objects; "
                                "a curve is in bytes with --bytes, or a unit as in 1G");
-    if (options->processor_column && layout->column[SD_PROCESSOR] && !options->one_processor &&
-        !(options->fields & STACKDIST_FIELD_PROCESSORS))
+    if (options->processor_column && layout->column[SD_PROCESSOR] && !sd_uses_processors(reader))
         sd_reader_warn(reader, "--cpu-column has no effect here without --cpu");
     /* A size that nobody asked for should not stop a run by being malformed. */
     if (!options->size_column && !(options->fields & STACKDIST_FIELD_SIZES))

@@ -14,7 +14,7 @@ stackdist_status sd_gather_wishes(const stackdist_trace_options *options, sd_spa
 stackdist_status sd_split_key_wish(sd_span *wanted, stackdist_error *error);
 
 /* Whether any column will be found by its name in the header, which is in the table's fields. */
-bool sd_needs_names(const sd_span *wanted, const sd_table *table);
+bool sd_needs_names(const sd_span *wanted, const sd_reader *reader);
 
 typedef struct sd_column_choice sd_column_choice;
 

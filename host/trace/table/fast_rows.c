@@ -5,6 +5,7 @@
  * here means just what it would to the careful parser (rows.c and roles.c). A column that nobody
  * has asked for is checked, so that a damaged row is always a bad one, but it is not converted.
  */
+#include "trace/records/times.h"
 #include "trace/table/cells.h"
 #include "trace/table/layout.h"
 
@@ -158,6 +159,43 @@ SD_INLINE void read_operations(rows *all, sd_parser *parser, size_t column, uint
     }
 }
 
+/* A fraction or a date takes longer than a whole number, but is not unusual. */
+SD_INLINE void read_times(rows *all, const sd_dialect *dialect, size_t column, uint64_t *times) {
+    const uint64_t unit = dialect->time_unit;
+    for (size_t row = 0; row < all->count; row++) {
+        sd_span field = field_at(all, row, column);
+        uint64_t number = 0;
+        if (SD_UNLIKELY(!read_decimal(field, &number) ||
+                        __builtin_mul_overflow(number, unit, &times[row])) &&
+            sd_read_time(dialect, field, &times[row], NULL) != STACKDIST_OK)
+            all->count = row;
+    }
+}
+
+SD_INLINE void read_ttls(rows *all, const sd_dialect *dialect, size_t column,
+                         const sd_columns *out) {
+    uint8_t *operations = out->operations;
+    uint64_t *ttls = out->ttls;
+    memset(ttls, 0, all->count * sizeof *ttls);
+    for (size_t row = 0; row < all->count; row++) {
+        if (operations[row] == STACKDIST_READ || !sd_needs_ttl(&operations[row], &ttls[row]))
+            continue;
+        sd_span field = field_at(all, row, column);
+        uint64_t number = 0;
+        if (read_decimal(field, &number) && number < SD_KEEP_TTL)
+            ttls[row] = sd_scale_ttl(dialect, number);
+        else if (sd_read_ttl(dialect, field, &ttls[row], NULL) != STACKDIST_OK)
+            all->count = row;
+    }
+}
+
+SD_INLINE stackdist_status read_groups(const rows *all, sd_local_groups *names, size_t column,
+                                       uint32_t *groups, stackdist_error *error) {
+    for (size_t row = 0; row < all->count; row++)
+        SD_TRY(sd_group_named(names, trimmed_field_at(all, row, column), &groups[row], error));
+    return STACKDIST_OK;
+}
+
 SD_INLINE void read_ranges(rows *all, const sd_parser *parser, const sd_columns *out) {
     const sd_layout *layout = sd_layout_of(parser);
     uint64_t *addresses = out->keys;
@@ -280,6 +318,12 @@ SD_INLINE stackdist_status read_columns(rows *all, sd_parser *parser, stackdist_
     const sd_columns out = sd_columns_from(&parser->chunk->columns, parser->chunk->columns.count);
     if (column[SD_OPERATION])
         read_operations(all, parser, column[SD_OPERATION], out.operations);
+    if (column[SD_TIME])
+        read_times(all, parser->dialect, column[SD_TIME], out.times);
+    if (column[SD_TTL])
+        read_ttls(all, parser->dialect, column[SD_TTL], &out);
+    if (column[SD_GROUP])
+        SD_TRY(read_groups(all, parser->groups, column[SD_GROUP], out.groups, error));
     if (out.processors)
         read_small_numbers(all, column[SD_PROCESSOR], 0, UINT32_MAX, out.processors);
     else

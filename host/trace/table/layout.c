@@ -2,6 +2,19 @@
 
 #include <stdio.h>
 
+#include "trace/records/times.h"
+
+void sd_settle_time_columns(sd_reader *reader) {
+    size_t *column = ((sd_table *)reader->state)->layout.column;
+    sd_dialect *dialect = &reader->dialect;
+    dialect->traits |= column[SD_OPERATION] ? SD_HAS_OPERATIONS : 0U;
+    dialect->time_unit = column[SD_TIME] ? dialect->time_unit : 0;
+    dialect->ttl_unit = column[SD_TTL] ? dialect->ttl_unit : 0;
+    sd_forget_unneeded_times(reader);
+    column[SD_TIME] = dialect->time_unit ? column[SD_TIME] : 0;
+    column[SD_TTL] = dialect->ttl_unit ? column[SD_TTL] : 0;
+}
+
 void sd_adopt_layout(sd_reader *reader) {
     static const unsigned traits[SD_ROLE_COUNT] = {
         [SD_KEY] = SD_HAS_STRINGS,          [SD_SIZE] = SD_HAS_OBJECT_SIZES,
@@ -64,6 +77,8 @@ void sd_find_numeric_columns(const sd_reader *reader, sd_sample rows) {
 void sd_start_fixed_table(sd_reader *reader, const sd_layout *layout) {
     sd_table *table = reader->state;
     table->layout = *layout;
+    table->layout.column[SD_GROUP] = reader->dialect.group_field;
+    sd_settle_time_columns(reader);
     if (!layout->separator)
         table->layout.separator = sd_sample_shape(reader, 0, &table->fields).separator;
     sd_adopt_layout(reader);
@@ -80,21 +95,27 @@ bool sd_some_row(const sd_reader *reader, bool (*test)(const sd_span *fields)) {
     return false;
 }
 
-uint8_t sd_operation_named(const sd_layout *layout, sd_span name) {
+uint8_t sd_look_up_operation(const sd_layout *layout, sd_span name) {
+    enum { CHANGE = STACKDIST_WRITE | SD_KEEPS_TTL };
     static const struct {
         const char *name;
         uint8_t operation;
     } known[] = {
-        {"r", STACKDIST_READ},        {"w", STACKDIST_WRITE},         {"read", STACKDIST_READ},
-        {"write", STACKDIST_WRITE},   {"get", STACKDIST_READ},        {"set", STACKDIST_WRITE},
-        {"gets", STACKDIST_READ},     {"get_lease", STACKDIST_READ},  {"l", STACKDIST_READ},
-        {"load", STACKDIST_READ},     {"head", STACKDIST_READ},       {"s", STACKDIST_WRITE},
-        {"store", STACKDIST_WRITE},   {"set_lease", STACKDIST_WRITE}, {"add", STACKDIST_WRITE},
-        {"replace", STACKDIST_WRITE}, {"cas", STACKDIST_WRITE},       {"append", STACKDIST_WRITE},
-        {"prepend", STACKDIST_WRITE}, {"incr", STACKDIST_WRITE},      {"decr", STACKDIST_WRITE},
-        {"put", STACKDIST_WRITE},     {"post", STACKDIST_WRITE},      {"update", STACKDIST_WRITE},
-        {"fetch", STACKDIST_FETCH},   {"delete", SD_COMMAND},         {"del", SD_COMMAND},
-        {"trim", SD_COMMAND},         {"discard", SD_COMMAND},
+        {"r", STACKDIST_READ},      {"w", STACKDIST_WRITE},
+        {"read", STACKDIST_READ},   {"write", STACKDIST_WRITE},
+        {"get", STACKDIST_READ},    {"set", STACKDIST_WRITE},
+        {"gets", STACKDIST_READ},   {"get_lease", STACKDIST_READ},
+        {"l", STACKDIST_READ},      {"load", STACKDIST_READ},
+        {"head", STACKDIST_READ},   {"s", STACKDIST_WRITE},
+        {"store", STACKDIST_WRITE}, {"set_lease", STACKDIST_WRITE},
+        {"add", STACKDIST_WRITE},   {"replace", STACKDIST_WRITE},
+        {"cas", STACKDIST_WRITE},   {"append", CHANGE},
+        {"prepend", CHANGE},        {"incr", CHANGE},
+        {"decr", CHANGE},           {"put", STACKDIST_WRITE},
+        {"post", STACKDIST_WRITE},  {"update", STACKDIST_WRITE},
+        {"fetch", STACKDIST_FETCH}, {"delete", SD_DELETE},
+        {"del", SD_DELETE},         {"trim", SD_DELETE},
+        {"discard", SD_DELETE},
     };
     for (size_t i = 0; i < SD_MAX_OPERATION_VALUES && layout->operation_values[i].operation; i++)
         if (sd_equals(name, layout->operation_values[i].text))
@@ -103,5 +124,5 @@ uint8_t sd_operation_named(const sd_layout *layout, sd_span name) {
          !layout->only_listed_operations && name.at < name.end && i < SD_COUNT_OF(known); i++)
         if ((*name.at | ' ') == known[i].name[0] && sd_equals(name, known[i].name))
             return known[i].operation;
-    return 0;
+    return layout->knows_expire && sd_is_one_of(name, "expire touch") ? SD_EXPIRE : 0;
 }

@@ -15,6 +15,9 @@ typedef enum sd_role {
     SD_ADDRESS,
     SD_LENGTH,
     SD_REPEATS,
+    SD_TIME,
+    SD_TTL,
+    SD_GROUP,
     SD_VOLUME, /* and its further parts */
     SD_ROLE_COUNT = SD_VOLUME + SD_MAX_VOLUME_PARTS
 } sd_role;
@@ -38,6 +41,7 @@ typedef struct sd_layout {
     uint64_t word_size; /* in place of a length: every record is an aligned word of this size */
     char separator;
     bool only_listed_operations;
+    bool knows_expire; /* elsewhere, that and "touch" may mean something else */
     sd_operation_value operation_values[SD_MAX_OPERATION_VALUES];
 } sd_layout;
 
@@ -62,10 +66,14 @@ stackdist_status sd_parse_rows(sd_parser *parser, size_t *count, stackdist_error
 
 sd_comment_verdict sd_judge_commented_row(sd_parser *parser, sd_span line);
 
+/* The operation of the row in the parser's scratch, which may be bad. 0 unless the user chooses the
+ * columns, and the row has one that is known. */
+uint8_t sd_operation_of_bad_row(const sd_parser *parser);
+
 /* Emits the record that the fields in the parser's scratch stand for, by the layout. */
 stackdist_status sd_emit_fields(sd_parser *parser, stackdist_error *error);
 
-/* For a bad row in the parser's scratch. If its operation is a delete or is ignored, it needs no
+/* For a bad row in the parser's scratch. If its operation is one that is left out, it needs no
  * other field, and is emitted after all. Otherwise this returns `status`. */
 stackdist_status sd_excuse_unused_row(sd_parser *parser, stackdist_status status,
                                       stackdist_error *error);
@@ -83,7 +91,8 @@ typedef struct sd_row_scratch {
     .scratch_size = sizeof(sd_row_scratch)
 #define SD_TABLE_FAST_PATH SD_TABLE_STATE, .parse_lines = sd_parse_rows
 #define SD_TABLE_FORMAT                                                                            \
-    SD_TABLE_FAST_PATH, .parse_line = sd_parse_row, .judge_comment = sd_judge_commented_row
+    SD_TABLE_FAST_PATH, .parse_line = sd_parse_row, .judge_comment = sd_judge_commented_row,       \
+                        .is_table = true
 
 /* clang-format off */
 #define SD_LOADS_AND_STORES \
@@ -117,11 +126,20 @@ sd_excerpt sd_separator_name(char separator);
  * has no separator. */
 sd_excerpt sd_assumed_separator(const sd_layout *layout);
 
+/* Takes the time and the TTL out of the layout unless they are needed, and tells the dialect if
+ * the layout lacks them. */
+void sd_settle_time_columns(sd_reader *reader);
+
 /* Sets the dialect's traits and syntax from its layout. */
 void sd_adopt_layout(sd_reader *reader);
 
-/* The meaning of an operation's name or value; 0 if it has none. */
-uint8_t sd_operation_named(const sd_layout *layout, sd_span name);
+/* The meaning of an operation's name or value; 0 if it has none. It may have SD_KEEPS_TTL. */
+uint8_t sd_look_up_operation(const sd_layout *layout, sd_span name);
+
+/* The same, with that mark only if the layout has TTLs. */
+static inline uint8_t sd_operation_named(const sd_layout *layout, sd_span name) {
+    return sd_look_up_operation(layout, name) & (layout->column[SD_TTL] ? 0xff : SD_KEEPS_TTL - 1);
+}
 
 /* The same, for a field of the parser's text. */
 SD_INLINE uint8_t sd_operation_in_row(const sd_layout *layout, sd_row_scratch *scratch,

@@ -105,7 +105,7 @@ stackdist_status sd_start_named_table(sd_reader *reader, const stackdist_trace_o
     if (!some_line_names(&at, at.wanted[SD_KEY]))
         SD_TRY(sd_split_key_wish(at.wanted, error));
     SD_TRY(sd_find_header(&at, options->header, &has_header, error));
-    if (has_header && sd_needs_names(at.wanted, at.table))
+    if (has_header && sd_needs_names(at.wanted, reader))
         SD_TRY(sd_match_names_to_fields(&at, error));
     const sd_column_choice choice = {reader, at.wanted, at.field_count, has_header, most_rows, &at};
     SD_TRY(sd_place_columns(&choice, options, error));

@@ -1,4 +1,8 @@
 /* Turns a row's fields into a record, by the roles that the layout gives their columns. */
+#include <stdlib.h>
+
+#include "base/memory.h"
+#include "trace/records/times.h"
 #include "trace/table/cells.h"
 #include "trace/table/layout.h"
 
@@ -68,10 +72,34 @@ static sd_span read_key(sd_parser *parser) {
     return (sd_span){start, parser->rewritten};
 }
 
+static stackdist_status read_times(const sd_parser *parser, sd_record *record,
+                                   stackdist_error *error) {
+    const size_t *column = sd_layout_of(parser)->column;
+    if (column[SD_TIME])
+        SD_TRY(sd_read_time(parser->dialect, field_of(parser, SD_TIME), &record->time, error));
+    if (column[SD_TTL] && sd_needs_ttl(&record->operation, &record->ttl))
+        SD_TRY(sd_read_ttl(parser->dialect, field_of(parser, SD_TTL), &record->ttl, error));
+    return STACKDIST_OK;
+}
+
+static stackdist_status read_group(sd_parser *parser, uint32_t *group, stackdist_error *error) {
+    sd_key_part name = key_part(parser, SD_GROUP);
+    if (!name.has_doubled_quote)
+        return sd_find_group(parser->groups, name.text, group, error);
+    char *plain = NULL;
+    SD_TRY(SD_ALLOCATE(plain, sd_length(name.text), error));
+    sd_span text = {plain, sd_join_key_parts(&name, 1, plain, &parser->chunk->counts)};
+    stackdist_status status = sd_find_group(parser->groups, text, group, error);
+    free(plain);
+    return status;
+}
+
 static stackdist_status emit_object(sd_parser *parser, sd_record record, stackdist_error *error) {
     uint64_t key_size = 0;
-    SD_TRY(number_of(parser, SD_SIZE, "size", &record.size, error));
-    SD_TRY(number_of(parser, SD_KEY_SIZE, "key's size", &key_size, error));
+    if (!(record.operation & SD_DELETE_OR_EXPIRE & parser->dialect->wanted_operations)) {
+        SD_TRY(number_of(parser, SD_SIZE, "size", &record.size, error));
+        SD_TRY(number_of(parser, SD_KEY_SIZE, "key's size", &key_size, error));
+    }
     if (__builtin_add_overflow(record.size, key_size, &record.size))
         return SD_FAIL(error, STACKDIST_ERROR_INPUT, "the size is past 2^64");
     const sd_layout *layout = sd_layout_of(parser);
@@ -85,21 +113,28 @@ static stackdist_status emit(sd_parser *parser, stackdist_error *error) {
     sd_record record = SD_PLAIN_READ;
     uint64_t repeats = 1;
     SD_TRY(read_access(parser, &record, error));
+    SD_TRY(read_times(parser, &record, error));
+    if (sd_layout_of(parser)->column[SD_GROUP])
+        SD_TRY(read_group(parser, &record.group, error));
     SD_TRY(number_of(parser, SD_REPEATS, "count", &repeats, error));
     SD_TRY(sd_set_repeats(&record, repeats, error));
     return sd_layout_of(parser)->column[SD_ADDRESS] ? emit_range(parser, record, error)
                                                     : emit_object(parser, record, error);
 }
 
-stackdist_status sd_excuse_unused_row(sd_parser *parser, stackdist_status status,
-                                      stackdist_error *error) {
+uint8_t sd_operation_of_bad_row(const sd_parser *parser) {
     const sd_layout *layout = sd_layout_of(parser);
     size_t column = layout->column[SD_OPERATION];
-    if (status != STACKDIST_ERROR_INPUT || !sd_has_chosen_columns(parser->dialect->format) ||
-        column == 0 || column > sd_fields_of(parser)->count)
-        return status;
-    uint8_t operation = sd_operation_named(layout, field_of(parser, SD_OPERATION));
-    if (operation != SD_IGNORED && operation != SD_COMMAND)
+    if (!sd_has_chosen_columns(parser->dialect->format) || column == 0 ||
+        column > sd_fields_of(parser)->count)
+        return 0;
+    return sd_operation_named(layout, field_of(parser, SD_OPERATION));
+}
+
+stackdist_status sd_excuse_unused_row(sd_parser *parser, stackdist_status status,
+                                      stackdist_error *error) {
+    uint8_t operation = status == STACKDIST_ERROR_INPUT ? sd_operation_of_bad_row(parser) : 0;
+    if (!(operation & (SD_IGNORED | SD_DELETE_OR_EXPIRE) & ~parser->dialect->wanted_operations))
         return status;
     sd_record record = {.operation = operation,
                         .run_length = 1,

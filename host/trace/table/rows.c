@@ -155,6 +155,19 @@ static stackdist_status check_field_count(const sd_layout *layout, sd_fields *fi
     return STACKDIST_OK;
 }
 
+/* A delete has no size and no TTL, so its row may end before them. */
+static void fill_out_delete(sd_parser *parser) {
+    sd_fields *fields = sd_fields_of(parser);
+    size_t least = sd_layout_of(parser)->least_fields;
+    if (fields->count >= least || !sd_is_key_value(parser->dialect) ||
+        sd_operation_of_bad_row(parser) != SD_DELETE)
+        return;
+    for (; fields->count < least; fields->count++) {
+        fields->at[fields->count] = (sd_span){fields->at[0].end, fields->at[0].end};
+        fields->has_doubled_quote[fields->count] = false;
+    }
+}
+
 stackdist_status sd_parse_row(sd_parser *parser, sd_span line, stackdist_error *error) {
     const sd_table *table = parser->dialect->state;
     if (sd_is_header(table, line)) {
@@ -169,6 +182,7 @@ stackdist_status sd_parse_row(sd_parser *parser, sd_span line, stackdist_error *
     /* A spreadsheet saves an empty row as its separators. */
     if (parser->outcome == SD_NEEDS_MORE || sd_fields_of(parser)->filled == 0)
         return STACKDIST_OK;
+    fill_out_delete(parser);
     stackdist_status status = check_field_count(&table->layout, sd_fields_of(parser), error);
     return status == STACKDIST_OK ? sd_emit_fields(parser, error)
                                   : sd_excuse_unused_row(parser, status, error);

@@ -46,6 +46,15 @@ static inline bool sd_equals(sd_span span, const char *text) {
 /* Whether it is one of the words of `list`, which blanks separate. */
 bool sd_is_one_of(sd_span span, const char *list);
 
+/* Whether it is one of the ways to write that there is no value. */
+static inline bool sd_is_missing(sd_span field) {
+    return field.at == field.end || sd_is_one_of(field, "- na n/a nan null none nil ? \\n");
+}
+
+static inline bool sd_is_minus_one(sd_span field) {
+    return sd_is_one_of(field, "-1 -1.0");
+}
+
 sd_span sd_trim_slowly(sd_span span);
 
 /* Takes off blanks, no-break spaces and byte-order marks. */
