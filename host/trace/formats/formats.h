@@ -11,7 +11,7 @@ extern const sd_format sd_blkparse_format, sd_din_format, sd_lackey_format, sd_p
 extern const sd_format sd_address_format, sd_multicpu_format, sd_address_op_format;
 extern const sd_format sd_perf_format, sd_fio_format, sd_drmemtrace_format;
 extern const sd_format sd_prompts_format, sd_jsonl_format;
-extern const sd_format sd_weblog_format, sd_w3c_format, sd_squid_format;
+extern const sd_format sd_weblog_format, sd_w3c_format, sd_squid_format, sd_redis_format;
 
 /* Counted from 0; NULL past the last. */
 const sd_format *sd_format_at(size_t index);

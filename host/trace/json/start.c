@@ -135,6 +135,16 @@ static void warn_if_keys_are_addresses(const opening *at) {
                        evidence.has_bare_hex ? ", --address-base 16" : "");
 }
 
+/* Only writes need have a TTL, and the first lines may have none. */
+static void warn_if_ttls_may_come(const opening *at) {
+    const size_t *column = table_of(at)->table.layout.column;
+    if (sd_is_key_value(&at->reader->dialect) && column[SD_OPERATION] && !column[SD_TTL] &&
+        !at->wanted[SD_TTL].at && !at->sample.is_whole_file)
+        sd_reader_warn(at->reader,
+                       "the first 128 KiB have no field 'ttl', so nothing expires; give "
+                       "the --ttl-column, or --ttl-column none to confirm this");
+}
+
 static void keep_used_paths(const opening *at, const stackdist_trace_options *options) {
     sd_json_table *json = table_of(at);
     size_t *column = json->table.layout.column;
@@ -191,6 +201,7 @@ static stackdist_status choose_fields(opening *at, const stackdist_trace_options
                                   error);
     remark_on_usual(at);
     warn_if_keys_are_addresses(at);
+    warn_if_ttls_may_come(at);
     keep_used_paths(at, options);
     return STACKDIST_OK;
 }
