@@ -12,6 +12,7 @@
 
 #include "stackdist/machine.h"
 #include "support/transcript.h"
+#include "trace/records/format.h"
 
 enum { MOST_REFERENCES = 4000 };
 
@@ -56,6 +57,13 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
         size & 2 ? STACKDIST_FIELD_SIZES | STACKDIST_FIELD_OPERATIONS | STACKDIST_FIELD_PROCESSORS
         : options.hash_strings ? 0
                                : STACKDIST_FIELD_NUMBERS | STACKDIST_FIELD_NAMES;
+    if (size & 4) {
+        options.hash_strings = true;
+        options.fields =
+            STACKDIST_FIELD_SIZES | SD_FIELD_ANY_CACHE | (size & 8 ? SD_FIELD_TIMES : 0);
+        options.cache = size & 16 ? NULL : "key-value";
+        options.group_by = (const char *[]){NULL, "op", "key", "client"}[size >> 5 & 3];
+    }
     char *careful = transcript_of(path, options, false);
     options.chunk_size = data[1] & 32 ? 0 : 1 + size % 97;
     options.isa = stackdist_isa_name(size % 3);

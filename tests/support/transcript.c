@@ -12,6 +12,20 @@ static void write_sentence(void *file, const char *sentence) {
     fprintf(file, "%s\n", after_name ? after_name + 2 : sentence);
 }
 
+static void write_request(FILE *file, const stackdist_trace *trace, size_t row) {
+    const sd_columns *columns = sd_trace_columns(trace);
+    size_t length = 0;
+    if (sd_is_key_value(sd_trace_dialect(trace)) && columns->operations)
+        fprintf(file, " op=%d", columns->operations[row]);
+    if (columns->times)
+        fprintf(file, " time=%" PRIu64, columns->times[row]);
+    if (columns->ttls)
+        fprintf(file, " ttl=%" PRIu64, columns->ttls[row]);
+    if (columns->groups)
+        fprintf(file, " group=%u:%s", columns->groups[row],
+                sd_trace_group_name(trace, columns->groups[row], &length));
+}
+
 static void write_batch(FILE *file, const stackdist_trace *trace, const stackdist_batch *batch,
                         sd_key_map *order) {
     for (size_t i = 0; i < batch->count; i++) {
@@ -20,11 +34,13 @@ static void write_batch(FILE *file, const stackdist_trace *trace, const stackdis
             *place = sd_key_map_count(order);
         size_t length = 0;
         const char *name = stackdist_trace_key_name(trace, batch->keys[i], &length);
-        fprintf(file, "%" PRIx64 " %" PRIu64 " %d %u %" PRIu64 " %.*s\n",
+        fprintf(file, "%" PRIx64 " %" PRIu64 " %d %u %" PRIu64 " %.*s",
                 place ? *place : batch->keys[i], batch->sizes ? batch->sizes[i] : 0,
                 batch->operations ? batch->operations[i] : 0,
                 batch->processors ? batch->processors[i] : 0,
                 batch->numbers ? batch->numbers[i] : 0, name ? (int)length : 0, name ? name : "");
+        write_request(file, trace, i);
+        fputc('\n', file);
     }
 }
 
