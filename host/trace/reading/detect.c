@@ -6,6 +6,7 @@
 
 #include "base/ascii.h"
 #include "trace/formats/formats.h"
+#include "trace/records/dialect.h"
 #include "trace/records/times.h"
 #include "trace/table/fields.h"
 

@@ -8,6 +8,7 @@
 #include "trace/formats/formats.h"
 #include "trace/reading/detect.h"
 #include "trace/reading/part.h"
+#include "trace/records/dialect.h"
 
 /* Whoever asks for a sample of fixed size wants little memory more than parallel decompression. */
 enum { AHEAD_OF_A_FIXED_SAMPLE = 16 << 20 };

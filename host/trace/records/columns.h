@@ -6,7 +6,7 @@
 #include "base/util.h"
 
 /* A line here gives sd_record a field and sd_columns an array, which grows, is filtered and is
- * expanded with the others. columns_for (reader.c) says when it is in use. */
+ * expanded with the others. columns_for (dialect.c) says when it is in use. */
 #define SD_PARSED_COLUMNS(X)                                                                       \
     /* A key or an address; for a string, its place in the text (sd_string_place). */              \
     X(uint64_t, key, keys)                                                                         \

@@ -22,14 +22,8 @@ struct sd_reader {
     size_t warning_count;
 };
 
-/* Completes the dialect, whose format has been chosen, and consumes any header. */
-stackdist_status sd_reader_start(sd_reader *reader, stackdist_error *error);
-
 /* Whether the caller or a stage will look at the processors, if the trace has any. */
 bool sd_uses_processors(const sd_reader *reader);
-
-/* Releases all but the input. */
-void sd_reader_stop(sd_reader *reader);
 
 /* Adds to reader->reading. */
 SD_PRINTF(2) void sd_reader_remark(sd_reader *reader, const char *format, ...);

@@ -320,7 +320,7 @@ SD_INLINE stackdist_status read_columns(rows *all, sd_parser *parser, stackdist_
         read_operations(all, parser, column[SD_OPERATION], out.operations);
     if (column[SD_TIME])
         read_times(all, parser->dialect, column[SD_TIME], out.times);
-    if (column[SD_TTL])
+    if (out.ttls && out.operations)
         read_ttls(all, parser->dialect, column[SD_TTL], &out);
     if (column[SD_GROUP])
         SD_TRY(read_groups(all, parser->groups, column[SD_GROUP], out.groups, error));
