@@ -28,7 +28,7 @@ if(STACKDIST_ISAL AND ISAL_FOUND)
   set(isal_link_flag " -lisal")
 endif()
 
-stackdist_glob(library_sources host/analysis host/commands host/commands/* host/engine host/engine/device host/engine/device/* host/numa host/opencl
+stackdist_glob(library_sources host/analysis host/cache host/commands host/commands/* host/engine host/engine/device host/engine/device/* host/numa host/opencl
                host/paging host/paging/* host/policy host/policy/* host/primitives host/report host/run host/sets host/trace
                host/trace/*)
 list(REMOVE_ITEM library_sources ${core_sources})

@@ -2,7 +2,7 @@
 set(vector_folders host/vector host/scan host/numa/cpu)
 stackdist_glob(core_sources host/base host/engine/cpu host/numa ${vector_folders})
 list(FILTER core_sources EXCLUDE REGEX "/(avx2|avx512|neon|opencl_solver)[.]c$")
-foreach(name IN ITEMS engine histogram reference)
+foreach(name IN ITEMS engine histogram hit_counts reference)
   list(APPEND core_sources "${STACKDIST_ROOT}/host/engine/${name}.c")
 endforeach()
 

@@ -1,6 +1,7 @@
 #include "analysis/curve.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 #include "base/memory.h"
 #include "base/util.h"
@@ -50,10 +51,9 @@ const stackdist_byte_totals *stackdist_curve_byte_totals(const stackdist_curve *
     return curve && curve->by_bytes ? &curve->totals : NULL;
 }
 
-static size_t steps_up_to(const stackdist_curve *curve, uint64_t size) {
-    const sd_curve_step *steps = curve->values.data;
+size_t sd_steps_up_to(const sd_curve_step *steps, size_t count, uint64_t size) {
     size_t low = 0;
-    for (size_t high = curve->count; low < high;) {
+    for (size_t high = count; low < high;) {
         size_t middle = low + (high - low) / 2;
         if (steps[middle].size <= size)
             low = middle + 1;
@@ -63,36 +63,58 @@ static size_t steps_up_to(const stackdist_curve *curve, uint64_t size) {
     return low;
 }
 
+stackdist_status sd_curve_add_tried(stackdist_curve *curve, sd_curve_step step,
+                                    stackdist_error *error) {
+    SD_TRY(SD_RESERVE(curve->tried, curve->tried_capacity, curve->tried_count + 1, error));
+    size_t at = sd_steps_up_to(curve->tried, curve->tried_count, step.size);
+    if (at > 0 && curve->tried[at - 1].size == step.size)
+        return STACKDIST_OK;
+    memmove(curve->tried + at + 1, curve->tried + at, (curve->tried_count++ - at) * sizeof step);
+    curve->tried[at] = step;
+    return STACKDIST_OK;
+}
+
+static sd_curve_step unknown_at(uint64_t size) {
+    return (sd_curve_step){size, STACKDIST_UNKNOWN, STACKDIST_UNKNOWN};
+}
+
 static sd_curve_step step_at(const stackdist_curve *curve, uint64_t size) {
     const sd_curve_step *steps = curve->values.data;
-    size_t below = size >= curve->deepest ? curve->count : steps_up_to(curve, size);
+    size_t below =
+        size >= curve->deepest ? curve->count : sd_steps_up_to(steps, curve->count, size);
     sd_curve_step step = below > 0 ? steps[below - 1] : (sd_curve_step){0};
     bool known = curve->complete || below == curve->count || step.size == size ||
                  steps[below].hits == step.hits;
-    return known ? step : (sd_curve_step){size, STACKDIST_UNKNOWN, STACKDIST_UNKNOWN};
+    return known ? step : unknown_at(size);
+}
+
+sd_curve_step sd_curve_at(const stackdist_curve *curve, uint64_t size) {
+    if (size > 0 && size < curve->tried_below) {
+        size_t below = sd_steps_up_to(curve->tried, curve->tried_count, size);
+        return below > 0 && curve->tried[below - 1].size == size ? curve->tried[below - 1]
+                                                                 : unknown_at(size);
+    }
+    if (curve->stepped)
+        return step_at(curve, size);
+    if (size > curve->extent && curve->distinct_keys == STACKDIST_UNKNOWN)
+        return unknown_at(size);
+    const uint64_t *hits = (uint64_t *)curve->values.data + SD_MIN(size, curve->count - 1);
+    return (sd_curve_step){size, *hits, curve->has_tokens ? hits[curve->count] : 0};
 }
 
 uint64_t stackdist_curve_hits(const stackdist_curve *curve, uint64_t size) {
-    if (!curve)
-        return STACKDIST_UNKNOWN;
-    if (curve->stepped)
-        return step_at(curve, size).hits;
-    if (size > curve->extent && curve->distinct_keys == STACKDIST_UNKNOWN)
-        return STACKDIST_UNKNOWN;
-    const uint64_t *hits = curve->values.data;
-    return hits[SD_MIN(size, curve->count - 1)];
+    return curve ? sd_curve_at(curve, size).hits : STACKDIST_UNKNOWN;
 }
 
 uint64_t stackdist_curve_hit_bytes(const stackdist_curve *curve, uint64_t size) {
-    return curve && curve->by_bytes ? step_at(curve, size).hit_bytes : STACKDIST_UNKNOWN;
+    return curve && curve->by_bytes ? sd_curve_at(curve, size).hit_bytes : STACKDIST_UNKNOWN;
 }
 
-uint64_t stackdist_curve_next_step(const stackdist_curve *curve, uint64_t size) {
-    if (!curve)
-        return 0;
+static uint64_t next_step_of_stack(const stackdist_curve *curve, uint64_t size) {
     if (curve->stepped) {
         const sd_curve_step *steps = curve->values.data;
-        for (size_t i = steps_up_to(curve, size); i < curve->count && size < curve->deepest; i++)
+        for (size_t i = sd_steps_up_to(steps, curve->count, size);
+             i < curve->count && size < curve->deepest; i++)
             if (steps[i].hits > (i > 0 ? steps[i - 1].hits : 0))
                 return SD_MIN(steps[i].size, curve->deepest);
         return 0;
@@ -102,6 +124,32 @@ uint64_t stackdist_curve_next_step(const stackdist_curve *curve, uint64_t size) 
         if (hits[size + 1] > hits[size])
             return size + 1;
     return 0;
+}
+
+uint64_t sd_curve_next_point(const stackdist_curve *curve, uint64_t size) {
+    if (size >= curve->tried_below)
+        return next_step_of_stack(curve, size);
+    size_t below = sd_steps_up_to(curve->tried, curve->tried_count, size);
+    if (below < curve->tried_count)
+        return curve->tried[below].size;
+    if (curve->tried_below == UINT64_MAX)
+        return 0;
+    return sd_curve_at(curve, curve->tried_below).hits != STACKDIST_UNKNOWN
+               ? curve->tried_below
+               : next_step_of_stack(curve, curve->tried_below);
+}
+
+uint64_t stackdist_curve_next_step(const stackdist_curve *curve, uint64_t size) {
+    if (!curve)
+        return 0;
+    if (size >= curve->tried_below)
+        return next_step_of_stack(curve, size);
+    size_t below = sd_steps_up_to(curve->tried, curve->tried_count, size);
+    uint64_t hits = below > 0 ? curve->tried[below - 1].hits : 0;
+    do
+        size = sd_curve_next_point(curve, size);
+    while (size != 0 && sd_curve_at(curve, size).hits == hits);
+    return size;
 }
 
 void stackdist_curve_hits_at(const stackdist_curve *curve, const uint64_t *sizes, size_t count,
@@ -131,5 +179,6 @@ void stackdist_curve_destroy(stackdist_curve *curve) {
     if (!curve)
         return;
     sd_pages_release(&curve->values);
+    free(curve->tried);
     free(curve);
 }

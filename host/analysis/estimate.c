@@ -8,8 +8,7 @@
 #include "base/util.h"
 #include "stackdist/profiler.h"
 
-/* A cache that holds fewer sampled keys than this is sized to worse than about a tenth. */
-enum { DISTANCE_BITS = 11, BINS_PER_BIT = 1 << (DISTANCE_BITS - 1), RELIABLE_KEYS = 100 };
+enum { DISTANCE_BITS = 11, BINS_PER_BIT = 1 << (DISTANCE_BITS - 1) };
 
 void sd_estimate_init(sd_estimate *estimate, bool by_bytes, uint64_t most_keys) {
     *estimate = (sd_estimate){.by_bytes = by_bytes,
@@ -72,8 +71,9 @@ static void describe(const sd_estimate *estimate, stackdist_curve *curve) {
                            curve->deepest);
     curve->sampling = estimate->sampling;
     curve->sampling.least_reliable_size =
-        curve->sampling.rate < 1 ? whole(RELIABLE_KEYS * mean_size(estimate) / curve->sampling.rate)
-                                 : 1;
+        curve->sampling.rate < 1
+            ? whole(SD_RELIABLE_KEYS * mean_size(estimate) / curve->sampling.rate)
+            : 1;
 }
 
 static sd_curve_step step_for(const sd_estimate *estimate, uint64_t size, double misses,
@@ -86,8 +86,7 @@ static sd_curve_step step_for(const sd_estimate *estimate, uint64_t size, double
 stackdist_status sd_estimate_curve(const sd_estimate *estimate, stackdist_curve **curve,
                                    stackdist_error *error) {
     if (estimate->references > 0 && estimate->sampling.references == 0)
-        return SD_FAIL(error, STACKDIST_ERROR_INPUT,
-                       "the sample has no references; raise --sample-rate or --sample-keys");
+        return sd_fail_empty_sample(error);
     size_t count = 1;
     for (size_t i = 0; i < estimate->bin_count; i++)
         count += estimate->bins[i].distance != 0;

@@ -4,6 +4,14 @@
 
 #include "analysis/curve.h"
 
+/* A cache that holds fewer sampled keys than this is sized to worse than about a tenth. */
+enum { SD_RELIABLE_KEYS = 100 };
+
+static inline stackdist_status sd_fail_empty_sample(stackdist_error *error) {
+    return SD_FAIL(error, STACKDIST_ERROR_INPUT,
+                   "the sample has no references; raise --sample-rate or --sample-keys");
+}
+
 /* By keys, every size is 1. */
 typedef struct sd_observation {
     uint64_t distance; /* within the sample */

@@ -161,6 +161,27 @@ stackdist_status stackdist_sizes_request_bytes(stackdist_sizes *sizes,
     return STACKDIST_OK;
 }
 
+bool sd_sizes_are_all(const stackdist_sizes *sizes) {
+    return sizes->kind == SIZES_ALL;
+}
+
+bool sd_sizes_are_listed(const stackdist_sizes *sizes) {
+    return sizes->kind == SIZES_LISTED;
+}
+
+size_t sd_listed_sizes(const stackdist_sizes *sizes, const stackdist_curve *earlier,
+                       uint64_t *values) {
+    size_t count = 0;
+    for (size_t i = 0; i < sizes->item_count; i++) {
+        if (!earlier && sizes->items[i].unit == SD_UNIT_PERCENT)
+            continue;
+        if (values)
+            values[count] = size_of(&sizes->items[i], earlier);
+        count++;
+    }
+    return count;
+}
+
 static stackdist_status resolve_item(const sd_quantity *item, const stackdist_curve *curve,
                                      uint64_t *size, stackdist_error *error) {
     uint64_t extent = stackdist_curve_extent(curve);

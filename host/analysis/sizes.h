@@ -8,4 +8,12 @@
 stackdist_status sd_sizes_of_numbers(const uint64_t *numbers, size_t count, stackdist_sizes **sizes,
                                      stackdist_error *error);
 
+bool sd_sizes_are_all(const stackdist_sizes *sizes);
+bool sd_sizes_are_listed(const stackdist_sizes *sizes);
+
+/* Returns how many there are, and writes them unless `values` is NULL. Shares need an earlier
+ * curve, and are left out without one. */
+size_t sd_listed_sizes(const stackdist_sizes *sizes, const stackdist_curve *earlier,
+                       uint64_t *values);
+
 #endif

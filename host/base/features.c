@@ -23,8 +23,17 @@ static const struct {
     {SD_REPACK, "--repack and --element-size", 0, 0},
     {SD_BLOCKS, "--block-size", 0, 0},
     {SD_PIECES, "--pieces", 0, 0},
-    {SD_PREFIX_CACHE, "a prefix cache", SD_OTHER_POLICY | SD_SAMPLING | SD_MAX_SIZE | SD_WRITEBACKS,
+    {SD_PREFIX_CACHE, "a prefix cache",
+     SD_OTHER_POLICY | SD_SAMPLING | SD_MAX_SIZE | SD_WRITEBACKS | SD_FILL_TTL |
+         SD_COUNT_OPERATIONS,
      0},
+    {SD_KEY_VALUE_CACHE, "a key-value cache", SD_MAX_SIZE | SD_WRITEBACKS, 0},
+    {SD_COUNT_OPERATIONS, "--count-ops", SD_MAX_SIZE | SD_WRITEBACKS, 0},
+    {SD_OBJECT_OVERHEAD, "--object-overhead", 0, SD_BYTES},
+    {SD_GROUPS, "--group-by", SD_MAX_SIZE | SD_WRITEBACKS, 0},
+    {SD_INTERVALS, "--interval", SD_MAX_SIZE | SD_WRITEBACKS, 0},
+    {SD_FILL_TTL, "--ttl", SD_MAX_SIZE | SD_WRITEBACKS, 0},
+    {SD_SIMULATION, "simulating each size, for --ttl or a --policy other than lru and opt", 0, 0},
     {SD_RANKS, "a run across ranks", 0, 0},
 };
 

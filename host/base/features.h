@@ -28,6 +28,13 @@ typedef enum sd_feature {
     SD_PIECES = 1 << 13,
     SD_RANKS = 1 << 14,
     SD_PREFIX_CACHE = 1 << 15,
+    SD_KEY_VALUE_CACHE = 1 << 16,
+    SD_COUNT_OPERATIONS = 1 << 17,
+    SD_OBJECT_OVERHEAD = 1 << 18,
+    SD_GROUPS = 1 << 19,
+    SD_INTERVALS = 1 << 20,
+    SD_FILL_TTL = 1 << 21,
+    SD_SIMULATION = 1 << 22,
 } sd_feature;
 
 /* A sum of sd_feature. */
@@ -39,6 +46,11 @@ enum {
     /* These follow from each reference's distance. */
     SD_EXACT_DISTANCES = SD_MAX_SIZE | SD_CROSS_CHECK | SD_WRITEBACKS | SD_DISTANCES,
     SD_HARDWARE = SD_ISA | SD_DEVICE,
+    SD_BREAKDOWNS = SD_GROUPS | SD_INTERVALS,
+    /* These need nothing of an engine but its distances. */
+    SD_TALLY_FEATURES = SD_PREFIX_CACHE | SD_COUNT_OPERATIONS | SD_OBJECT_OVERHEAD | SD_BREAKDOWNS,
+    /* A profiler has none of these; a model (cache/model.h) has. */
+    SD_MODEL_FEATURES = SD_TALLY_FEATURES | SD_KEY_VALUE_CACHE | SD_FILL_TTL,
     /* These concern only the reader. */
     SD_INPUT_FEATURES = SD_REPACK | SD_BLOCKS | SD_PIECES,
 };

@@ -20,13 +20,18 @@ static inline bool sd_heap_precedes(sd_heap_entry a, sd_heap_entry b) {
     return ((__uint128_t)a.key << 64 | a.value) < ((__uint128_t)b.key << 64 | b.value);
 }
 
-static inline stackdist_status sd_heap_add(sd_heap *heap, sd_heap_entry entry,
-                                           stackdist_error *error) {
-    SD_TRY(SD_RESERVE(heap->entries, heap->capacity, heap->count + 1, error));
+/* In room already reserved. */
+static inline void sd_heap_insert(sd_heap *heap, sd_heap_entry entry) {
     size_t at = heap->count++;
     for (; at > 0 && sd_heap_precedes(entry, heap->entries[(at - 1) / 2]); at = (at - 1) / 2)
         heap->entries[at] = heap->entries[(at - 1) / 2];
     heap->entries[at] = entry;
+}
+
+static inline stackdist_status sd_heap_add(sd_heap *heap, sd_heap_entry entry,
+                                           stackdist_error *error) {
+    SD_TRY(SD_RESERVE(heap->entries, heap->capacity, heap->count + 1, error));
+    sd_heap_insert(heap, entry);
     return STACKDIST_OK;
 }
 

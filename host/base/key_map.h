@@ -17,6 +17,10 @@ void sd_key_map_release(sd_key_map *map);
  */
 void *sd_key_map_entry(sd_key_map *map, uint64_t key, stackdist_error *error);
 
+static inline bool sd_key_map_has(const sd_key_map *map, uint64_t key) {
+    return map->numbers.key_count > 0 && sd_key_table_find(&map->numbers, key) != 0;
+}
+
 static inline size_t sd_key_map_count(const sd_key_map *map) {
     return map->numbers.key_count;
 }

@@ -12,4 +12,7 @@ enum { SD_DELETE = 32, SD_EXPIRE = 64 };
 
 #define SD_SECOND 1000000000U
 
+/* What an operation comes to in the cache. The first two leave the object cached. */
+typedef enum sd_action { SD_REFER, SD_STORE, SD_REMOVE, SD_RENEW } sd_action;
+
 #endif

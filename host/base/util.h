@@ -20,6 +20,10 @@ static inline size_t sd_round_up(size_t value, size_t unit) {
     return sd_divide_up(value, unit) * unit;
 }
 
+static inline uint64_t sd_saturating_sum(uint64_t a, uint64_t b) {
+    return a + b < a ? UINT64_MAX : a + b;
+}
+
 static inline bool sd_is_digit(char c) {
     return c >= '0' && c <= '9';
 }

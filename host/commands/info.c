@@ -52,7 +52,7 @@ static stackdist_status analyse(sd_run *run, void *own, stackdist_error *error) 
     (void)own;
     run->reading.hash_strings = true;
     run->reading.fields = STACKDIST_FIELD_SIZES | STACKDIST_FIELD_OPERATIONS |
-                          STACKDIST_FIELD_PROCESSORS | SD_FIELD_ANY_CACHE;
+                          STACKDIST_FIELD_PROCESSORS | SD_FIELD_PROMPTS;
     stackdist_table *table = sd_new_table(run, NULL);
     for (sd_input *in = run->inputs; in < run->inputs + run->input_count; in++) {
         stackdist_census *census = NULL;

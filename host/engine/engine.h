@@ -6,6 +6,7 @@
 #include "base/pool.h"
 #include "base/sampling.h"
 #include "engine/histogram.h"
+#include "engine/hit_counts.h"
 #include "stackdist/profiler.h"
 
 enum { SD_DEFAULT_BATCH_SIZE = 1 << 15 };
@@ -20,6 +21,7 @@ typedef struct sd_engine {
     size_t batch_size;
     sd_pool *pool; /* NULL, or threads that may also work on the engine's results */
     sd_histogram histogram;
+    uint64_t key_count; /* only push_requests keeps this */
 } sd_engine;
 
 struct sd_engine_kind {
@@ -38,6 +40,14 @@ struct sd_engine_kind {
     stackdist_status (*push_objects)(sd_engine *engine, const uint64_t *keys, const uint64_t *sizes,
                                      size_t count, uint64_t *distances, uint64_t *stored_sizes,
                                      stackdist_error *error);
+    /* Optional, in place of push_objects, for a real cache. An object that leaves or shrinks frees
+     * room, but brings back nothing that was evicted, so it leaves a hole in the stack. The
+     * requests have sizes, and no SD_RENEW. A cache that is smaller than some object does not admit
+     * it, and so hits more than the distances say. Those further hits are added to `further`,
+     * which is the same in every call. */
+    stackdist_status (*push_requests)(sd_engine *engine, const sd_requests *requests,
+                                      uint64_t *distances, uint64_t *stored_sizes,
+                                      sd_hit_counts *further, stackdist_error *error);
     /* The kind that has push_objects, and stands in for this one to count bytes. */
     const sd_engine_kind *by_bytes;
     /* Brings the histogram up to date. NULL if every push does. */

@@ -32,7 +32,8 @@ stackdist_status sd_find_engine(const char *name, const sd_engine_kind **kind,
 
 stackdist_status sd_check_engine(const sd_engine_kind *kind, sd_features wanted,
                                  stackdist_error *error) {
-    sd_features supported = kind->supports | SD_INPUT_FEATURES | SD_OTHER_POLICY;
+    sd_features supported =
+        kind->supports | SD_INPUT_FEATURES | SD_OTHER_POLICY | SD_TALLY_FEATURES | SD_FILL_TTL;
     sd_features lacking = sd_first_feature(wanted & ~supported);
     char user[64];
     char advice[160] = "that runs on";

@@ -6,6 +6,7 @@
 
 /* Counted from 0, which is LRU; NULL past the last. */
 const sd_policy *sd_policy_at(size_t index);
+const char *sd_policy_name(size_t index);
 
 /* The policy that the options name. */
 stackdist_status sd_find_policy(const stackdist_profiler_options *options, const sd_policy **policy,

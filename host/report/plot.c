@@ -85,6 +85,13 @@ void stackdist_plot_bar(stackdist_plot *plot, const char *series, const char *ca
         add_bar(plot, series, category, y);
 }
 
+void sd_plot_tile(stackdist_plot *plot, sd_tile tile) {
+    if (plot && plot->failure.status == STACKDIST_OK &&
+        SD_RESERVE(plot->tiles, plot->tile_capacity, plot->tile_count + 1, &plot->failure) ==
+            STACKDIST_OK)
+        plot->tiles[plot->tile_count++] = tile;
+}
+
 void stackdist_plot_destroy(stackdist_plot *plot) {
     if (!plot)
         return;
@@ -95,6 +102,7 @@ void stackdist_plot_destroy(stackdist_plot *plot) {
     for (size_t i = 0; i < plot->category_count; i++)
         free(plot->categories[i]);
     free(plot->series);
+    free(plot->tiles);
     free(plot->categories);
     free(plot->title);
     free(plot->x_label);

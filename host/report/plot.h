@@ -17,6 +17,13 @@ typedef struct sd_series {
     size_t capacity;
 } sd_series;
 
+/* A rectangle of a heat map, and its value from 0 to 1. */
+typedef struct sd_tile {
+    sd_point low;
+    sd_point high;
+    double value;
+} sd_tile;
+
 /* Every text is valid UTF-8. */
 struct stackdist_plot {
     stackdist_plot_options options;
@@ -29,7 +36,14 @@ struct stackdist_plot {
     char **categories; /* of bars; a bar's x is an index here */
     size_t category_count;
     size_t category_capacity;
+    sd_tile *tiles;
+    size_t tile_count;
+    size_t tile_capacity;
     stackdist_error failure;
 };
+
+/* Makes the plot a heat map, whose y axis has the options for bytes that are otherwise the x
+ * axis's. */
+void sd_plot_tile(stackdist_plot *plot, sd_tile tile);
 
 #endif

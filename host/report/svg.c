@@ -110,8 +110,13 @@ static void choose_axes(panel *at) {
             most = (sd_point){fmax(most.x, point.x), fmax(most.y, point.y)};
         }
     }
-    at->x = sd_axis_for(least.x, most.x, plot->options.log_x, plot->options.x_in_bytes);
-    at->y = sd_axis_for(least.y, most.y, plot->options.log_y, false);
+    for (const sd_tile *tile = plot->tiles; tile < plot->tiles + plot->tile_count; tile++) {
+        least = (sd_point){fmin(least.x, tile->low.x), fmin(least.y, tile->low.y)};
+        most = (sd_point){fmax(most.x, tile->high.x), fmax(most.y, tile->high.y)};
+    }
+    bool in_bytes = plot->options.x_in_bytes;
+    at->x = sd_axis_for(least.x, most.x, plot->options.log_x, in_bytes && !plot->tiles);
+    at->y = sd_axis_for(least.y, most.y, plot->options.log_y, in_bytes && plot->tiles);
     if (plot->category_count > 0)
         at->x = (sd_axis){.low = -0.5, .high = (double)plot->category_count - 0.5};
 }
@@ -185,6 +190,45 @@ static void write_bars(const panel *at, size_t index) {
     }
 }
 
+/* From dark purple through teal to yellow, always growing lighter, so that it reads in grey too. */
+static unsigned heat_colour(double value) {
+    static const double stops[][3] = {
+        {68, 1, 84}, {59, 82, 139}, {33, 145, 140}, {94, 201, 98}, {253, 231, 37}};
+    const size_t last = SD_COUNT_OF(stops) - 1;
+    double place = fmin(fmax(value, 0), 1) * (double)last;
+    size_t stop = SD_MIN((size_t)place, last - 1);
+    unsigned colour = 0;
+    for (size_t part = 0; part < 3; part++)
+        colour = colour << 8 | (unsigned)lround(stops[stop][part] +
+                                                (place - (double)stop) *
+                                                    (stops[stop + 1][part] - stops[stop][part]));
+    return colour;
+}
+
+static void write_heat(FILE *file, long left, long top, long right, long bottom, double value) {
+    fprintf(file, "<path d=\"M%ld %ldH%ldV%ldH%ldz\" fill=\"#%06x\"/>\n", left, top, right, bottom,
+            left, heat_colour(value));
+}
+
+static void write_heat_map(const panel *at) {
+    enum {
+        SHADES = 50,
+        SHADE_WIDTH = 50,
+        SCALE_LEFT = LEFT + (AREA_WIDTH - SHADES * SHADE_WIDTH) / 2
+    };
+    const stackdist_plot *plot = at->plot;
+    fputs("<g shape-rendering=\"crispEdges\">\n", at->file);
+    for (const sd_tile *tile = plot->tiles; tile < plot->tiles + plot->tile_count; tile++)
+        write_heat(at->file, x_of(at, tile->low.x), y_of(at, tile->high.y), x_of(at, tile->high.x),
+                   y_of(at, tile->low.y), tile->value);
+    for (long shade = 0, x = SCALE_LEFT; shade < SHADES; shade++, x += SHADE_WIDTH)
+        write_heat(at->file, x, LEGEND_TOP - 110, x + SHADE_WIDTH, LEGEND_TOP + 20,
+                   (double)shade / (SHADES - 1));
+    fputs("</g>\n", at->file);
+    write_text(at->file, SCALE_LEFT - 70, LEGEND_TOP, "text-anchor=\"end\"", "hit ratio 0");
+    write_text(at->file, SCALE_LEFT + SHADES * SHADE_WIDTH + 70, LEGEND_TOP, "", "1");
+}
+
 /* Flows the names into lines under the plot, and returns the panel's height. With no file, it
  * only measures. */
 static long write_legend(const panel *at) {
@@ -192,7 +236,7 @@ static long write_legend(const panel *at) {
     FILE *file = at->file;
     long x = LEFT;
     long y = LEGEND_TOP;
-    if (plot->series_count < 2 && !plot->options.always_legend)
+    if (plot->series_count < 2 && !plot->options.always_legend && !plot->tiles)
         return y - LEGEND_LINE / 2;
     for (size_t s = 0; s < plot->series_count; s++) {
         const char *name = plot->series[s].name;
@@ -218,6 +262,8 @@ static void write_panel(stackdist_plot *const *all, const stackdist_plot *plot, 
     panel at = {.all = all, .plot = plot, .file = file};
     choose_axes(&at);
     write_axes(&at);
+    if (plot->tiles)
+        write_heat_map(&at);
     for (size_t s = 0; s < plot->series_count; s++) {
         if (plot->category_count > 0)
             write_bars(&at, s);

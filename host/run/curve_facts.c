@@ -2,6 +2,12 @@
 
 #include "run/output.h"
 
+const char *sd_kind_of_cache(const sd_measurement *measured) {
+    return measured->kind & SD_PREFIX_CACHE      ? "prefix"
+           : measured->kind & SD_KEY_VALUE_CACHE ? "key-value"
+                                                 : "plain";
+}
+
 stackdist_table *sd_new_curve_table(sd_run *run, const sd_measurement *measured, size_t index) {
     const stackdist_curve *curve = measured->curves[index].curve;
     const sd_input *in = measured->input;
@@ -15,12 +21,10 @@ stackdist_table *sd_new_curve_table(sd_run *run, const sd_measurement *measured,
     stackdist_table_fact(table, "distinct_keys",
                          stackdist_count(stackdist_curve_distinct_keys(curve)));
     stackdist_table_fact(table, "policy", stackdist_text(measured->curves[index].policy));
-    stackdist_table_fact(table, "cache", stackdist_text(measured->is_prefix ? "prefix" : "plain"));
-    if (measured->tokens) {
-        stackdist_table_fact(table, "block_tokens",
-                             stackdist_count(measured->prefix->block_tokens));
-        stackdist_table_fact(table, "tokens",
-                             stackdist_count(stackdist_curve_references(measured->tokens)));
+    stackdist_table_fact(table, "cache", stackdist_text(sd_kind_of_cache(measured)));
+    if (curve->has_tokens) {
+        stackdist_table_fact(table, "block_tokens", stackdist_count(measured->block_tokens));
+        stackdist_table_fact(table, "tokens", stackdist_count(curve->totals.requested_bytes));
     }
     const stackdist_sampling *sampling = stackdist_curve_sampling(curve);
     if (sampling) {

@@ -4,6 +4,7 @@
 #include "engine/registry.h"
 #include "policy/policies.h"
 #include "run/messages.h"
+#include "run/policy_list.h"
 
 void sd_declare_engine_option(sd_run *run, const char *help) {
     run->names_one_engine = true;
@@ -51,7 +52,9 @@ bool sd_is_engine(const stackdist_profiler_options *options, const char *name) {
 
 static sd_features features_of_reading(const sd_run *run) {
     const stackdist_trace_options *reading = &run->reading;
-    return (reading->repack || reading->element_size ? SD_REPACK : 0U) |
+    bool is_key_value = reading->cache && sd_same_word(reading->cache, "key-value");
+    return (is_key_value ? SD_KEY_VALUE_CACHE : 0U) |
+           (reading->repack || reading->element_size ? SD_REPACK : 0U) |
            (reading->block_size ? SD_BLOCKS : 0U) | (run->pieces ? SD_PIECES : 0U);
 }
 
@@ -63,9 +66,9 @@ static sd_features hardware_named(const sd_options *all) {
     return (sd_given(all, "--isa") ? SD_ISA : 0U) | (device ? SD_DEVICE : 0U);
 }
 
-static stackdist_status check_parts(const sd_run *run, sd_features wanted, stackdist_error *error) {
-    for (size_t i = 0; i < run->policies.count; i++)
-        SD_TRY(sd_check_policy(sd_policy_at(run->policies.items[i]), wanted, error));
+stackdist_status sd_check_parts(const sd_run *run, sd_features wanted, stackdist_error *error) {
+    for (size_t i = 0; i < run->model.policy_count; i++)
+        SD_TRY(sd_check_policy(run->model.policies[i].policy, wanted, error));
     const sd_engine_kind *kind = NULL;
     wanted = (wanted & ~(sd_features)SD_HARDWARE) | hardware_named(&run->options);
     if (sd_is_engine(&run->engine, "opencl"))
@@ -79,19 +82,12 @@ static stackdist_status check_parts(const sd_run *run, sd_features wanted, stack
 
 stackdist_status sd_check_simulation(const sd_run *run, const stackdist_profiler_options *options,
                                      stackdist_error *error) {
-    return check_parts(run, sd_features_of(options) | run->wants, error);
+    return sd_check_parts(run, sd_features_of(options) | run->wants, error);
 }
 
 stackdist_status sd_check_features(sd_run *run, stackdist_error *error) {
     const sd_command *command = run->command;
-    SD_TRY(sd_split_choices(&run->arena, "--policy",
-                            run->engine.policy ? run->engine.policy : "lru", stackdist_policy_name,
-                            &run->policies, error));
-    sd_make_ordered_set(&run->policies);
-    run->engine.policy = stackdist_policy_name(run->policies.items[0]);
-    if (run->policies.items[run->policies.count - 1] > 0)
-        run->wants |= SD_OTHER_POLICY;
-
+    SD_TRY(sd_list_policies(run, error));
     sd_features wanted = sd_features_of(&run->engine) | features_of_reading(run) | run->wants;
     sd_features supported = command->supports | SD_HARDWARE;
     SD_TRY(sd_check_support(command->shown.name, supported, run->ranks ? SD_RANKS : 0U,
@@ -100,7 +96,7 @@ stackdist_status sd_check_features(sd_run *run, stackdist_error *error) {
     if (run->ranks)
         SD_TRY(sd_check_support("a run across ranks", run->ranks->supports, wanted,
                                 "use stackdist for that", error));
-    return check_parts(run, wanted & ~(sd_features)SD_BYTE_CURVES, error);
+    return sd_check_parts(run, wanted & ~(sd_features)(SD_BYTE_CURVES | SD_OBJECT_OVERHEAD), error);
 }
 
 bool sd_opencl_is_usable(sd_run *run) {

@@ -21,6 +21,9 @@ bool sd_is_engine(const stackdist_profiler_options *options, const char *name);
  * support. Whether sizes in bytes make a curve by object bytes shows only when a trace is open. */
 stackdist_status sd_check_features(sd_run *run, stackdist_error *error);
 
+/* Refuses what the run's policies or its engine do not support, and bad combinations. */
+stackdist_status sd_check_parts(const sd_run *run, sd_features wanted, stackdist_error *error);
+
 /* The same for the policies and the engine, once `options` say that. */
 stackdist_status sd_check_simulation(const sd_run *run, const stackdist_profiler_options *options,
                                      stackdist_error *error);

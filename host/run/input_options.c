@@ -8,14 +8,14 @@ static const char *operation_name(size_t index) {
     return index < SD_COUNT_OF(names) ? names[index] : NULL;
 }
 
-static stackdist_status keep_operations(sd_arena *arena, const sd_option *option, const char *list,
-                                        stackdist_error *error) {
-    stackdist_trace_options *options = option->target;
+stackdist_status sd_store_operations(sd_arena *arena, const sd_option *option, const char *list,
+                                     stackdist_error *error) {
+    uint32_t *operations = option->target;
     sd_numbers kept;
     SD_TRY(sd_split_choices(arena, option->flag, list, operation_name, &kept, error));
-    options->operations = 0;
+    *operations = 0;
     for (size_t i = 0; i < kept.count; i++)
-        options->operations |= 1U << kept.items[i];
+        *operations |= 1U << kept.items[i];
     return STACKDIST_OK;
 }
 
@@ -76,7 +76,7 @@ static void declare_format_options(sd_run *run) {
                    "as if the data were laid out in order of first use");
     sd_option_bytes(all, "--element-size BYTES", &options->element_size,
                     "the pieces that --repack moves (default: 8)");
-    sd_option_custom(all, "--ops LIST", keep_operations, options,
+    sd_option_custom(all, "--ops LIST", sd_store_operations, &options->operations,
                      "keep some of read, write, fetch");
     sd_option_custom(all, "--cpu N", keep_processor, options, "keep one processor's references");
     sd_option_positive(all, "--limit N", &options->limit, "read only the first N references");

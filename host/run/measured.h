@@ -2,7 +2,8 @@
 #ifndef SD_RUN_MEASURED_H
 #define SD_RUN_MEASURED_H
 
-#include "analysis/prefix_tally.h"
+#include "cache/model.h"
+#include "run/column_spool.h"
 #include "run/input.h"
 #include "stackdist/sizes.h"
 #include "stackdist/writebacks.h"
@@ -17,13 +18,18 @@ typedef struct sd_policy_curve {
 struct sd_measurement {
     sd_input *input;
     stackdist_sizes *sizes; /* in the curves' unit */
-    /* One for each of run->policies. The first has the engine that is named here. */
+    /* One for each of the run's policies. The first has the engine that is named here. */
     sd_policy_curve *curves;
     size_t curve_count;
     const stackdist_curve *curve; /* the first */
     stackdist_writebacks *writebacks;
-    bool is_prefix;
-    stackdist_curve *tokens; /* NULL, or a prefix cache's curve with tokens as its references */
+    sd_features kind;      /* SD_PREFIX_CACHE, SD_KEY_VALUE_CACHE or neither */
+    uint64_t block_tokens; /* 0 unless a prefix cache's tokens are counted */
+    /* The model then has every policy but opt, and the curves of any breakdown. */
+    bool is_modelled;
+    sd_model *model;
+    const char **group_names;
+    uint32_t group_count;
     const char *engine;
     const char *hardware;
     double seconds;
@@ -31,9 +37,13 @@ struct sd_measurement {
     /* For a pass. sd_fit_sizes completes the engine's options. */
     stackdist_trace_options reading;
     stackdist_profiler_options options;
+    bool has_fitted;
     stackdist_profiler *checker;
     sd_pages distances;
-    sd_prefix_tally prefix[2]; /* the second is the checker's */
+    sd_model *checking_model;
+    double sample_rate; /* that --sample-keys came to for a model; 0 until that is known */
+    sd_column_spool spool;
+    uint64_t rows_from_spool;
 };
 
 /* Takes a curve over, in place of any from an earlier pass. */
@@ -42,6 +52,19 @@ static inline void sd_keep_curve(sd_measurement *measured, size_t index, stackdi
     stackdist_curve_destroy(own->owned);
     own->curve = own->owned = curve;
     measured->curve = measured->curves[0].curve;
+}
+
+/* Says how a comparison with the `checker` engine came out. */
+static inline stackdist_status sd_report_cross_check(sd_run *run, const sd_measurement *measured,
+                                                     const char *checker, stackdist_status status,
+                                                     stackdist_error *error) {
+    const char *name = measured->input->name;
+    if (status == STACKDIST_ERROR_MISMATCH)
+        return SD_FAIL(error, status, "%s: %s on %s disagrees with the %s engine: %s", name,
+                       measured->engine, measured->hardware, checker, error->message);
+    if (status == STACKDIST_OK)
+        sd_tell(run, "%s: the %s engine confirms the curve at every size", name, checker);
+    return status;
 }
 
 #endif

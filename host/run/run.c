@@ -212,9 +212,12 @@ const stackdist_result *stackdist_run_result(const stackdist_run *run, size_t in
 }
 
 const stackdist_curve *stackdist_run_curve(const stackdist_run *run, size_t index) {
-    if (!has_results(run) || !run->measurements || index / run->policies.count >= run->input_count)
+    if (!has_results(run) || !run->measurements ||
+        index / run->model.policy_count >= run->input_count)
         return NULL;
-    return run->measurements[index / run->policies.count].curves[index % run->policies.count].curve;
+    return run->measurements[index / run->model.policy_count]
+        .curves[index % run->model.policy_count]
+        .curve;
 }
 
 const uint64_t *stackdist_run_numbers(const stackdist_run *run, size_t *count) {

@@ -6,6 +6,7 @@
 
 #include "base/features.h"
 #include "base/pages.h"
+#include "cache/options.h"
 #include "run/files.h"
 #include "run/options.h"
 #include "stackdist/plot.h"
@@ -106,9 +107,12 @@ struct stackdist_run {
     bool names_one_engine;
     bool pieces;
     bool quiet;
-    sd_numbers sizes;    /* from stackdist_run_set_sizes; otherwise its items are NULL */
-    sd_numbers policies; /* indexes for sd_policy_at, in order */
-    sd_features wants;   /* beside those that `reading` and `engine` show */
+    sd_numbers sizes;       /* from stackdist_run_set_sizes; otherwise its items are NULL */
+    sd_reals targets;       /* hit ratios, for which the smallest sizes are wanted */
+    sd_model_options model; /* a measurement completes it; it has every run's policies */
+    double parameters[SD_MOST_POLICIES][SD_MOST_PARAMETERS]; /* by sd_policy_at */
+    uint64_t top_groups;
+    sd_features wants; /* beside those that `reading` and `engine` show */
 
     sd_input *inputs;
     size_t input_count;

@@ -37,6 +37,21 @@ typedef struct sd_byte_window {
 /* Puts in the weights of times now, now + 1 ..., ahead of ranking them. */
 void sd_byte_window_append(sd_byte_window *window, const uint64_t *sizes, size_t count);
 
+static inline bool sd_is_superseded(const sd_byte_window *window, size_t time) {
+    return window->superseded[time / 64] >> time % 64 & 1;
+}
+
+static inline uint64_t sd_weight_at(const sd_byte_window *window, size_t time) {
+    const uint64_t *leaves = window->levels[0];
+    return leaves[time] - (time % SD_BYTE_LANES ? leaves[time - 1] : 0);
+}
+
+/* While renumbering: how many live times there are up to this one, which is its new number. */
+static inline uint32_t sd_live_up_to(const sd_byte_window *window, size_t time) {
+    return window->live_before[time / 64] +
+           (uint32_t)__builtin_popcountll(~window->superseded[time / 64] << (63 - time % 64));
+}
+
 void sd_byte_window_supersede(const sd_byte_window *window, const uint32_t *times, size_t count);
 
 /* Starts again with only the `live` times that are not superseded, numbered from 1, and room for at

@@ -28,6 +28,31 @@ SD_INLINE uint64_t take_from_level(uint64_t *sums, unsigned level, size_t then, 
     return before;
 }
 
+/* What the leaves say of a time. */
+typedef struct leaf_weights {
+    uint64_t before; /* within its node */
+    uint64_t own;
+} leaf_weights;
+
+SD_INLINE leaf_weights weights_at(const uint64_t *leaves, size_t time) {
+    size_t lane = time % SD_BYTE_LANES;
+    uint64_t before = leaves[time - (lane > 0)] & -(uint64_t)(lane > 0);
+    return (leaf_weights){before, leaves[time] - before};
+}
+
+/* Returns the time's counter in the level above the leaves. */
+SD_INLINE uint64_t take_from_leaves(uint64_t *leaves, uint64_t *above, size_t time,
+                                    uint64_t weight) {
+    size_t lane = time % SD_BYTE_LANES;
+    take_weight(&leaves[time - lane], lane, weight);
+    return take_from_level(above, 1, time, weight);
+}
+
+SD_INLINE void prefetch_leaves(const uint64_t *leaves, const uint64_t *above, size_t time) {
+    __builtin_prefetch(&leaves[time], 1);
+    __builtin_prefetch(&above[time >> SD_BYTE_SHIFT], 1);
+}
+
 static void rank_in_leaves(sd_byte_window *window, const uint32_t *times, const uint64_t *sizes,
                            size_t count, uint64_t *restrict distances,
                            uint64_t *restrict stored_sizes) {
@@ -35,19 +60,69 @@ static void rank_in_leaves(sd_byte_window *window, const uint32_t *times, const 
     uint64_t *above = window->levels[1];
     uint64_t live_weight = window->live_weight;
     for (size_t i = 0; i < count; i++) {
-        size_t soon = times[i + SD_LOOK_AHEAD];
-        __builtin_prefetch(&leaves[soon], 1);
-        __builtin_prefetch(&above[soon >> SD_BYTE_SHIFT], 1);
+        prefetch_leaves(leaves, above, times[i + SD_LOOK_AHEAD]);
         size_t then = times[i];
-        size_t lane = then % SD_BYTE_LANES;
-        uint64_t before = leaves[then - (lane > 0)] & -(uint64_t)(lane > 0);
-        uint64_t stored = leaves[then] - before;
-        take_weight(&leaves[then - lane], lane, stored);
-        before += take_from_level(above, 1, then, stored);
+        leaf_weights found = weights_at(leaves, then);
+        uint64_t before = found.before + take_from_leaves(leaves, above, then, found.own);
         distances[i] = (live_weight - before) | -(uint64_t)(then == 0);
-        stored_sizes[i] = stored;
-        live_weight += sizes[i] - stored;
+        stored_sizes[i] = found.own;
+        live_weight += sizes[i] - found.own;
     }
+    window->live_weight = live_weight;
+    window->now += (uint32_t)count;
+}
+
+/* Takes up to `size` from the newest holes, and returns how much. */
+static uint64_t fill_holes(const sd_byte_window *window, sd_holes *holes, uint64_t size,
+                           sd_takes *takes) {
+    uint64_t filled = 0;
+    while (filled < size && holes->heap.count > 0) {
+        uint32_t time = sd_newest_hole(holes);
+        uint64_t weight = sd_take_from_newest_hole(holes, size - filled);
+        take_from_leaves(window->levels[0], window->levels[1], time, weight);
+        takes->times[takes->count] = time;
+        takes->weights[takes->count++] = weight;
+        filled += weight;
+    }
+    return filled;
+}
+
+static void rank_with_holes(sd_byte_window *window, sd_holes *holes, const uint32_t *times,
+                            const uint64_t *sizes, size_t count, sd_takes *takes,
+                            uint64_t *restrict stored_sizes) {
+    uint64_t *leaves = window->levels[0];
+    uint64_t *above = window->levels[1];
+    const uint64_t *removed = holes->has_removed ? holes->removed.data : NULL;
+    const sd_takes out = *takes;
+    uint64_t live_weight = window->live_weight;
+    size_t newest_hole = sd_newest_hole(holes);
+    size_t next = 0;
+    for (size_t i = 0; i < count; i++) {
+        prefetch_leaves(leaves, above, times[i + SD_LOOK_AHEAD]);
+        size_t then = times[i];
+        if (removed)
+            then &= (removed[then / 64] >> then % 64 & 1) - 1;
+        leaf_weights found = weights_at(leaves, then);
+        bool fills_own_hole = ((newest_hole == 0) & (sizes[i] >= found.own)) |
+                              ((then > newest_hole) & (sizes[i] == found.own));
+        uint64_t taken = found.own & -(uint64_t)fills_own_hole;
+        uint64_t before = found.before + take_from_leaves(leaves, above, then, taken);
+        stored_sizes[i] = found.own;
+        out.of_request[i] = (uint32_t)next;
+        out.times[next] = (uint32_t)then;
+        out.weights[next] = taken;
+        out.distances[next++] = (live_weight - before) | -(uint64_t)(then == 0);
+        live_weight += sizes[i] - taken;
+        if (SD_UNLIKELY(!fills_own_hole)) {
+            sd_add_hole(holes, (uint32_t)then, found.own);
+            takes->count = next;
+            live_weight -= fill_holes(window, holes, sizes[i], takes);
+            next = takes->count;
+            newest_hole = sd_newest_hole(holes);
+        }
+    }
+    takes->count = next;
+    memset(out.times + next, 0, SD_LOOK_AHEAD * sizeof *out.times);
     window->live_weight = live_weight;
     window->now += (uint32_t)count;
 }

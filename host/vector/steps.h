@@ -5,6 +5,8 @@
 
 #include "base/key_table.h"
 #include "vector/byte_window.h"
+#include "vector/holes.h"
+#include "vector/small_cache.h"
 #include "vector/window.h"
 
 enum {
@@ -78,10 +80,19 @@ typedef struct sd_cpu_steps {
      * level. */
     void (*rank_in_leaves)(sd_byte_window *window, const uint32_t *times, const uint64_t *sizes,
                            size_t count, uint64_t *distances, uint64_t *stored_sizes);
+    /* rank_in_leaves for a stack with holes. It lists what the higher levels are to do in `takes`,
+     * which has room for that. */
+    void (*rank_with_holes)(sd_byte_window *window, sd_holes *holes, const uint32_t *times,
+                            const uint64_t *sizes, size_t count, sd_takes *takes,
+                            uint64_t *stored_sizes);
     /* Levels `first` .. `end` - 1. */
     void (*rank_in_levels)(const sd_byte_window *window, unsigned first, unsigned end,
                            const uint32_t *times, const uint64_t *stored_sizes, size_t count,
                            uint64_t *distances);
+
+    /* Sets a request's flag if it hits the cache, and its distance does not say so. */
+    void (*serve_small_cache)(sd_small_cache *cache, const sd_size_log *log,
+                              const sd_ranked *requests, uint16_t *flags);
 
     /* Stages of engine/cpu/sharded.c. A sort writes where each of its groups ends. */
     void (*sort_by_shard)(const uint64_t *keys, size_t count, uint64_t seed, unsigned shard_bits,

@@ -19,6 +19,7 @@
 #include "vector/bytes_body.h"
 #include "vector/rank_body.h"
 #include "vector/sets_body.h"
+#include "vector/small_cache_body.h"
 
 const sd_cpu_steps STEPS = {
     .isa = ISA,
@@ -33,7 +34,9 @@ const sd_cpu_steps STEPS = {
     .count_live = count_live,
     .rank = rank,
     .rank_in_leaves = rank_in_leaves,
+    .rank_with_holes = rank_with_holes,
     .rank_in_levels = rank_in_levels,
+    .serve_small_cache = serve_small_cache,
     .sort_by_shard = sort_by_shard,
     .sort_by_block = sort_by_block,
     .rank_in_block = rank_in_block,

@@ -4,6 +4,6 @@
 #include "run/measurement.h"
 
 /* One plot of hit ratios, and beside it one of byte hit ratios if any curve has them. */
-void sd_draw_curves(sd_run *run);
+stackdist_status sd_draw_curves(sd_run *run, stackdist_error *error);
 
 #endif

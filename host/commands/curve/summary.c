@@ -8,15 +8,16 @@ enum { CHART_ROWS = 8, CHART_COLUMNS = 60, EIGHTHS = 8 };
 /* In bytes, the chart starts at the first hit, and keeps to sizes at which the curve is known. */
 static uint64_t size_at_column(const stackdist_curve *curve, int column) {
     uint64_t extent = stackdist_curve_extent(curve);
-    double first = stackdist_curve_byte_totals(curve)
+    double first = stackdist_curve_byte_totals(curve) || curve->tried_below
                        ? fmax((double)stackdist_curve_next_step(curve, 0), 1)
                        : 1;
     double wanted =
         round(first * pow((double)extent / first, (double)column / (CHART_COLUMNS - 1)));
     uint64_t size = wanted < (double)extent ? (uint64_t)wanted : extent;
-    return stackdist_curve_hits(curve, size) == STACKDIST_UNKNOWN
-               ? stackdist_curve_next_step(curve, size)
-               : size;
+    if (stackdist_curve_hits(curve, size) != STACKDIST_UNKNOWN)
+        return size;
+    uint64_t later = sd_curve_next_point(curve, size);
+    return later || curve->tried_count == 0 ? later : curve->tried[curve->tried_count - 1].size;
 }
 
 static void print_bars(FILE *file, const stackdist_curve *curve, bool unicode) {
@@ -50,7 +51,7 @@ static void print_axis(FILE *file, const stackdist_curve *curve, const char *uni
     fprintf(file, "\n       %-*s%-*s%*s\n", CHART_COLUMNS / 2 - 1,
             sd_grouped(size_at_column(curve, 0)).text, CHART_COLUMNS / 4,
             extent > 2 ? sd_grouped(size_at_column(curve, CHART_COLUMNS / 2 - 1)).text : "",
-            CHART_COLUMNS / 4 + 1, sd_grouped(extent).text);
+            CHART_COLUMNS / 4 + 1, sd_grouped(size_at_column(curve, CHART_COLUMNS - 1)).text);
     fprintf(file, "       hit ratio by cache size in %s (logarithmic)\n\n", unit);
 }
 
@@ -62,9 +63,11 @@ void sd_write_summary(const sd_run *run, const sd_measurement *measured, size_t 
     uint64_t distinct = stackdist_curve_distinct_keys(curve);
     uint64_t extent = stackdist_curve_extent(curve);
     fprintf(file, "trace            %s\n", measured->input->name);
-    if (measured->is_prefix)
+    if (measured->kind & SD_KEY_VALUE_CACHE)
+        fputs("cache            key-value; deletes and TTLs free their room\n", file);
+    if (measured->kind & SD_PREFIX_CACHE)
         fputs("cache            prefix; references and keys are blocks\n", file);
-    if (strcmp(policy, "lru") != 0)
+    if (strcmp(policy, "lru") != 0 && !(measured->curve_count > 1 && (run->wants & SD_SIMULATION)))
         fprintf(file, "policy           %s\n", policy);
     fprintf(file, "references       %s\n", sd_grouped(references).text);
     if (stackdist_curve_sampling(curve))
@@ -73,13 +76,15 @@ void sd_write_summary(const sd_run *run, const sd_measurement *measured, size_t 
     if (distinct == STACKDIST_UNKNOWN) {
         fprintf(file, "distinct keys    more than the maximum size, %s\n", sd_grouped(extent).text);
     } else {
-        uint64_t cold = references - stackdist_curve_hits(curve, extent);
         fprintf(file, "distinct keys    %s\n", sd_grouped(distinct).text);
-        fprintf(file, "cold-miss floor  %.4g%% (no cache misses less)\n",
-                100 * (double)cold / (double)references);
     }
+    if (distinct != STACKDIST_UNKNOWN && curve->tried_below != UINT64_MAX)
+        fprintf(file, "cold-miss floor  %.4g%% (even the largest cache misses this often)\n",
+                100 * (double)(references - stackdist_curve_hits(curve, extent)) /
+                    (double)references);
     if (stackdist_curve_byte_totals(curve))
-        fprintf(file, "distinct bytes   %s\n",
+        fprintf(file, "%s%s\n",
+                measured->kind & SD_KEY_VALUE_CACHE ? "most live bytes  " : "distinct bytes   ",
                 sd_grouped(stackdist_curve_byte_totals(curve)->distinct_bytes).text);
     if (run->engine.max_object_size && stackdist_curve_byte_totals(curve))
         fprintf(file, "not admitted     %s references, to objects over %s bytes\n",
@@ -88,6 +93,10 @@ void sd_write_summary(const sd_run *run, const sd_measurement *measured, size_t 
     if (measured->engine)
         fprintf(file, "engine           %s%s%s, %.3f s\n\n", measured->engine,
                 measured->hardware[0] ? " on " : "", measured->hardware, measured->seconds);
-    print_bars(file, curve, run->caller.unicode);
-    print_axis(file, curve, sd_size_unit(measured));
+}
+
+void sd_write_chart(const sd_run *run, const sd_measurement *measured, size_t index) {
+    const stackdist_curve *curve = measured->curves[index].curve;
+    print_bars(run->output.file, curve, run->caller.unicode);
+    print_axis(run->output.file, curve, sd_size_unit(measured));
 }

@@ -3,7 +3,10 @@
 #include <math.h>
 #include <string.h>
 
+#include "analysis/sizes.h"
 #include "base/util.h"
+#include "cache/results.h"
+#include "commands/curve/rows.h"
 #include "run/cells.h"
 #include "run/curve_facts.h"
 
@@ -18,6 +21,8 @@ typedef struct sheet {
     const stackdist_curve *lru; /* this and the next are NULL unless the run has that policy */
     const stackdist_curve *opt;
     sd_curve_columns shown;
+    const sd_part *part; /* NULL without a breakdown */
+    sd_features breakdown;
 } sheet;
 
 /* A row's size is STACKDIST_UNKNOWN for a target that no size reaches. Its other cells are then for
@@ -26,6 +31,21 @@ typedef struct row {
     uint64_t size;
     double target;
 } row;
+
+static uint64_t largest_known(const stackdist_curve *curve) {
+    return curve->tried_below == UINT64_MAX ? curve->tried[curve->tried_count - 1].size
+                                            : stackdist_curve_extent(curve);
+}
+
+static void put_part(const sheet *at) {
+    if (at->breakdown & SD_GROUPS)
+        stackdist_table_put(
+            at->table, "group",
+            stackdist_text(at->part ? at->measured->group_names[at->part->group] : ""));
+    if (at->breakdown & SD_INTERVALS)
+        stackdist_table_put(at->table, "interval",
+                            stackdist_count(at->part ? at->part->interval : 0));
+}
 
 static stackdist_status put_traffic(const sheet *at, uint64_t size, uint64_t misses,
                                     stackdist_error *error) {
@@ -51,7 +71,7 @@ static stackdist_status put_row(const sheet *at, row own, stackdist_error *error
     stackdist_table *table = at->table;
     const stackdist_curve *curve = at->curve;
     const stackdist_byte_totals *totals = stackdist_curve_byte_totals(curve);
-    uint64_t size = own.size == STACKDIST_UNKNOWN ? stackdist_curve_extent(curve) : own.size;
+    uint64_t size = own.size == STACKDIST_UNKNOWN ? largest_known(curve) : own.size;
     uint64_t references = stackdist_curve_references(curve);
     uint64_t hits = stackdist_curve_hits(curve, size);
     sd_put_hits(table, own.size, hits, references);
@@ -63,10 +83,12 @@ static stackdist_status put_row(const sheet *at, row own, stackdist_error *error
                             sd_ratio(missed, totals ? totals->requested_bytes : 0));
     }
     if (at->shown.tokens) {
-        uint64_t tokens = stackdist_curve_hits(at->measured->tokens, size);
+        uint64_t tokens =
+            curve->has_tokens ? sd_curve_at(curve, size).hit_bytes : STACKDIST_UNKNOWN;
         stackdist_table_put(table, "hit_tokens", stackdist_count(tokens));
-        stackdist_table_put(table, "token_hit_ratio",
-                            sd_ratio(tokens, stackdist_curve_references(at->measured->tokens)));
+        stackdist_table_put(
+            table, "token_hit_ratio",
+            sd_ratio(tokens, curve->has_tokens ? curve->totals.requested_bytes : 0));
     }
     if (at->shown.size_bytes)
         stackdist_table_put(
@@ -76,11 +98,13 @@ static stackdist_status put_row(const sheet *at, row own, stackdist_error *error
         SD_TRY(put_traffic(at, size, references - hits, error));
     if (at->measured->curve_count > 1)
         stackdist_table_put(table, "policy", stackdist_text(at->policy));
-    if (at->lru && at->opt)
+    if (at->opt && at->measured->curve_count > 1) {
+        const stackdist_curve *behind = curve == at->opt && at->lru ? at->lru : curve;
         stackdist_table_put(
             table, "headroom",
-            sd_ratio(stackdist_curve_hits(at->opt, size) - stackdist_curve_hits(at->lru, size),
+            sd_ratio(stackdist_curve_hits(at->opt, size) - stackdist_curve_hits(behind, size),
                      references));
+    }
     if (stackdist_curve_sampling(curve))
         stackdist_table_put(
             table, "estimated_at_rate",
@@ -88,6 +112,7 @@ static stackdist_status put_row(const sheet *at, row own, stackdist_error *error
     if (at->shown.targets)
         stackdist_table_put(table, "target_hit_ratio",
                             stackdist_real(own.target, SD_RATIO_DECIMALS));
+    put_part(at);
     if (at->shown.trace)
         stackdist_table_put(table, "trace", stackdist_text(at->trace));
     stackdist_table_end_row(table);
@@ -101,19 +126,26 @@ static void tell_of_limits(sd_run *run, const sheet *at, uint64_t least_size) {
         !run->reading.size_column)
         sd_tell(run, "%s: sizes count objects; --bytes, or a unit as in 1G, makes them bytes",
                 at->trace);
-    if (totals && totals->shrinks > 0)
+    const bool is_simulated = at->curve->tried_below == UINT64_MAX;
+    if (totals && totals->shrinks > 0 && !at->curve->has_holes && !is_simulated)
         sd_tell(run,
                 "%s: warning: an object became smaller in %s reference%s, so a real LRU cache may "
-                "hit less",
+                "hit less; the cpu engine is exact for that, in one process and without sampling",
                 at->trace, sd_grouped(totals->shrinks).text, totals->shrinks == 1 ? "" : "s");
     /* A cache too small for a large object may reach a target by doing without it. */
     uint64_t margin =
         at->shown.targets && !run->engine.max_object_size ? LARGE_OBJECTS_IN_A_CACHE : 1;
-    if (totals && least_size / margin < totals->largest_object)
+    if (totals && least_size / margin < totals->largest_object && !at->curve->tried_below)
         sd_tell(run,
-                "%s: warning: at sizes below %s bytes, the largest object counts as emptying the "
-                "cache; --max-object-size keeps large objects out",
+                "%s: warning: this curve is exact only from %s bytes on: at sizes below that, the "
+                "largest "
+                "object counts as emptying the cache, where a real one would not admit it; the "
+                "cpu engine is exact at listed --sizes, in one process and without sampling",
                 at->trace, sd_grouped(totals->largest_object).text);
+    if (is_simulated && !sd_sizes_are_listed(at->measured->sizes) &&
+        largest_known(at->curve) < stackdist_curve_extent(at->curve))
+        sd_tell(run, "%s: the default sizes of a simulation end at %s; --sizes takes larger ones",
+                at->trace, sd_grouped(largest_known(at->curve)).text);
     if (totals && totals->bypassed_references > 0)
         sd_tell(run,
                 "%s: %s references were past --max-object-size; they are misses, and not among the "
@@ -128,16 +160,26 @@ static void tell_of_limits(sd_run *run, const sheet *at, uint64_t least_size) {
 }
 
 static row row_for_target(sd_run *run, const sheet *at, double target) {
-    uint64_t size = stackdist_curve_size_for(at->curve, target);
+    const stackdist_curve *curve = at->curve;
+    uint64_t size = stackdist_curve_size_for(curve, target);
+    if (size > 1 && stackdist_curve_hits(curve, size - 1) == STACKDIST_UNKNOWN &&
+        size <= curve->tried_below)
+        sd_tell(
+            run,
+            "%s: warning: a target's size is the smallest that reaches it among those that were "
+            "simulated, and a smaller one may reach it too%s",
+            at->trace, curve->tried_below == UINT64_MAX ? "; --sizes chooses them" : "");
     if (size != 0)
         return (row){size, target};
-    bool bounded = stackdist_curve_distinct_keys(at->curve) == STACKDIST_UNKNOWN;
-    sd_tell(
-        run,
-        "%s: %sno %s cache%s reaches the hit ratio %g; that row has no size, and shows the most "
-        "there is",
-        at->trace, stackdist_curve_sampling(at->curve) ? "by the estimate, " : "", at->policy,
-        bounded ? " up to the maximum size" : "", target);
+    const char *bound = curve->tried_below == UINT64_MAX ? " of the sizes simulated"
+                        : stackdist_curve_distinct_keys(curve) == STACKDIST_UNKNOWN
+                            ? " up to the maximum size"
+                            : "";
+    sd_tell(run,
+            "%s: %sno %s cache%s reaches the hit ratio %g%s; that row has no size, and shows the "
+            "most there is",
+            at->trace, stackdist_curve_sampling(curve) ? "by the estimate, " : "", at->policy,
+            bound, target, at->part ? " in some part of the breakdown" : "");
     return (row){STACKDIST_UNKNOWN, target};
 }
 
@@ -146,6 +188,38 @@ static const stackdist_curve *curve_of(const sd_measurement *measured, const cha
         if (strcmp(measured->curves[i].policy, policy) == 0)
             return measured->curves[i].curve;
     return NULL;
+}
+
+static stackdist_status put_rows(sd_run *run, const sheet *at, uint64_t *least_size,
+                                 stackdist_error *error) {
+    const sd_reals *targets = at->shown.targets;
+    const uint64_t *sizes = NULL;
+    size_t count = targets ? targets->count : 0;
+    if (!targets)
+        SD_TRY(sd_sizes_of_rows(run, at->measured, at->curve, &sizes, &count, error));
+    for (size_t i = 0; i < count; i++) {
+        row own = targets ? row_for_target(run, at, targets->items[i]) : (row){sizes[i], NAN};
+        SD_TRY(put_row(at, own, error));
+        *least_size = SD_MIN(*least_size, own.size);
+    }
+    return STACKDIST_OK;
+}
+
+static stackdist_status put_parts(sd_run *run, sheet at, size_t policy, uint64_t *least_size,
+                                  stackdist_error *error) {
+    const sd_model *model = at.measured->model;
+    sd_numbers shown;
+    SD_TRY(sd_parts_to_show(run, at.measured, &shown, error));
+    for (size_t i = 0; i < shown.count; i++) {
+        stackdist_curve *curve = NULL;
+        SD_TRY(sd_model_curve(model, policy, shown.items[i], &curve, error));
+        at.curve = curve;
+        at.part = sd_part_at(&model->parts, shown.items[i]);
+        stackdist_status status = put_rows(run, &at, least_size, error);
+        stackdist_curve_destroy(curve);
+        SD_TRY(status);
+    }
+    return STACKDIST_OK;
 }
 
 stackdist_status sd_tabulate_curve(sd_run *run, const sd_measurement *measured, size_t index,
@@ -157,21 +231,14 @@ stackdist_status sd_tabulate_curve(sd_run *run, const sd_measurement *measured, 
                       .curve = measured->curves[index].curve,
                       .lru = curve_of(measured, "lru"),
                       .opt = curve_of(measured, "opt"),
-                      .shown = shown};
-    const uint64_t *sizes = NULL;
-    size_t count = shown.targets ? shown.targets->count : 0;
-    if (!shown.targets)
-        SD_TRY(stackdist_sizes_resolve(measured->sizes, at.curve, &sizes, &count, error));
+                      .shown = shown,
+                      .breakdown = run->wants & SD_BREAKDOWNS};
     /* With no hits, `all` has no rows; the header is still due. */
     SD_TRY(put_row(&at, (row){1, NAN}, error));
     stackdist_table_clear_rows(at.table);
     uint64_t least_size = UINT64_MAX;
-    for (size_t i = 0; i < count; i++) {
-        row own = shown.targets ? row_for_target(run, &at, shown.targets->items[i])
-                                : (row){sizes[i], NAN};
-        SD_TRY(put_row(&at, own, error));
-        least_size = SD_MIN(least_size, own.size);
-    }
+    SD_TRY(at.breakdown ? put_parts(run, at, index, &least_size, error)
+                        : put_rows(run, &at, &least_size, error));
     tell_of_limits(run, &at, least_size);
     return STACKDIST_OK;
 }

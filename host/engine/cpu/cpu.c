@@ -164,7 +164,8 @@ static void stop(sd_engine *base) {
 
 const sd_engine_kind sd_cpu_engine = {
     .name = "cpu",
-    .supports = SD_SAMPLING | SD_BYTE_CURVES | SD_EXACT_DISTANCES | SD_ISA,
+    .supports = SD_SAMPLING | SD_BYTE_CURVES | SD_EXACT_DISTANCES | SD_KEY_VALUE_CACHE |
+                SD_SIMULATION | SD_ISA,
     .state_size = sizeof(sd_cpu_state),
     .start = start,
     .push = push,

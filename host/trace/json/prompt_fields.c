@@ -114,7 +114,7 @@ static stackdist_status check_options(const sd_reader *reader, bool is_prefix,
     if (!is_prefix && (options->length_column || options->block_tokens || options->bytes_per_token))
         return SD_FAIL(error, STACKDIST_ERROR_USAGE,
                        "--length-column, --block-tokens and --bytes-per-token need --cache prefix");
-    if (is_prefix && !(options->fields & SD_FIELD_ANY_CACHE))
+    if (is_prefix && !(options->fields & SD_FIELD_PROMPTS))
         return SD_FAIL(error, STACKDIST_ERROR_USAGE,
                        "these are prompts for a prefix cache, which only curve, info and distances "
                        "--histogram model, in one process; --cache plain takes each id for a key");

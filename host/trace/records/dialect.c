@@ -22,11 +22,10 @@ static stackdist_status choose_cache(sd_reader *reader, stackdist_error *error) 
         return SD_FAIL(error, STACKDIST_ERROR_USAGE, "--cache is plain, key-value or prefix");
     bool is_wanted =
         options->cache ? sd_same_word(options->cache, "key-value") : sd_is_key_value(dialect);
-    bool is_modelled = (options->fields & SD_FIELD_ANY_CACHE) && options->part_count <= 1;
+    bool is_modelled = (options->fields & SD_FIELD_KEY_VALUE) && options->part_count <= 1;
     if (is_wanted && !is_modelled && options->cache)
         return SD_FAIL(error, STACKDIST_ERROR_USAGE,
-                       "only curve, info and distances --histogram model --cache key-value, in one "
-                       "process");
+                       "only curve models --cache key-value, and in one process");
     if (is_wanted && !is_modelled)
         sd_reader_warn(reader,
                        "this result is for a plain cache, so writes count as references, and "
@@ -44,7 +43,7 @@ static void tell_of_cache(sd_reader *reader) {
     if (sd_is_key_value(dialect) && !(dialect->traits & SD_HAS_OPERATIONS))
         sd_reader_warn(reader, "this trace has no operations, so every request is a read%s",
                        sd_has_chosen_columns(dialect->format) ? "; give its --op-column" : "");
-    dialect->suggests_key_value = (options->fields & SD_FIELD_ANY_CACHE) && !options->cache &&
+    dialect->suggests_key_value = (options->fields & SD_FIELD_KEY_VALUE) && !options->cache &&
                                   !sd_is_key_value(dialect) && !dialect->address_unit;
 }
 

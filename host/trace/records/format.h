@@ -37,8 +37,10 @@ typedef enum sd_trait {
 
 /* Beside the stackdist_fields. */
 enum {
-    /* The caller models any kind of cache, reads sd_trace_columns, and has set hash_strings. */
-    SD_FIELD_ANY_CACHE = 1 << 16,
+    /* The caller models these kinds of cache, reads sd_trace_columns, and has set hash_strings. */
+    SD_FIELD_PROMPTS = 1 << 15,
+    SD_FIELD_KEY_VALUE = 1 << 16,
+    SD_FIELD_ANY_CACHE = SD_FIELD_PROMPTS | SD_FIELD_KEY_VALUE,
     SD_FIELD_TIMES = 1 << 17, /* a trace without times is refused */
 };
 

@@ -1,0 +1,29 @@
+/* Turns the TTLs of writes into removals, each just before the first request at or after its
+ * deadline. That is the same for every size and policy. Reads never look anything up here. */
+#ifndef SD_CACHE_EXPIRY_H
+#define SD_CACHE_EXPIRY_H
+
+#include "base/heap.h"
+#include "base/key_map.h"
+#include "cache/request_buffer.h"
+
+typedef struct sd_expiry {
+    sd_key_map deadlines;
+    sd_heap alarms; /* times and keys; a key's earliest is never after its deadline */
+    /* Of the latest batch: the place of each request that goes on, and of each removal. */
+    uint32_t *places;
+    size_t place_capacity;
+    sd_heap_entry *removals; /* places in `places`, and keys */
+    size_t removal_capacity;
+} sd_expiry;
+
+void sd_expiry_init(sd_expiry *expiry);
+
+/* The requests have sizes, curves, actions, times and ttls. They are replaced by ones in `buffer`,
+ * with the removals, and without any SD_RENEW. */
+stackdist_status sd_expire(sd_expiry *expiry, sd_requests *requests, sd_request_buffer *buffer,
+                           stackdist_error *error);
+
+void sd_expiry_release(sd_expiry *expiry);
+
+#endif

@@ -1,0 +1,115 @@
+#include "run/target_search.h"
+
+#include "cache/results.h"
+#include "run/reading.h"
+#include "trace/trace.h"
+
+enum { SIZES_IN_A_PASS = 32, LARGE_OBJECTS_IN_A_CACHE = 100 };
+
+/* The sizes above `least`, up to `most`. */
+typedef struct range {
+    uint64_t least;
+    uint64_t most;
+} range;
+
+static stackdist_status run_model(sd_run *run, sd_measurement *measured, sd_model *model,
+                                  stackdist_error *error) {
+    SD_TRY(sd_begin_reading(run, measured, error));
+    for (sd_columns columns; sd_next_columns(run, measured, &columns);) {
+        SD_TRY(sd_model_push(model, &columns, error));
+        stackdist_trace_prefer_batch_size(measured->input->trace, sd_model_batch_size(model));
+    }
+    sd_model_finish(model);
+    return sd_end_reading(run, measured, error);
+}
+
+static stackdist_status measure_range(sd_run *run, sd_measurement *measured, range within,
+                                      stackdist_curve **curve, stackdist_error *error) {
+    const uint64_t width = within.most - within.least;
+    const size_t count = SD_MIN(width, SIZES_IN_A_PASS);
+    uint64_t sizes[SIZES_IN_A_PASS];
+    for (size_t i = 0; i < count; i++)
+        sizes[i] = within.least + (uint64_t)((__uint128_t)width * (i + 1) / count);
+    const sd_policy_choice lru = {.policy = &sd_lru_policy};
+    sd_model_options options = measured->model->options;
+    options.features &= ~(sd_features)SD_SIMULATION;
+    options.policies = &lru;
+    options.policy_count = 1;
+    options.sizes = sizes;
+    options.size_count = count;
+    options.least_size = within.least;
+    options.most_size = within.most;
+    sd_model *model = NULL;
+    stackdist_status status = sd_model_create(&options, &model, error);
+    if (status == STACKDIST_OK)
+        status = run_model(run, measured, model, error);
+    if (status == STACKDIST_OK)
+        status = sd_model_curve(model, 0, SD_WHOLE_TRACE, curve, error);
+    sd_model_destroy(model);
+    return status;
+}
+
+/* The first known size in the range that reaches the target, or 0; and the known one before it. */
+static range narrowed(const stackdist_curve *curve, range within, double target) {
+    for (uint64_t size = within.least;
+         (size = sd_curve_next_point(curve, size)) != 0 && size <= within.most;) {
+        if ((double)stackdist_curve_hits(curve, size) / (double)curve->references >= target)
+            return (range){size > curve->tried_below ? size - 1 : within.least, size};
+        within.least = size;
+    }
+    return (range){0, 0};
+}
+
+static stackdist_status keep_point(stackdist_curve *whole, const stackdist_curve *found,
+                                   uint64_t size, stackdist_error *error) {
+    sd_curve_step step = sd_curve_at(found, size);
+    step.size = size;
+    return size < whole->tried_below ? sd_curve_add_tried(whole, step, error) : STACKDIST_OK;
+}
+
+static stackdist_status search(sd_run *run, sd_measurement *measured, stackdist_curve *whole,
+                               range within, double target, stackdist_error *error) {
+    do {
+        stackdist_curve *found = NULL;
+        SD_TRY(measure_range(run, measured, within, &found, error));
+        const range next = narrowed(found, within, target);
+        stackdist_status status =
+            next.most ? keep_point(whole, found, next.most, error) : STACKDIST_OK;
+        if (status == STACKDIST_OK && next.least > within.least)
+            status = keep_point(whole, found, next.least, error);
+        stackdist_curve_destroy(found);
+        SD_TRY(status);
+        within = next;
+    } while (within.most - within.least > 1);
+    return STACKDIST_OK;
+}
+
+static stackdist_status search_for(sd_run *run, sd_measurement *measured, stackdist_curve *curve,
+                                   double target, stackdist_error *error) {
+    range within = narrowed(curve, (range){0, UINT64_MAX}, target);
+    const uint64_t largest = curve->tried_below;
+    if (within.most > largest) {
+        /* A cache that is just too small for the largest object may do better without it. */
+        const sd_curve_step last = curve->tried[curve->tried_count - 1];
+        bool may_do_better = within.most / LARGE_OBJECTS_IN_A_CACHE < largest ||
+                             last.hits > stackdist_curve_hits(curve, largest);
+        if (!may_do_better || last.size + 1 == largest)
+            return STACKDIST_OK;
+        return search(run, measured, curve, (range){last.size, largest - 1}, target, error);
+    }
+    return within.most - within.least > 1 ? search(run, measured, curve, within, target, error)
+                                          : STACKDIST_OK;
+}
+
+stackdist_status sd_search_for_targets(sd_run *run, sd_measurement *measured,
+                                       stackdist_error *error) {
+    for (size_t i = 0; !(run->wants & SD_BREAKDOWNS) && i < measured->curve_count; i++) {
+        stackdist_curve *curve = measured->curves[i].owned;
+        if (!curve || curve->tried_count == 0 || curve->tried_below == UINT64_MAX ||
+            curve->references == 0)
+            continue;
+        for (size_t each = 0; each < run->targets.count; each++)
+            SD_TRY(search_for(run, measured, curve, run->targets.items[each], error));
+    }
+    return STACKDIST_OK;
+}

@@ -1,0 +1,57 @@
+/* An LRU cache that is too small for some objects, and so does not admit them.
+ *
+ * It holds the objects that fit in it, from some time on. So it needs no list of its own, only that
+ * time and its bytes in use, beside a log of sizes by time that caches of all sizes share. Evicting
+ * moves the time on. That is put off: the cache remembers the most that it has had in use, and the
+ * bytes in a short stretch of its oldest times. It drops whole stretches, and evicts single objects
+ * only when a request refers into the stretch.
+ */
+#ifndef SD_VECTOR_SMALL_CACHE_H
+#define SD_VECTOR_SMALL_CACHE_H
+
+#include "base/util.h"
+
+typedef struct sd_size_log {
+    uint32_t first_time;
+    uint64_t *sizes;
+    uint32_t *ends; /* the time of the request that supersedes the entry */
+} sd_size_log;
+
+typedef struct sd_small_cache {
+    uint64_t capacity;
+    uint64_t used; /* with what is still to be evicted */
+    uint64_t peak; /* the most that `used` has been, less what has been evicted since */
+    uint64_t stretch_bytes;
+    uint32_t oldest;
+    uint32_t stretch_end;
+} sd_small_cache;
+
+/* Requests with consecutive times, and what the stack has said of them. */
+typedef struct sd_ranked {
+    size_t count;
+    uint32_t first_time;
+    const uint32_t *previous; /* 0 for an object that is not live */
+    const uint64_t *sizes;
+    const uint64_t *stored_sizes;
+    const uint64_t *distances;
+} sd_ranked;
+
+/* The bytes that the entry at this place in the log takes in the cache, just before `now`. */
+SD_INLINE uint64_t sd_held_bytes(const sd_size_log *log, size_t place, uint64_t capacity,
+                                 uint32_t now) {
+    uint64_t size = log->sizes[place];
+    return size & -(uint64_t)((log->ends[place] >= now) & (size <= capacity));
+}
+
+/* Makes the evictions that were put off. */
+SD_INLINE void sd_evict_overflow(sd_small_cache *cache, const sd_size_log *log, uint32_t now) {
+    uint64_t evicted = 0;
+    while (cache->peak - evicted > cache->capacity)
+        evicted += sd_held_bytes(log, cache->oldest++ - log->first_time, cache->capacity, now);
+    cache->peak -= evicted;
+    cache->used -= evicted;
+    cache->stretch_bytes -= SD_MIN(evicted, cache->stretch_bytes);
+    cache->stretch_end = SD_MAX(cache->stretch_end, cache->oldest);
+}
+
+#endif

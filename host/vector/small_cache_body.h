@@ -1,0 +1,48 @@
+/* Part of steps_body.h: a cache that is too small for some objects (small_cache.h). */
+
+enum { STRETCH = 64 };
+
+/* Before a request at `now` for an object that had the time `then`, and may have been evicted. */
+static void settle_doubt(sd_small_cache *cache, const sd_size_log *log, uint32_t now, uint32_t then,
+                         uint64_t stored_size) {
+    const uint64_t capacity = cache->capacity;
+    while (cache->peak - cache->stretch_bytes > capacity) {
+        cache->peak -= cache->stretch_bytes;
+        cache->used -= cache->stretch_bytes;
+        cache->oldest = cache->stretch_end;
+        cache->stretch_end += SD_MIN(now - cache->oldest, STRETCH);
+        uint64_t bytes = 0;
+        for (size_t place = cache->oldest - log->first_time,
+                    end = cache->stretch_end - log->first_time;
+             place < end; place++)
+            bytes += sd_held_bytes(log, place, capacity, now);
+        cache->stretch_bytes = bytes;
+    }
+    if (then < cache->oldest || then >= cache->stretch_end)
+        return;
+    sd_evict_overflow(cache, log, now);
+    cache->stretch_bytes -= then >= cache->oldest ? stored_size : 0;
+}
+
+static void serve_small_cache(sd_small_cache *cache, const sd_size_log *log,
+                              const sd_ranked *requests, uint16_t *restrict flags) {
+    const sd_ranked in = *requests;
+    const uint64_t capacity = cache->capacity;
+    sd_small_cache own = *cache;
+    for (size_t i = 0; i < in.count; i++) {
+        uint64_t stored_size = in.stored_sizes[i];
+        uint32_t then = in.previous[i] & -(uint32_t)(stored_size <= capacity);
+        uint32_t doubt_end = own.stretch_end | -(uint32_t)(own.peak > capacity + own.stretch_bytes);
+        if (SD_UNLIKELY(then - own.oldest < doubt_end - own.oldest)) {
+            *cache = own;
+            settle_doubt(cache, log, in.first_time + (uint32_t)i, then, stored_size);
+            own = *cache;
+        }
+        bool hit = then >= own.oldest;
+        own.used +=
+            (in.sizes[i] & -(uint64_t)(in.sizes[i] <= capacity)) - (stored_size & -(uint64_t)hit);
+        own.peak = SD_MAX(own.peak, own.used);
+        flags[i] = hit & (in.distances[i] > capacity);
+    }
+    *cache = own;
+}
