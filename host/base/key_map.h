@@ -21,6 +21,12 @@ static inline bool sd_key_map_has(const sd_key_map *map, uint64_t key) {
     return map->numbers.key_count > 0 && sd_key_table_find(&map->numbers, key) != 0;
 }
 
+/* For a map that is not empty. */
+static inline void sd_key_map_prefetch_entry(const sd_key_map *map, uint64_t key) {
+    uint32_t number = sd_key_table_find(&map->numbers, key);
+    __builtin_prefetch((char *)map->entries.data + (number - (number > 0)) * map->entry_size, 1);
+}
+
 static inline size_t sd_key_map_count(const sd_key_map *map) {
     return map->numbers.key_count;
 }

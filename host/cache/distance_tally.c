@@ -2,7 +2,7 @@
 
 #include <stdlib.h>
 
-enum { DISTANCE_BITS = 44, AHEAD = 16 };
+enum { DISTANCE_BITS = 44, AHEAD = 48 };
 
 _Static_assert(SD_MOST_PARTS + 2 < 1 << (64 - DISTANCE_BITS), "a curve's number fits above those");
 
@@ -43,15 +43,18 @@ static stackdist_status add_by_objects(sd_distance_tally *tally, const sd_reques
         return SD_FAIL(error, STACKDIST_ERROR_MISMATCH,
                        "the engine gave a distance that no cache can have");
     tally->bin_count = SD_MAX(tally->bin_count, last_bin + 1);
-    SD_TRY(sd_pages_grow(&tally->bins, tally->bin_count * sizeof(sd_hits), error));
-    sd_hits *bins = tally->bins.data;
-    const uint64_t *bytes = requests->bytes;
+    SD_TRY(sd_pages_grow(&tally->bins, tally->bin_count * sizeof(uint64_t), error));
+    uint64_t *restrict bins = tally->bins.data;
     for (size_t i = 0; i < count; i++) {
         __builtin_prefetch(&bins[distances[SD_MIN(i + AHEAD, count - 1)] + 1], 1);
-        bins[distances[i] + 1].count++;
-        if (bytes)
-            bins[distances[i] + 1].bytes += bytes[i];
+        bins[distances[i] + 1]++;
     }
+    if (!requests->bytes)
+        return STACKDIST_OK;
+    SD_TRY(sd_pages_grow(&tally->token_bins, tally->bin_count * sizeof(uint64_t), error));
+    uint64_t *restrict tokens = tally->token_bins.data;
+    for (size_t i = 0; i < count; i++)
+        tokens[distances[i] + 1] += requests->bytes[i];
     return STACKDIST_OK;
 }
 
@@ -159,11 +162,12 @@ static void add_step(stackdist_curve *curve, uint64_t size, sd_hits more) {
 static stackdist_status curve_by_objects(const sd_distance_tally *tally, stackdist_curve **curve,
                                          stackdist_error *error) {
     const size_t count = SD_MAX(tally->bin_count, 2) - 1;
-    const sd_hits *bins = tally->bins.data;
+    const uint64_t *bins = tally->bins.data;
+    const uint64_t *tokens = tally->token_bins.data;
     if (tally->scale > 1) {
         SD_TRY(start_steps(count, true, curve, error));
         for (size_t size = 1; size < count; size++)
-            add_step(*curve, scaled(tally->scale, size, 1), bins[size + 1]);
+            add_step(*curve, scaled(tally->scale, size, 1), (sd_hits){bins[size + 1], 0});
         return STACKDIST_OK;
     }
     const bool has_tokens = tally->options->block_tokens;
@@ -171,9 +175,9 @@ static stackdist_status curve_by_objects(const sd_distance_tally *tally, stackdi
     (*curve)->count = count;
     uint64_t *hits = (*curve)->values.data;
     for (size_t size = 1; size < count; size++)
-        hits[size] = hits[size - 1] + bins[size + 1].count;
+        hits[size] = hits[size - 1] + bins[size + 1];
     for (size_t size = 1; has_tokens && size < count; size++)
-        hits[count + size] = hits[count + size - 1] + bins[size + 1].bytes;
+        hits[count + size] = hits[count + size - 1] + tokens[size + 1];
     return STACKDIST_OK;
 }
 
@@ -215,6 +219,7 @@ stackdist_status sd_distance_tally_curve(const sd_distance_tally *tally, size_t 
 
 void sd_distance_tally_release(sd_distance_tally *tally) {
     sd_pages_release(&tally->bins);
+    sd_pages_release(&tally->token_bins);
     sd_byte_tally_release(&tally->in_bytes);
     sd_hit_counts_release(&tally->between_sizes);
     sd_key_map_release(&tally->by_distance);

@@ -10,8 +10,9 @@ typedef struct sd_distance_tally {
     double scale; /* how many keys one of a sample stands for */
     uint64_t deepest;
 
-    /* The whole trace has one of these two: by objects, an sd_hits for each unscaled distance. */
+    /* The whole trace has one of these two: by objects, a count for each unscaled distance plus one. */
     sd_pages bins;
+    sd_pages token_bins;
     size_t bin_count;
     sd_byte_tally in_bytes;
 

@@ -1,8 +1,11 @@
 #include "cache/expiry.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 #include "base/util.h"
+
+enum { PIECE = 512 };
 
 /* Each is 0 for none. A later deadline sets no new alarm: the old one sets it when it goes off. */
 typedef struct deadline {
@@ -48,73 +51,92 @@ static stackdist_status sound_alarm(sd_expiry *expiry, uint64_t now, bool *is_de
     return STACKDIST_OK;
 }
 
-/* How much of `places` and `removals` is filled. */
-typedef struct progress {
-    size_t places;
-    size_t removals;
-} progress;
+static bool is_due(const sd_expiry *expiry, uint64_t time) {
+    return expiry->alarms.count > 0 && expiry->alarms.entries->key <= time;
+}
 
-static stackdist_status remove_dead(sd_expiry *expiry, const sd_requests *requests, size_t at,
-                                    progress *done, stackdist_error *error) {
-    const uint64_t now = requests->times[at];
-    while (expiry->alarms.count > 0 && expiry->alarms.entries->key <= now) {
-        const uint64_t key = expiry->alarms.entries->value;
-        bool is_dead = false;
-        SD_TRY(sound_alarm(expiry, now, &is_dead, error));
-        if (!is_dead)
-            continue;
-        SD_TRY(SD_RESERVE(expiry->removals, expiry->removal_capacity, done->removals + 1, error));
-        SD_TRY(SD_RESERVE(expiry->places, expiry->place_capacity,
-                          requests->count + done->removals + 1, error));
-        expiry->removals[done->removals++] = (sd_heap_entry){done->places, key};
-        expiry->places[done->places++] = (uint32_t)at;
+/* Lists the keys that die before any of the requests from `first` up to `end`. */
+static stackdist_status remove_dead(sd_expiry *expiry, const uint64_t *times, size_t first,
+                                    size_t end, stackdist_error *error) {
+    for (size_t at = first; at < end; at++) {
+        while (is_due(expiry, times[at])) {
+            const uint64_t key = expiry->alarms.entries->value;
+            bool is_dead = false;
+            SD_TRY(sound_alarm(expiry, times[at], &is_dead, error));
+            SD_TRY(SD_RESERVE(expiry->removals, expiry->removal_capacity, expiry->removal_count + 1,
+                              error));
+            expiry->removals[expiry->removal_count] = (sd_removal){at, key};
+            expiry->removal_count += is_dead;
+        }
     }
     return STACKDIST_OK;
 }
 
-static void prefetch_deadlines(const sd_expiry *expiry, const sd_requests *requests, size_t first,
-                               size_t end) {
-    for (size_t i = first; i < end && expiry->deadlines.numbers.bucket_count > 0; i++)
-        if (requests->actions[i] != SD_REFER)
-            sd_key_table_prefetch(&expiry->deadlines.numbers, requests->keys[i]);
-}
-
-static stackdist_status follow_requests(sd_expiry *expiry, const sd_requests *requests,
-                                        progress *done, stackdist_error *error) {
-    enum { AHEAD = 256 };
-    const sd_requests in = *requests;
-    for (size_t i = 0; i < in.count; i++) {
-        if (SD_UNLIKELY(expiry->alarms.count > 0 && expiry->alarms.entries->key <= in.times[i]))
-            SD_TRY(remove_dead(expiry, requests, i, done, error));
-        if (i % AHEAD == 0)
-            prefetch_deadlines(expiry, requests, i + AHEAD, SD_MIN(i + 2 * AHEAD, in.count));
-        expiry->places[done->places] = (uint32_t)i;
-        done->places += in.actions[i] != SD_RENEW;
-        if (in.actions[i] == SD_REFER)
-            continue;
-        const uint64_t ttl = in.actions[i] == SD_REMOVE ? 0 : in.ttls[i];
+/* Most requests are reads, and most pieces of a trace see no key die. */
+static stackdist_status follow_piece(sd_expiry *expiry, const sd_requests *in, size_t first,
+                                     size_t end, stackdist_error *error) {
+    uint32_t changes[PIECE];
+    size_t count = 0;
+    uint64_t latest = 0;
+    for (size_t i = first; i < end; i++) {
+        changes[count] = (uint32_t)i;
+        count += in->actions[i] != SD_REFER;
+        latest = SD_MAX(latest, in->times[i]);
+    }
+    for (size_t i = 0; i < count && sd_key_map_count(&expiry->deadlines) > 0; i++)
+        sd_key_table_prefetch(&expiry->deadlines.numbers, in->keys[changes[i]]);
+    for (size_t i = 0; i < count && sd_key_map_count(&expiry->deadlines) > 0; i++)
+        sd_key_map_prefetch_entry(&expiry->deadlines, in->keys[changes[i]]);
+    for (size_t i = 0; i < count; first = changes[i++] + 1) {
+        const size_t at = changes[i];
+        if (is_due(expiry, latest))
+            SD_TRY(remove_dead(expiry, in->times, first, at + 1, error));
+        const uint64_t ttl = in->actions[at] == SD_REMOVE ? 0 : in->ttls[at];
         if (ttl != SD_KEEP_TTL)
-            SD_TRY(set_deadline(expiry, in.keys[i], ttl ? sd_saturating_sum(in.times[i], ttl) : 0,
+            SD_TRY(set_deadline(expiry, in->keys[at], ttl ? sd_saturating_sum(in->times[at], ttl) : 0,
                                 error));
     }
-    return STACKDIST_OK;
+    return is_due(expiry, latest) ? remove_dead(expiry, in->times, first, end, error) : STACKDIST_OK;
+}
+
+/* Lists the requests that go on. A removal takes a copy of the one that it precedes, and its own
+ * place becomes that of the copy. Returns how many there are. */
+static size_t list_places(sd_expiry *expiry, const sd_requests *requests) {
+    uint32_t *restrict places = expiry->places;
+    const uint8_t *restrict actions = requests->actions;
+    size_t count = 0;
+    for (size_t next = 0, at = 0; next <= expiry->removal_count; next++) {
+        const bool is_last = next == expiry->removal_count;
+        for (size_t end = is_last ? requests->count : expiry->removals[next].place; at < end; at++) {
+            places[count] = (uint32_t)at;
+            count += actions[at] != SD_RENEW;
+        }
+        if (!is_last) {
+            expiry->removals[next].place = count;
+            places[count++] = (uint32_t)at;
+        }
+    }
+    return count;
 }
 
 stackdist_status sd_expire(sd_expiry *expiry, sd_requests *requests, sd_request_buffer *buffer,
                            stackdist_error *error) {
-    progress done = {0};
-    SD_TRY(SD_RESERVE(expiry->places, expiry->place_capacity, requests->count, error));
-    SD_TRY(follow_requests(expiry, requests, &done, error));
-    requests->ttls = NULL;
-    if (done.places == requests->count && done.removals == 0)
+    expiry->removal_count = 0;
+    for (size_t first = 0; first < requests->count; first += PIECE)
+        SD_TRY(follow_piece(expiry, requests, first, SD_MIN(first + PIECE, requests->count), error));
+    requests->times = requests->ttls = NULL;
+    if (expiry->removal_count == 0 && !memchr(requests->actions, SD_RENEW, requests->count))
         return STACKDIST_OK;
-    SD_TRY(sd_gather_requests(requests, expiry->places, done.places, buffer, requests, error));
-    for (const sd_heap_entry *each = expiry->removals; each < expiry->removals + done.removals;
-         each++) {
-        buffer->keys[each->key] = each->value;
-        buffer->sizes[each->key] = 0;
-        buffer->curves[each->key] = SD_UNCOUNTED;
-        buffer->actions[each->key] = SD_REMOVE;
+    SD_TRY(SD_RESERVE(expiry->places, expiry->place_capacity, requests->count + expiry->removal_count,
+                      error));
+    SD_TRY(sd_gather_requests(requests, expiry->places, list_places(expiry, requests), buffer,
+                              requests, error));
+    for (size_t i = 0; i < expiry->removal_count; i++) {
+        const sd_removal removal = expiry->removals[i];
+        buffer->keys[removal.place] = removal.key;
+        buffer->sizes[removal.place] = 0;
+        buffer->curves[removal.place] = SD_UNCOUNTED;
+        buffer->actions[removal.place] = SD_REMOVE;
     }
     return STACKDIST_OK;
 }

@@ -7,13 +7,19 @@
 #include "base/key_map.h"
 #include "cache/request_buffer.h"
 
+typedef struct sd_removal {
+    size_t place;
+    uint64_t key;
+} sd_removal;
+
 typedef struct sd_expiry {
     sd_key_map deadlines;
     sd_heap alarms; /* times and keys; a key's earliest is never after its deadline */
-    /* Of the latest batch: the place of each request that goes on, and of each removal. */
+    /* Of the latest batch. */
     uint32_t *places;
     size_t place_capacity;
-    sd_heap_entry *removals; /* places in `places`, and keys */
+    sd_removal *removals;
+    size_t removal_count;
     size_t removal_capacity;
 } sd_expiry;
 

@@ -1,8 +1,9 @@
 /* CLOCK is FIFO with a second chance. A hit sets the object's bit; and if the oldest object has it
  * set, that is cleared, and the object becomes the newest. */
+#include "policy/containers/second_chance.h"
 #include "policy/policy.h"
 
-enum { LIST = 1, VICTIMS_AHEAD = 12 };
+enum { LIST = 1 };
 
 static void evict_plainly(sd_plain_cache *cache) {
     sd_entry *oldest = NULL;
@@ -46,18 +47,13 @@ static void serve(sd_lane *lane, const sd_numbered *requests, sd_hit_mask *hits)
 }
 
 /* The objects stay in their places, and the hand goes round. */
-SD_INLINE void replace(sd_ring *ring, sd_second_chance *keys, sd_hit_mask bit, uint32_t id) {
-    uint32_t *ids = ring->ids;
-    size_t hand = ring->hand;
-    for (;; hand = hand + 1 == ring->capacity ? 0 : hand + 1) {
-        __builtin_prefetch(&keys[ids[hand + VICTIMS_AHEAD]], 1);
-        if (!(keys[ids[hand]].visited & bit))
-            break;
-        keys[ids[hand]].visited ^= bit;
+SD_INLINE void replace(sd_ring *ring, sd_chance *keys, unsigned size, uint32_t id) {
+    while (SD_UNLIKELY(!ring->victims)) {
+        sd_close_stretch(ring, keys, size);
+        ring->hand = ring->hand == ring->capacity ? 0 : ring->hand;
+        sd_open_stretch(ring, keys, size, SD_MIN(ring->capacity - ring->hand, SD_LONGEST_STRETCH));
     }
-    keys[ids[hand]].cached ^= bit;
-    ids[hand] = id;
-    ring->hand = hand + 1 == ring->capacity ? 0 : hand + 1;
+    ring->ids[sd_evict_from_stretch(ring, keys, size)] = id;
 }
 
 static void serve_across(sd_bit_caches *caches, const sd_numbered *requests, sd_hit_mask *hits) {
@@ -69,5 +65,5 @@ const sd_policy sd_clock_policy = {
     .supports = SD_SIMULATED_FEATURES,
     .plain = {hit_plainly, miss_plainly, evict_plainly},
     .serve = serve,
-    .across_sizes = {sizeof(sd_second_chance), 1, serve_across},
+    .across_sizes = {sizeof(sd_chance), 1, serve_across},
 };

@@ -3,6 +3,7 @@
  * the objects that it passes keep their age. */
 #include <string.h>
 
+#include "policy/containers/second_chance.h"
 #include "policy/policy.h"
 
 enum { LIST = 1, VICTIMS_AHEAD = 12, RING_PLACES = 2 };
@@ -71,22 +72,30 @@ static void close_gap(sd_ring *ring) {
     ring->hand = ring->kept = ahead > 0 ? ring->kept : 0;
 }
 
-SD_INLINE void replace(sd_ring *ring, sd_second_chance *keys, sd_hit_mask bit, uint32_t id) {
+static void pass_visited(sd_ring *ring, sd_chance *keys, sd_chance visited) {
     uint32_t *ids = ring->ids;
-    for (bool has_room = false; !has_room;) {
+    while (keys[ids[ring->hand]] & visited) {
         __builtin_prefetch(&keys[ids[ring->hand + VICTIMS_AHEAD]], 1);
-        const uint32_t next = ids[ring->hand++];
-        has_room = !(keys[next].visited & bit);
-        if (has_room) {
-            keys[next].cached ^= bit;
-        } else {
-            keys[next].visited ^= bit;
-            ids[ring->kept++] = next;
-        }
+        keys[ids[ring->hand]] ^= visited;
+        ids[ring->kept++] = ids[ring->hand++];
         if (SD_UNLIKELY(ring->hand == ring->end))
             close_gap(ring);
     }
-    if (SD_UNLIKELY(ring->end == RING_PLACES * ring->capacity + SD_RING_SPARE))
+}
+
+/* The hand spends most of its time among the newest objects, few of which have been hit. So the
+ * branch on their bits is predictable, and a stretch would be too short to pay. */
+SD_INLINE void replace(sd_ring *ring, sd_chance *keys, unsigned size, uint32_t id) {
+    const sd_chance visited = 1U << SD_VISITED_SHIFT << size;
+    uint32_t *ids = ring->ids;
+    /* There are more rings than a processor follows by itself. */
+    __builtin_prefetch(&ids[ring->hand + 4 * VICTIMS_AHEAD]);
+    __builtin_prefetch(&ids[ring->end + 2 * VICTIMS_AHEAD], 1);
+    __builtin_prefetch(&keys[ids[ring->hand + VICTIMS_AHEAD]], 1);
+    if (SD_UNLIKELY(keys[ids[ring->hand]] & visited))
+        pass_visited(ring, keys, visited);
+    keys[ids[ring->hand++]] ^= 1U << size;
+    if (SD_UNLIKELY(ring->hand == ring->end || ring->end == RING_PLACES * ring->capacity + SD_RING_SPARE))
         close_gap(ring);
     ids[ring->end++] = id;
 }
@@ -100,5 +109,5 @@ const sd_policy sd_sieve_policy = {
     .supports = SD_SIMULATED_FEATURES,
     .plain = {hit_plainly, miss_plainly, evict_plainly},
     .serve = serve,
-    .across_sizes = {sizeof(sd_second_chance), RING_PLACES, serve_across},
+    .across_sizes = {sizeof(sd_chance), RING_PLACES, serve_across},
 };

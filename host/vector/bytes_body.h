@@ -92,7 +92,7 @@ static void rank_with_holes(sd_byte_window *window, sd_holes *holes, const uint3
                             uint64_t *restrict stored_sizes) {
     uint64_t *leaves = window->levels[0];
     uint64_t *above = window->levels[1];
-    const uint64_t *removed = holes->has_removed ? holes->removed.data : NULL;
+    const uint64_t *removed = holes->removed.data;
     const sd_takes out = *takes;
     uint64_t live_weight = window->live_weight;
     size_t newest_hole = sd_newest_hole(holes);
@@ -100,9 +100,11 @@ static void rank_with_holes(sd_byte_window *window, sd_holes *holes, const uint3
     for (size_t i = 0; i < count; i++) {
         prefetch_leaves(leaves, above, times[i + SD_LOOK_AHEAD]);
         size_t then = times[i];
-        if (removed)
-            then &= (removed[then / 64] >> then % 64 & 1) - 1;
         leaf_weights found = weights_at(leaves, then);
+        if (SD_UNLIKELY((found.own | (then == 0)) == 0) && (removed[then / 64] >> then % 64 & 1)) {
+            then = 0;
+            found.before = 0;
+        }
         bool fills_own_hole = ((newest_hole == 0) & (sizes[i] >= found.own)) |
                               ((then > newest_hole) & (sizes[i] == found.own));
         uint64_t taken = found.own & -(uint64_t)fills_own_hole;

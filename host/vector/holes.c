@@ -31,7 +31,6 @@ void sd_mark_removals(sd_holes *holes, uint32_t first_time, const uint8_t *actio
     for (const uint8_t *at = actions; (at = memchr(at, SD_REMOVE, (size_t)(end - at))); at++) {
         size_t time = first_time + (size_t)(at - actions);
         removed[time / 64] |= (uint64_t)1 << time % 64;
-        holes->has_removed = true;
     }
 }
 
@@ -48,7 +47,7 @@ void sd_renumber_holes(sd_holes *holes, const sd_byte_window *window) {
          hole++)
         hole->key = ~(uint64_t)sd_live_up_to(window, ~hole->key);
     uint64_t *removed = holes->removed.data;
-    for (size_t word = 0; holes->has_removed && word < sd_divide_up(window->now, 64); word++) {
+    for (size_t word = 0; removed && word < sd_divide_up(window->now, 64); word++) {
         uint64_t bits = removed[word] & ~window->superseded[word];
         removed[word] = 0;
         for (; bits; bits &= bits - 1) {

@@ -15,7 +15,6 @@
 typedef struct sd_holes {
     sd_heap heap;     /* of inverted times, and their weights */
     sd_pages removed; /* a bit for each time at which a key was removed */
-    bool has_removed;
 } sd_holes;
 
 /* The weights that a batch takes from the window, in order. Each request has one at its previous

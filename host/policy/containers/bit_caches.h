@@ -17,6 +17,11 @@ typedef struct sd_ring {
     size_t hand;
     size_t kept;
     size_t end;
+    /* For second_chance.h: how many objects are in the stretch at the hand, and a bit for each. */
+    size_t stretch;
+    uint64_t watched;
+    uint64_t victims;
+    uint64_t evicted;
 } sd_ring;
 
 /* Starts zeroed, but for the count and the rings' capacities. */
@@ -38,34 +43,5 @@ typedef struct sd_bit_rules {
 stackdist_status sd_bit_caches_reserve(sd_bit_caches *caches, const sd_bit_rules *rules,
                                        size_t key_count, stackdist_error *error);
 void sd_bit_caches_release(sd_bit_caches *caches);
-
-/* A key's record, for the policies that give an object a second chance if it has been hit. */
-typedef struct sd_second_chance {
-    sd_hit_mask cached;
-    sd_hit_mask visited;
-} sd_second_chance;
-
-/* `replace` puts the object in a ring that is full, and clears its victim's bit. */
-SD_INLINE void sd_serve_second_chances(sd_bit_caches *caches, const sd_numbered *requests,
-                                       sd_hit_mask *hits,
-                                       void (*replace)(sd_ring *ring, sd_second_chance *keys,
-                                                       sd_hit_mask bit, uint32_t id)) {
-    sd_second_chance *keys = caches->keys.data;
-    const uint32_t *ids = requests->ids;
-    const sd_hit_mask every_size = (sd_hit_mask)((1U << caches->count) - 1);
-    for (size_t i = 0, count = requests->requests.count; i < count; i++) {
-        __builtin_prefetch(&keys[ids[i + SD_IDS_AHEAD]], 1);
-        const uint32_t id = ids[i];
-        const sd_hit_mask cached = hits[i] = keys[id].cached;
-        keys[id] = (sd_second_chance){every_size, cached};
-        for (unsigned missing = every_size ^ cached; missing; missing &= missing - 1) {
-            sd_ring *ring = &caches->rings[__builtin_ctz(missing)];
-            if (ring->count < ring->capacity)
-                ring->ids[ring->end++] = id, ring->count++;
-            else
-                replace(ring, keys, (sd_hit_mask)(missing & -missing), id);
-        }
-    }
-}
 
 #endif
