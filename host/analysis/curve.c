@@ -89,11 +89,11 @@ static sd_curve_step step_at(const stackdist_curve *curve, uint64_t size) {
 }
 
 sd_curve_step sd_curve_at(const stackdist_curve *curve, uint64_t size) {
-    if (size > 0 && size < curve->tried_below) {
-        size_t below = sd_steps_up_to(curve->tried, curve->tried_count, size);
-        return below > 0 && curve->tried[below - 1].size == size ? curve->tried[below - 1]
-                                                                 : unknown_at(size);
-    }
+    size_t tried = sd_steps_up_to(curve->tried, curve->tried_count, size);
+    if (tried > 0 && curve->tried[tried - 1].size == size)
+        return curve->tried[tried - 1];
+    if (size > 0 && size < curve->tried_below)
+        return unknown_at(size);
     if (curve->stepped)
         return step_at(curve, size);
     if (size > curve->extent && curve->distinct_keys == STACKDIST_UNKNOWN)
@@ -126,29 +126,32 @@ static uint64_t next_step_of_stack(const stackdist_curve *curve, uint64_t size) 
     return 0;
 }
 
-uint64_t sd_curve_next_point(const stackdist_curve *curve, uint64_t size) {
-    if (size >= curve->tried_below)
-        return next_step_of_stack(curve, size);
-    size_t below = sd_steps_up_to(curve->tried, curve->tried_count, size);
-    if (below < curve->tried_count)
-        return curve->tried[below].size;
-    if (curve->tried_below == UINT64_MAX)
+static uint64_t next_point_of_stack(const stackdist_curve *curve, uint64_t size) {
+    const uint64_t first = curve->tried_below;
+    if (first == UINT64_MAX)
         return 0;
-    return sd_curve_at(curve, curve->tried_below).hits != STACKDIST_UNKNOWN
-               ? curve->tried_below
-               : next_step_of_stack(curve, curve->tried_below);
+    return size < first && sd_curve_at(curve, first).hits != STACKDIST_UNKNOWN
+               ? first
+               : next_step_of_stack(curve, SD_MAX(size, first));
+}
+
+uint64_t sd_curve_next_point(const stackdist_curve *curve, uint64_t size) {
+    const uint64_t of_stack = next_point_of_stack(curve, size);
+    const size_t tried = sd_steps_up_to(curve->tried, curve->tried_count, size);
+    return tried < curve->tried_count && curve->tried[tried].size <= of_stack - 1
+               ? curve->tried[tried].size
+               : of_stack;
 }
 
 uint64_t stackdist_curve_next_step(const stackdist_curve *curve, uint64_t size) {
     if (!curve)
         return 0;
-    if (size >= curve->tried_below)
+    if (curve->tried_count == 0 && size >= curve->tried_below)
         return next_step_of_stack(curve, size);
-    size_t below = sd_steps_up_to(curve->tried, curve->tried_count, size);
-    uint64_t hits = below > 0 ? curve->tried[below - 1].hits : 0;
+    const uint64_t hits = sd_curve_at(curve, size).hits;
     do
         size = sd_curve_next_point(curve, size);
-    while (size != 0 && sd_curve_at(curve, size).hits == hits);
+    while (size != 0 && sd_curve_at(curve, size).hits == (hits == STACKDIST_UNKNOWN ? 0 : hits));
     return size;
 }
 

@@ -29,7 +29,8 @@ struct stackdist_curve {
     bool has_tokens;             /* they take the place of bytes in the steps and the totals */
     bool has_holes;              /* so it is right for objects that shrink */
 
-    /* Below this size, hits are known only at the sizes that were simulated, and may fall. */
+    /* Below this size, hits are known only at the sizes that were tried, and may fall. Larger
+     * ones may have been tried too. */
     uint64_t tried_below;
     sd_curve_step *tried;
     size_t tried_count;

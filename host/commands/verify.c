@@ -2,6 +2,8 @@
 #include "base/util.h"
 #include "run/engine.h"
 #include "run/input_options.h"
+#include "run/measurement.h"
+#include "run/model_options.h"
 #include "run/output.h"
 #include "stackdist/machine.h"
 #include "stackdist/verifier.h"
@@ -13,6 +15,7 @@ typedef struct contest {
     stackdist_verifier *verifier;
     stackdist_profiler *contestants[MAX_CONTESTANTS];
     size_t count;
+    const char *size_list;
 } contest;
 
 static void declare(sd_run *run, void *own) {
@@ -25,8 +28,32 @@ static void declare(sd_run *run, void *own) {
     sd_declare_hardware_options(run);
     sd_option_flag(all, "--bytes", &run->engine.by_bytes,
                    "compare distances in bytes, by the objects' sizes");
+    sd_declare_model_options(run);
+    sd_option_text(all, "--sizes LIST", &((contest *)own)->size_list,
+                   "at which to compare a simulated policy (default: powers of two)");
     sd_declare_output_options(run);
     sd_declare_input_options(run);
+}
+
+static stackdist_status prepare(sd_run *run, void *own, stackdist_error *error) {
+    (void)own;
+    return sd_prepare_model_options(run, error);
+}
+
+/* A model has no distances of single references, so its curves are compared. */
+static bool is_of_a_model(const sd_run *run) {
+    return (run->wants & (SD_OTHER_POLICY | SD_MODEL_FEATURES)) ||
+           (run->reading.cache && sd_same_word(run->reading.cache, "key-value"));
+}
+
+static stackdist_status verify_model(sd_run *run, const contest *all, stackdist_error *error) {
+    if (all->named.count > 1 ||
+        (all->named.count == 1 && !sd_same_word(all->named.items[0], "cpu")))
+        return SD_REFUSE(
+            error, "with these options, verify compares only --engine cpu with the reference");
+    run->engine.engine = "cpu";
+    run->wants |= SD_CROSS_CHECK;
+    return sd_measure(run, all->size_list, error);
 }
 
 static bool is_left_out(sd_run *run, const contest *all, const char *engine,
@@ -80,6 +107,11 @@ static size_t batch_size_of(const contest *all) {
 static stackdist_status analyse(sd_run *run, void *own, stackdist_error *error) {
     contest *all = own;
     sd_input *in = run->inputs;
+    if (is_of_a_model(run))
+        return verify_model(run, all, error);
+    if (all->size_list)
+        return SD_REFUSE(
+            error, "verify compares every distance of lru, so --sizes needs another --policy");
     run->reading.fields = run->engine.by_bytes ? STACKDIST_FIELD_SIZES : 0;
     SD_TRY(stackdist_verifier_create(&run->engine, &all->verifier, error));
     SD_TRY(sd_open_input(run, in, &run->reading, error));
@@ -92,6 +124,15 @@ static stackdist_status analyse(sd_run *run, void *own, stackdist_error *error) 
     for (size_t count = 0; (count = sd_gather_keys(run, in, batch_size_of(all))) > 0;)
         SD_TRY(stackdist_verifier_push(all->verifier, in->keys, in->sizes, count, error));
     return sd_finish_input(run, in, error);
+}
+
+static void put_agreement(const sd_run *run, stackdist_table *table, const char *engine,
+                          uint64_t max_size, const char *hardware) {
+    stackdist_table_put(table, "engine", stackdist_text(engine));
+    stackdist_table_put(table, "result", stackdist_text("agrees"));
+    stackdist_table_put(table, "references", stackdist_count(run->inputs->references));
+    stackdist_table_put(table, "max_size", sd_count_or_none(max_size));
+    stackdist_table_put(table, "hardware", stackdist_text(hardware));
 }
 
 static stackdist_status report(sd_run *run, void *own, stackdist_error *error) {
@@ -110,11 +151,13 @@ static stackdist_status report(sd_run *run, void *own, stackdist_error *error) {
         if (is_left_out(run, all, engine, status, error))
             continue;
         SD_TRY(status);
-        stackdist_table_put(table, "engine", stackdist_text(engine));
-        stackdist_table_put(table, "result", stackdist_text("agrees"));
-        stackdist_table_put(table, "references", stackdist_count(run->inputs->references));
-        stackdist_table_put(table, "max_size", sd_count_or_none(max_size));
-        stackdist_table_put(table, "hardware", stackdist_text(hardware));
+        put_agreement(run, table, engine, max_size, hardware);
+        stackdist_table_end_row(table);
+    }
+    const sd_measurement *measured = run->measurements;
+    for (size_t i = 0; measured && i < measured->curve_count; i++) {
+        put_agreement(run, table, measured->engine, 0, measured->hardware);
+        stackdist_table_put(table, "policy", stackdist_text(measured->curves[i].policy));
         stackdist_table_end_row(table);
     }
     return STACKDIST_OK;
@@ -137,13 +180,17 @@ const sd_command sd_verify_command = {
                 "Runs every engine and instruction set that applies here, or those named, beside "
                 "the reference engine, and compares every distance and the whole curve. On a "
                 "mismatch it gives the first differing reference and both values, and exits with "
-                "3.",
+                "3. For another --policy, or a key-value cache, it compares the cpu engine's hits "
+                "with the reference's at each size.",
             .examples = "  stackdist verify trace.txt\n"
-                        "  stackdist verify trace.txt --engine cpu,geometric --limit 1e6\n",
+                        "  stackdist verify trace.txt --engine cpu,geometric --limit 1e6\n"
+                        "  stackdist verify trace.txt --policy s3fifo,arc --sizes 100,1000\n",
         },
-    .supports = SD_INPUT_FEATURES | SD_BYTE_CURVES | SD_MAX_SIZE,
+    .supports = SD_INPUT_FEATURES | SD_BYTE_CURVES | SD_MAX_SIZE | SD_OTHER_POLICY | SD_SIMULATION |
+                SD_KEY_VALUE_CACHE | SD_FILL_TTL | SD_COUNT_OPERATIONS | SD_OBJECT_OVERHEAD,
     .state_size = sizeof(contest),
     .declare = declare,
+    .prepare = prepare,
     .analyse = analyse,
     .report = report,
     .release = release,

@@ -127,7 +127,8 @@ SD_INLINE void miss(sd_lane *lane, sd_object object, sd_slot slot) {
 }
 
 static void serve(sd_lane *lane, const sd_numbered *requests, sd_hit_mask *hits) {
-    sd_serve_lane(lane, requests, hits, (sd_lane_rules){RECENT_GHOSTS, 0, hit, miss, evict});
+    sd_serve_lane(lane, requests, hits,
+                  (sd_lane_rules){RECENT_GHOSTS, 0, hit, miss, evict, .moves_on_hit = true});
 }
 
 const sd_policy sd_arc_policy = {

@@ -61,7 +61,8 @@ SD_INLINE void miss(sd_lane *lane, sd_object object, sd_slot slot) {
 }
 
 static void serve(sd_lane *lane, const sd_numbered *requests, sd_hit_mask *hits) {
-    sd_serve_lane(lane, requests, hits, (sd_lane_rules){2, 0, hit, miss, evict});
+    sd_serve_lane(lane, requests, hits,
+                  (sd_lane_rules){2, 0, hit, miss, evict, .moves_on_hit = false});
 }
 
 /* The objects behind the hand are before `kept`, and those ahead of it from `hand` to `end`. */
@@ -95,7 +96,8 @@ SD_INLINE void replace(sd_ring *ring, sd_chance *keys, unsigned size, uint32_t i
     if (SD_UNLIKELY(keys[ids[ring->hand]] & visited))
         pass_visited(ring, keys, visited);
     keys[ids[ring->hand++]] ^= 1U << size;
-    if (SD_UNLIKELY(ring->hand == ring->end || ring->end == RING_PLACES * ring->capacity + SD_RING_SPARE))
+    if (SD_UNLIKELY(ring->hand == ring->end ||
+                    ring->end == RING_PLACES * ring->capacity + SD_RING_SPARE))
         close_gap(ring);
     ids[ring->end++] = id;
 }

@@ -163,7 +163,8 @@ SD_INLINE void miss(sd_lane *lane, sd_object object, sd_slot slot) {
 }
 
 static void serve(sd_lane *lane, const sd_numbered *requests, sd_hit_mask *hits) {
-    sd_serve_lane(lane, requests, hits, (sd_lane_rules){QUEUES, sizeof(counter), hit, miss, evict});
+    sd_serve_lane(lane, requests, hits,
+                  (sd_lane_rules){QUEUES, sizeof(counter), hit, miss, evict, .moves_on_hit = true});
 }
 
 const sd_policy sd_w_tinylfu_policy = {

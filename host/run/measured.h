@@ -27,6 +27,7 @@ struct sd_measurement {
     uint64_t block_tokens; /* 0 unless a prefix cache's tokens are counted */
     /* The model then has every policy but opt, and the curves of any breakdown. */
     bool is_modelled;
+    bool searches_for_targets; /* in further passes (target_search.h) */
     sd_model *model;
     const char **group_names;
     uint32_t group_count;

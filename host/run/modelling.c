@@ -23,6 +23,9 @@ stackdist_status sd_choose_model(const sd_run *run, sd_measurement *measured,
                               (run->command->supports & SD_KEY_VALUE_CACHE) &&
                               !stackdist_engine_uses_opencl(measured->options.engine);
     measured->is_modelled = is_real_byte_curve || (wanted & (SD_MODEL_FEATURES | SD_SIMULATION));
+    measured->searches_for_targets = is_real_byte_curve && run->targets.count > 0 &&
+                                     !sd_sizes_are_listed(measured->sizes) &&
+                                     !(wanted & (SD_BREAKDOWNS | SD_FILL_TTL));
     if (!measured->is_modelled)
         return STACKDIST_OK;
     if ((wanted & SD_COUNT_OPERATIONS) && !in->facts.has_operations)
@@ -41,8 +44,7 @@ bool sd_model_may_read_again(const sd_run *run, const sd_measurement *measured) 
     const sd_features wanted = features_of(run, measured);
     if (stackdist_sizes_has_shares(measured->sizes))
         return wanted & (SD_BYTES | SD_BREAKDOWNS | SD_SIMULATION | SD_SAMPLE_KEYS);
-    return (wanted & SD_SAMPLE_KEYS) || ((wanted & SD_BYTES) && run->targets.count > 0 &&
-                                         !(wanted & (SD_BREAKDOWNS | SD_SAMPLING | SD_FILL_TTL)));
+    return (wanted & SD_SAMPLE_KEYS) || measured->searches_for_targets;
 }
 
 static stackdist_status read_for_rate(sd_run *run, sd_measurement *measured,
@@ -101,8 +103,9 @@ stackdist_status sd_start_models(sd_run *run, sd_measurement *measured, stackdis
     options.features = features_of(run, measured);
     options.sizes = sizes.items;
     options.size_count = sizes.count;
-    options.every_size =
-        run->engine.every_byte_size || run->targets.count > 0 || sd_sizes_are_all(measured->sizes);
+    options.every_size = run->engine.every_byte_size ||
+                         (run->targets.count > 0 && !measured->searches_for_targets) ||
+                         sd_sizes_are_all(measured->sizes);
     options.block_tokens = measured->block_tokens;
     sd_model_destroy(measured->model);
     SD_TRY(sd_model_create(&options, &measured->model, error));

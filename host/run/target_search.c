@@ -37,6 +37,7 @@ static stackdist_status measure_range(sd_run *run, sd_measurement *measured, ran
     options.policy_count = 1;
     options.sizes = sizes;
     options.size_count = count;
+    options.every_size = true;
     options.least_size = within.least;
     options.most_size = within.most;
     sd_model *model = NULL;
@@ -54,7 +55,8 @@ static range narrowed(const stackdist_curve *curve, range within, double target)
     for (uint64_t size = within.least;
          (size = sd_curve_next_point(curve, size)) != 0 && size <= within.most;) {
         if ((double)stackdist_curve_hits(curve, size) / (double)curve->references >= target)
-            return (range){size > curve->tried_below ? size - 1 : within.least, size};
+            return (range){curve->complete && size > curve->tried_below ? size - 1 : within.least,
+                           size};
         within.least = size;
     }
     return (range){0, 0};
@@ -64,7 +66,7 @@ static stackdist_status keep_point(stackdist_curve *whole, const stackdist_curve
                                    uint64_t size, stackdist_error *error) {
     sd_curve_step step = sd_curve_at(found, size);
     step.size = size;
-    return size < whole->tried_below ? sd_curve_add_tried(whole, step, error) : STACKDIST_OK;
+    return sd_curve_add_tried(whole, step, error);
 }
 
 static stackdist_status search(sd_run *run, sd_measurement *measured, stackdist_curve *whole,
@@ -84,32 +86,38 @@ static stackdist_status search(sd_run *run, sd_measurement *measured, stackdist_
     return STACKDIST_OK;
 }
 
+/* The sizes from the last power of two up to the largest object, if the target is reached only
+ * above them, and yet a cache may do better without that object. Otherwise the range is empty. */
+static range just_too_small(const stackdist_curve *curve, range reached) {
+    const uint64_t largest = curve->tried_below;
+    if (largest < 2 || reached.least < largest - 1)
+        return (range){0, 0};
+    const uint64_t power = (uint64_t)1 << (sd_log2_up(largest) - 1);
+    bool may_do_better =
+        reached.most / LARGE_OBJECTS_IN_A_CACHE < largest ||
+        stackdist_curve_hits(curve, power) > stackdist_curve_hits(curve, 2 * power);
+    return may_do_better ? (range){power, largest - 1} : (range){0, 0};
+}
+
 static stackdist_status search_for(sd_run *run, sd_measurement *measured, stackdist_curve *curve,
                                    double target, stackdist_error *error) {
-    range within = narrowed(curve, (range){0, UINT64_MAX}, target);
-    const uint64_t largest = curve->tried_below;
-    if (within.most > largest) {
-        /* A cache that is just too small for the largest object may do better without it. */
-        const sd_curve_step last = curve->tried[curve->tried_count - 1];
-        bool may_do_better = within.most / LARGE_OBJECTS_IN_A_CACHE < largest ||
-                             last.hits > stackdist_curve_hits(curve, largest);
-        if (!may_do_better || last.size + 1 == largest)
-            return STACKDIST_OK;
-        return search(run, measured, curve, (range){last.size, largest - 1}, target, error);
-    }
+    const range everything = {0, UINT64_MAX};
+    const range below = just_too_small(curve, narrowed(curve, everything, target));
+    if (below.most > below.least)
+        SD_TRY(search(run, measured, curve, below, target, error));
+    const range within = narrowed(curve, everything, target);
     return within.most - within.least > 1 ? search(run, measured, curve, within, target, error)
                                           : STACKDIST_OK;
 }
 
 stackdist_status sd_search_for_targets(sd_run *run, sd_measurement *measured,
                                        stackdist_error *error) {
-    for (size_t i = 0; !(run->wants & SD_BREAKDOWNS) && i < measured->curve_count; i++) {
-        stackdist_curve *curve = measured->curves[i].owned;
-        if (!curve || curve->tried_count == 0 || curve->tried_below == UINT64_MAX ||
-            curve->references == 0)
+    for (size_t i = 0; measured->searches_for_targets && i < measured->curve_count; i++) {
+        if (run->model.policies[i].policy != &sd_lru_policy)
             continue;
         for (size_t each = 0; each < run->targets.count; each++)
-            SD_TRY(search_for(run, measured, curve, run->targets.items[each], error));
+            SD_TRY(search_for(run, measured, measured->curves[i].owned, run->targets.items[each],
+                              error));
     }
     return STACKDIST_OK;
 }

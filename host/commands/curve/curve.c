@@ -140,8 +140,9 @@ const sd_command sd_curve_command = {
             .operands = "TRACE...",
             .summary = "the hit ratio at every cache size",
             .details =
-                "Prints the exact hits and misses of an LRU cache at each size, from one pass over "
-                "each trace. The cache starts empty, and first references are misses.",
+                "Prints the exact hits and misses of a cache at each size, from one pass over "
+                "each trace. Its policy is LRU unless --policy says otherwise. The cache starts "
+                "empty, and first references are misses.",
             .examples =
                 "  stackdist curve trace.txt\n"
                 "  stackdist curve trace.u64 --sizes 1000,10%,50% --csv -o curve.csv\n"

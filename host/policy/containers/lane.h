@@ -103,10 +103,19 @@ typedef struct sd_lane_rules {
     void (*miss)(sd_lane *lane, sd_object object, sd_slot slot);
     /* For when an object has grown. */
     void (*evict)(sd_lane *lane);
+    bool moves_on_hit;
 } sd_lane_rules;
 
 void sd_expire_fills(sd_lane *lane, uint64_t time, unsigned resident_queues);
 void sd_note_fill(sd_lane *lane, uint32_t id);
+
+SD_INLINE void sd_prefetch_place(const sd_lane *lane, sd_slot slot) {
+    const sd_queue *queue = &lane->queues[sd_queue_of(slot)];
+    const size_t place = sd_place_of(queue, slot) & -(size_t)(slot != 0);
+    __builtin_prefetch(queue->ids + place, 1);
+    if (queue->sizes)
+        __builtin_prefetch(queue->sizes + place, 1);
+}
 
 SD_INLINE void sd_serve_hit(sd_lane *lane, sd_object object, sd_slot slot,
                             const sd_lane_rules rules) {
@@ -136,6 +145,8 @@ SD_INLINE void sd_serve_lane(sd_lane *lane, const sd_numbered *numbered, sd_hit_
         if (rules.key_bytes)
             __builtin_prefetch((char *)lane->keys.data + rules.key_bytes * ids[i + SD_IDS_AHEAD],
                                1);
+        if (rules.moves_on_hit || sizes)
+            sd_prefetch_place(lane, slots[ids[i + SD_IDS_AHEAD / 3]]);
         if (times && times[i] > lane->now)
             sd_expire_fills(lane, times[i], rules.resident_queues);
         const sd_object object = {ids[i], sizes ? sizes[i] : 1};
