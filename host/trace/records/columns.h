@@ -18,6 +18,8 @@
     X(uint64_t, time, times)                                                                       \
     /* Of a write or an SD_EXPIRE, in nanoseconds; 0 for none, or SD_KEEP_TTL. */                  \
     X(uint64_t, ttl, ttls)                                                                         \
+    /* The address of the instruction that made the reference; 0 if that is not known. */          \
+    X(uint64_t, instruction, instructions)                                                         \
     /* In a batch, groups are numbered from 0 as they first appear. */                             \
     X(uint32_t, group, groups)                                                                     \
     X(uint32_t, processor, processors)                                                             \

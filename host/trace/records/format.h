@@ -33,6 +33,7 @@ typedef enum sd_trait {
     SD_HAS_UNKNOWN_SIZES = 256, /* an object's size may be SD_UNKNOWN_SIZE */
     SD_HAS_PROMPTS = 512, /* for a prefix cache: a record is a block, and its size is its tokens */
     SD_IS_KEY_VALUE = 1024, /* for a key-value cache: deletes and TTLs are read too */
+    SD_HAS_INSTRUCTIONS = 1 << 16,
 } sd_trait;
 
 /* Beside the stackdist_fields. */
