@@ -135,6 +135,10 @@ static void tell_of_limits(sd_run *run, const sheet *at, uint64_t least_size) {
     /* A cache too small for a large object may reach a target by doing without it. */
     uint64_t margin =
         at->shown.targets && !run->engine.max_object_size ? LARGE_OBJECTS_IN_A_CACHE : 1;
+    /* Every step of the curve would include those below the first that it shows. */
+    if (totals && sd_sizes_are_all(at->measured->sizes) &&
+        totals->distinct_bytes / SD_MAX(at->curve->distinct_keys, 1) < totals->largest_object)
+        least_size = 1;
     if (totals && least_size / margin < totals->largest_object && !at->curve->tried_below)
         sd_tell(run,
                 "%s: warning: this curve is exact only from %s bytes on: at sizes below that, the "
