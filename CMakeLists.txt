@@ -3,6 +3,7 @@ project(stackdist VERSION 0.3.0 LANGUAGES C
         DESCRIPTION "Exact LRU hit ratios for every cache size from one pass over a trace")
 
 option(STACKDIST_MPI "Build stackdist-mpi if MPI is installed" ON)
+option(STACKDIST_LIBDW "Name source lines with elfutils if it is installed" ON)
 option(STACKDIST_ISAL "Read gzip with ISA-L if it is installed" ON)
 option(STACKDIST_TESTS "Build the tests (needs cmocka)" OFF)
 
@@ -19,13 +20,21 @@ find_package(BZip2 REQUIRED)
 find_package(Iconv REQUIRED)
 set(dependencies OpenCL::OpenCL PkgConfig::JANSSON PkgConfig::CODECS BZip2::BZip2 Iconv::Iconv
                  Threads::Threads m)
+if(STACKDIST_LIBDW)
+  pkg_check_modules(LIBDW IMPORTED_TARGET libdw libelf)
+endif()
+if(STACKDIST_LIBDW AND LIBDW_FOUND)
+  list(APPEND dependencies PkgConfig::LIBDW)
+  set_source_files_properties(host/trace/symbols/symbols.c PROPERTIES COMPILE_DEFINITIONS SD_HAVE_LIBDW)
+  string(APPEND optional_link_flags " -ldw -lelf")
+endif()
 if(STACKDIST_ISAL)
   pkg_check_modules(ISAL IMPORTED_TARGET libisal>=2.30)
 endif()
 if(STACKDIST_ISAL AND ISAL_FOUND)
   list(APPEND dependencies PkgConfig::ISAL)
   set_source_files_properties(host/trace/codecs/gzip.c PROPERTIES COMPILE_DEFINITIONS SD_HAVE_ISAL)
-  set(isal_link_flag " -lisal")
+  string(APPEND optional_link_flags " -lisal")
 endif()
 
 stackdist_glob(library_sources host/analysis host/cache host/commands host/commands/* host/engine host/engine/device host/engine/device/* host/numa host/opencl

@@ -54,7 +54,7 @@ unpack_packages() {
 need_build_packages() {
     need_packages gcc libc6-dev make cmake pkg-config ocl-icd-opencl-dev pocl-opencl-icd \
         libjansson-dev libxxhash-dev zlib1g-dev libisal-dev libzstd-dev liblzma-dev libbz2-dev \
-        liblz4-dev "$@"
+        liblz4-dev libdw-dev "$@"
 }
 
 # build FOLDER [CMAKE OPTION...]

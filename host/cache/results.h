@@ -12,4 +12,9 @@
 stackdist_status sd_model_curve(const sd_model *model, size_t policy, size_t part,
                                 stackdist_curve **curve, stackdist_error *error);
 
+/* False if a sample has none of its references. */
+static inline bool sd_part_is_known(const sd_model *model, size_t part) {
+    return model->rate == 1 || sd_part_at(&model->parts, part)->sampled.count > 0;
+}
+
 #endif

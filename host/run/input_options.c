@@ -1,6 +1,7 @@
 #include "run/input_options.h"
 
 #include "base/util.h"
+#include "trace/text/span.h"
 
 /* In the order of their bits. */
 static const char *operation_name(size_t index) {
@@ -26,6 +27,23 @@ static stackdist_status keep_processor(sd_arena *arena, const sd_option *option,
     SD_TRY(sd_parse_count(option->flag, number, &options->processor, error));
     options->one_processor = true;
     return STACKDIST_OK;
+}
+
+static stackdist_status store_address(sd_arena *arena, const sd_option *option, const char *text,
+                                      stackdist_error *error) {
+    (void)arena;
+    const sd_span digits = sd_span_of(text);
+    return sd_has_hex_prefix(digits) && sd_parse_hex(digits, option->target)
+               ? STACKDIST_OK
+               : sd_parse_count(option->flag, text, option->target, error);
+}
+
+void sd_declare_program_options(sd_run *run) {
+    sd_option_text(&run->options, "--program FILE", &run->reading.program,
+                   "the traced executable, whose functions and source lines name the instructions");
+    sd_option_custom(&run->options, "--program-base ADDRESS", store_address,
+                     &run->reading.program_base,
+                     "where it was loaded, if it is position-independent");
 }
 
 static void declare_column_options(sd_options *all, stackdist_trace_options *options) {

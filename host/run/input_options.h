@@ -8,6 +8,9 @@ void sd_declare_reading_options(sd_run *run);
 /* Declares those, and --threads. */
 void sd_declare_input_options(sd_run *run);
 
+/* For a command that names instructions. */
+void sd_declare_program_options(sd_run *run);
+
 /* For a list of operations, whose target is a sum of stackdist_operation. */
 sd_option_store sd_store_operations;
 

@@ -82,18 +82,26 @@ void sd_declare_breakdown_options(sd_run *run) {
     sd_options *all = &run->options;
     sd_option_heading(all, "Breakdown");
     sd_option_text(all, "--group-by COLUMN", &run->reading.group_by,
-                   "a curve for each value of a column, or of cpu or op");
+                   "a curve for each value of a column, or of cpu, op or pc");
+    sd_declare_program_options(run);
     sd_option_flag(all, "--separate", &run->model.separate, "each group has a cache of its own");
     sd_option_positive(all, "--top N", &run->top_groups,
                        "show only the N groups with the most references");
+    sd_option_flag(all, "--rank", &run->ranks_groups,
+                   "at each size, order the groups by their misses; --top then counts there");
     sd_option_custom(all, "--interval LENGTH", set_interval, &run->model,
                      "a curve for each stretch of this many references, or of a time such as 60s");
 }
 
 stackdist_status sd_prepare_model_options(sd_run *run, stackdist_error *error) {
     const sd_model_options *model = &run->model;
-    if (!run->reading.group_by && (model->separate || run->top_groups))
-        return SD_REFUSE(error, "%s needs --group-by", model->separate ? "--separate" : "--top");
+    if (!run->reading.group_by && (model->separate || run->top_groups || run->ranks_groups))
+        return SD_REFUSE(error, "%s needs --group-by",
+                         model->separate   ? "--separate"
+                         : run->top_groups ? "--top"
+                                           : "--rank");
+    SD_TRY(sd_refuse_together(&run->options, "--rank", "--interval", error));
+    SD_TRY(sd_refuse_together(&run->options, "--rank", "--target-hit-ratio", error));
     run->wants |= (model->counted_operations ? SD_COUNT_OPERATIONS : 0U) |
                   (model->object_overhead ? SD_OBJECT_OVERHEAD : 0U) |
                   (run->reading.group_by ? SD_GROUPS : 0U) | (model->interval ? SD_INTERVALS : 0U) |

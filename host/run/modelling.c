@@ -36,6 +36,8 @@ stackdist_status sd_choose_model(const sd_run *run, sd_measurement *measured,
         return SD_REFUSE(error,
                          "--sizes all needs a policy with a stack: lru without --ttl, or opt; "
                          "the others are simulated at each size, so list the --sizes");
+    if (run->ranks_groups && sd_sizes_are_all(measured->sizes))
+        return SD_REFUSE(error, "--rank cannot be combined with --sizes all");
     wanted |= sd_is_engine(&measured->options, "level") ? SD_MAX_SIZE : 0U;
     return sd_check_parts(run, wanted, error);
 }

@@ -112,6 +112,7 @@ struct stackdist_run {
     sd_model_options model; /* a measurement completes it; it has every run's policies */
     double parameters[SD_MOST_POLICIES][SD_MOST_PARAMETERS]; /* by sd_policy_at */
     uint64_t top_groups;
+    bool ranks_groups; /* by their misses */
     sd_features wants; /* beside those that `reading` and `engine` show */
 
     sd_input *inputs;

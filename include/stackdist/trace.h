@@ -143,7 +143,11 @@ typedef struct stackdist_trace_options {
     const char *time_column;
     const char *ttl_column;
     const char *time_unit; /* of both: "s" (the default), "ms", "us" or "ns" */
-    const char *group_by;  /* a column, "cpu" or "op" */
+    const char *group_by;  /* a column, "cpu", "op" or "pc" */
+    /* With "pc": the executable, whose functions and source lines then name the groups; and where
+     * it was loaded, if it is position-independent. */
+    const char *program;
+    uint64_t program_base;
 } stackdist_trace_options;
 
 #define STACKDIST_TRACE_OPTIONS_INIT STACKDIST_OPTIONS_INIT(stackdist_trace_options)

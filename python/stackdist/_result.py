@@ -30,6 +30,8 @@ MEASURES = (
 )
 SERIES = (
     "policy",
+    "group",
+    "interval",
     "trace",
     "program",
     "node",

@@ -4,6 +4,7 @@
 
 #include "analysis/estimate.h"
 #include "analysis/sizes.h"
+#include "cache/results.h"
 
 /* In bytes, the sizes below the first hit would be many rows of zeros. */
 static uint64_t first_hit(const sd_measurement *measured) {
@@ -101,8 +102,7 @@ static stackdist_status list_parts(sd_run *run, const sd_measurement *measured, 
     list->count = 0;
     for (size_t i = 0; i < count; i++) {
         const sd_part *part = sd_part_at(parts, i);
-        bool is_known = measured->model->rate == 1 || part->sampled.count > 0;
-        if (is_known && (!most || ranks[part->group] < most))
+        if (sd_part_is_known(measured->model, i) && (!most || ranks[part->group] < most))
             order[list->count++] = (ranked){ranks[part->group], part->interval, i};
     }
     qsort(order, list->count, sizeof *order, compare_ranked);
@@ -112,7 +112,7 @@ static stackdist_status list_parts(sd_run *run, const sd_measurement *measured, 
     return STACKDIST_OK;
 }
 
-static void tell_of_small_samples(sd_run *run, const sd_measurement *measured) {
+void sd_tell_of_small_samples(sd_run *run, const sd_measurement *measured) {
     const sd_parts *parts = &measured->model->parts;
     size_t small = 0;
     for (size_t i = 0; measured->model->rate < 1 && i < sd_part_count(parts); i++)
@@ -131,7 +131,7 @@ stackdist_status sd_parts_to_show(sd_run *run, const sd_measurement *measured, s
         sd_tell(run, "%s: showing the %s of %s groups that have the most references",
                 measured->input->name, sd_grouped(run->top_groups).text,
                 sd_grouped(measured->group_count).text);
-    tell_of_small_samples(run, measured);
+    sd_tell_of_small_samples(run, measured);
     return list_parts(run, measured, run->top_groups, parts, error);
 }
 

@@ -23,4 +23,6 @@ stackdist_status sd_parts_to_show(sd_run *run, const sd_measurement *measured, s
 stackdist_status sd_parts_to_draw(sd_run *run, const sd_measurement *measured, size_t most_groups,
                                   sd_numbers *parts, stackdist_error *error);
 
+void sd_tell_of_small_samples(sd_run *run, const sd_measurement *measured);
+
 #endif

@@ -6,6 +6,7 @@
 #include "analysis/sizes.h"
 #include "base/util.h"
 #include "cache/results.h"
+#include "commands/curve/ranking.h"
 #include "commands/curve/rows.h"
 #include "run/cells.h"
 #include "run/curve_facts.h"
@@ -226,6 +227,25 @@ static stackdist_status put_parts(sd_run *run, sheet at, size_t policy, uint64_t
     return STACKDIST_OK;
 }
 
+static stackdist_status put_ranked(sd_run *run, sheet at, size_t policy, uint64_t *least_size,
+                                   stackdist_error *error) {
+    const sd_model *model = at.measured->model;
+    sd_ranked_row *rows = NULL;
+    size_t count = 0;
+    SD_TRY(sd_rank_by_misses(run, at.measured, policy, &rows, &count, error));
+    for (size_t i = 0; i < count; i++) {
+        stackdist_curve *curve = NULL;
+        SD_TRY(sd_model_curve(model, policy, rows[i].part, &curve, error));
+        at.curve = curve;
+        at.part = sd_part_at(&model->parts, rows[i].part);
+        stackdist_status status = put_row(&at, (row){rows[i].size, NAN}, error);
+        stackdist_curve_destroy(curve);
+        SD_TRY(status);
+        *least_size = SD_MIN(*least_size, rows[i].size);
+    }
+    return STACKDIST_OK;
+}
+
 stackdist_status sd_tabulate_curve(sd_run *run, const sd_measurement *measured, size_t index,
                                    sd_curve_columns shown, stackdist_error *error) {
     const sheet at = {.table = sd_new_curve_table(run, measured, index),
@@ -241,8 +261,9 @@ stackdist_status sd_tabulate_curve(sd_run *run, const sd_measurement *measured, 
     SD_TRY(put_row(&at, (row){1, NAN}, error));
     stackdist_table_clear_rows(at.table);
     uint64_t least_size = UINT64_MAX;
-    SD_TRY(at.breakdown ? put_parts(run, at, index, &least_size, error)
-                        : put_rows(run, &at, &least_size, error));
+    SD_TRY(at.breakdown
+               ? (run->ranks_groups ? put_ranked : put_parts)(run, at, index, &least_size, error)
+               : put_rows(run, &at, &least_size, error));
     tell_of_limits(run, &at, least_size);
     return STACKDIST_OK;
 }

@@ -65,6 +65,8 @@ static stackdist_status start(sd_reader *reader, stackdist_error *error) {
     if ((all.has_processes || all.has_cores || reader->is_one_of_several) &&
         !reader->options->by_address)
         reader->dialect.traits |= SD_HAS_VOLUMES;
+    /* A filter leaves out fetches, so the latest one may be any earlier instruction. */
+    reader->dialect.traits |= all.is_filtered ? 0U : SD_FETCHED_CODE;
     if (state->files->count > 1)
         sd_reader_remark(reader, ", %zu files merged by timestamp", state->files->count);
     warn_of(reader, &all, state->files->count);

@@ -43,10 +43,18 @@ static stackdist_status parse_lines(sd_parser *parser, size_t *count, stackdist_
     return STACKDIST_OK;
 }
 
+/* That is where valgrind loads a position-independent executable. */
+static stackdist_status start(sd_reader *reader, stackdist_error *error) {
+    (void)error;
+    reader->dialect.program_base = 0x108000;
+    return STACKDIST_OK;
+}
+
 const sd_format sd_lackey_format = {
     .name = "lackey",
     .framing = &sd_line_framing,
-    .traits = SD_HAS_LENGTHS | SD_HAS_OPERATIONS,
+    .traits = SD_HAS_LENGTHS | SD_HAS_OPERATIONS | SD_FETCHED_CODE,
+    .start = start,
     .block_size = SD_PROCESSOR_BLOCK,
     .parse_line = parse_line,
     .parse_lines = parse_lines,

@@ -16,10 +16,10 @@ typedef struct pin_record {
 
 static stackdist_status parse_record(const sd_scanner *scanner, sd_span line, pin_record *record,
                                      stackdist_error *error) {
-    *record = (pin_record){.access = SD_PLAIN_READ, .size = 1};
-    uint64_t instruction = 0;
-    SD_TRY(
-        sd_read_number(sd_take_until(&line, ':'), 16, "instruction address", &instruction, error));
+    *record = (pin_record){
+        .access = SD_PLAIN_READ, .size = 1, .traits = SD_HAS_INSTRUCTIONS | SD_HAS_LOADED_CODE};
+    SD_TRY(sd_read_number(sd_take_until(&line, ':'), 16, "instruction address",
+                          &record->access.instruction, error));
     sd_span words[3];
     sd_split_words(scanner, sd_take_until(&line, ';'), words, SD_COUNT_OF(words));
     sd_span kind = words[0];

@@ -176,6 +176,9 @@ void sd_note_end(const sd_piece *piece) {
              "warning: %" PRIu64 " of the references had no size, and took their object's last "
              "known size; for %" PRIu64 " of them none was known, and they took 0 bytes",
              piece->unknown_sizes.references, piece->unknown_sizes.never_known);
+    if (piece->keys->symbols && !sd_has_found_an_address(piece->keys->symbols))
+        note(piece,
+             "warning: no instruction was in the --program; check that, and the --program-base");
     if (counts->unended_lines > 0 && piece->is_followed)
         note(piece, "warning: its last line has no line end, and was read as a whole record; if "
                     "that line goes on in the next piece, join the files with cat");

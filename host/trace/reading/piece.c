@@ -106,6 +106,7 @@ stackdist_status sd_piece_open(sd_piece *piece, const char *path, stackdist_erro
         return STACKDIST_OK;
     if (status != STACKDIST_OK)
         return sd_pass_error(&trouble, error);
+    SD_TRY(sd_place_program(piece->keys, reader, error));
     if (options->part_count > 1)
         SD_TRY(sd_seek_part(reader, file, options->part, options->part_count, error));
     piece->counts = (sd_counts){.lines = reader->line_number,
@@ -124,6 +125,7 @@ stackdist_status sd_piece_open_memory(sd_piece *piece, stackdist_error *error) {
     piece->codec = "none";
     reader->dialect.format = reader->producer->format;
     SD_TRY(sd_reader_start(reader, error));
+    SD_TRY(sd_place_program(piece->keys, reader, error));
     piece->frames = sd_frames_of(reader, chunk_size_of(piece));
     return start_chunks(piece, &piece->frames.feed, error);
 }

@@ -61,6 +61,8 @@ static stackdist_status set_up_selection(sd_dialect *dialect,
         !(dialect->traits & SD_HAS_PROCESSORS))
         return refuse_lacking(dialect, options->one_processor ? "--cpu" : "--group-by cpu",
                               "no processors", error);
+    if (dialect->grouping == SD_BY_INSTRUCTION && !(dialect->traits & SD_HAS_INSTRUCTIONS))
+        return refuse_lacking(dialect, "--group-by pc", "no instruction addresses", error);
     dialect->wanted_operations = (options->operations ? options->operations : UINT32_MAX) &
                                  (STACKDIST_READ | STACKDIST_WRITE | STACKDIST_FETCH);
     if (sd_is_key_value(dialect))
@@ -135,6 +137,7 @@ static sd_column_set columns_for(const sd_reader *reader) {
         .processors = (has & SD_HAS_PROCESSORS) && sd_uses_processors(reader),
         .times = dialect->time_unit != 0,
         .ttls = dialect->ttl_unit != 0,
+        .instructions = dialect->grouping == SD_BY_INSTRUCTION,
         .groups = dialect->grouping != SD_NO_GROUPS,
         .volumes = has & SD_HAS_VOLUMES,
         .operations = has & SD_HAS_OPERATIONS,

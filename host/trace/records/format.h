@@ -34,6 +34,9 @@ typedef enum sd_trait {
     SD_HAS_PROMPTS = 512, /* for a prefix cache: a record is a block, and its size is its tokens */
     SD_IS_KEY_VALUE = 1024, /* for a key-value cache: deletes and TTLs are read too */
     SD_HAS_INSTRUCTIONS = 1 << 16,
+    SD_FETCHES_INSTRUCTIONS = 1 << 17, /* with that: a record's instruction is the latest fetch */
+    SD_HAS_LOADED_CODE = 1 << 18, /* with that: its address is in the process, not in the file */
+    SD_FETCHED_CODE = SD_HAS_INSTRUCTIONS | SD_FETCHES_INSTRUCTIONS | SD_HAS_LOADED_CODE,
 } sd_trait;
 
 /* Beside the stackdist_fields. */
@@ -72,7 +75,8 @@ typedef enum sd_grouping {
     SD_NO_GROUPS,
     SD_BY_FIELD,
     SD_BY_OPERATION,
-    SD_BY_PROCESSOR
+    SD_BY_PROCESSOR,
+    SD_BY_INSTRUCTION
 } sd_grouping;
 
 typedef struct sd_dialect sd_dialect;
@@ -169,7 +173,9 @@ struct sd_dialect {
 
     bool suggests_key_value; /* if there turn out to be writes or deletes */
     sd_grouping grouping;
-    size_t group_field; /* among the format's `groups`, from 1; or 0 */
+    size_t group_field;    /* among the format's `groups`, from 1; or 0 */
+    uint64_t program_base; /* where a relocatable executable was loaded; 0 if that is not known */
+
     uint32_t wanted_operations;
     bool one_processor;
     uint64_t wanted_processor;

@@ -41,7 +41,10 @@ stackdist_status sd_choose_grouping(sd_reader *reader, stackdist_error *error) {
     if (options->part_count > 1)
         return SD_FAIL(error, STACKDIST_ERROR_USAGE, "--group-by applies only to a whole trace");
     if (wanted.at == wanted.end || sd_equals(wanted, "none"))
-        return SD_FAIL(error, STACKDIST_ERROR_USAGE, "--group-by is a column, op or cpu");
+        return SD_FAIL(error, STACKDIST_ERROR_USAGE, "--group-by is a column, op, cpu or pc");
+    /* In a table, that is the name of a column. */
+    if (sd_equals(wanted, "pc") && !(dialect->format->options & SD_TAKES_NAMED_FIELDS))
+        dialect->grouping = SD_BY_INSTRUCTION;
     if (dialect->grouping != SD_BY_FIELD || (dialect->format->options & SD_TAKES_NAMED_FIELDS))
         return STACKDIST_OK;
     return find_field(dialect, wanted, error);

@@ -14,6 +14,7 @@ stackdist_status sd_prepare_local_groups(sd_local_groups **groups, stackdist_err
     *groups = NULL;
     SD_TRY(SD_ALLOCATE(*groups, 1, error));
     sd_names_init(&(*groups)->names);
+    sd_key_map_init(&(*groups)->by_address, sizeof(uint32_t));
     return STACKDIST_OK;
 }
 
@@ -21,6 +22,7 @@ void sd_destroy_local_groups(sd_local_groups *groups) {
     if (!groups)
         return;
     sd_names_release(&groups->names);
+    sd_key_map_release(&groups->by_address);
     free(groups->in_trace);
     free(groups);
 }

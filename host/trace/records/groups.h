@@ -3,7 +3,7 @@
 #ifndef SD_TRACE_RECORDS_GROUPS_H
 #define SD_TRACE_RECORDS_GROUPS_H
 
-#include "base/hash.h"
+#include "base/key_map.h"
 #include "trace/text/names.h"
 #include "trace/text/span.h"
 
@@ -23,6 +23,7 @@ typedef struct sd_local_groups {
     sd_names names;
     uint32_t *in_trace; /* for each: its number in the trace plus one, or 0 if it has none yet */
     size_t capacity;
+    sd_key_map by_address; /* of instructions: their groups, plus one */
     sd_group_tag recent[1 << SD_RECENT_GROUP_BITS];
 } sd_local_groups;
 

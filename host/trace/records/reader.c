@@ -23,5 +23,6 @@ void sd_reader_warn(sd_reader *reader, const char *format, ...) {
 
 bool sd_uses_processors(const sd_reader *reader) {
     return (reader->options->fields & STACKDIST_FIELD_PROCESSORS) ||
-           reader->options->one_processor || reader->dialect.grouping == SD_BY_PROCESSOR;
+           reader->options->one_processor || reader->dialect.grouping == SD_BY_PROCESSOR ||
+           reader->dialect.grouping == SD_BY_INSTRUCTION;
 }

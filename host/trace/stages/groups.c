@@ -5,8 +5,9 @@
 
 static sd_schedule schedule_deriving(const sd_dialect *dialect, const sd_key_space *keys) {
     (void)keys;
-    return dialect->columns.groups && dialect->grouping != SD_BY_FIELD ? SD_WITH_PARSER
-                                                                       : SD_NOT_NEEDED;
+    return dialect->grouping == SD_BY_OPERATION || dialect->grouping == SD_BY_PROCESSOR
+               ? SD_WITH_PARSER
+               : SD_NOT_NEEDED;
 }
 
 static stackdist_status group_by_operation(sd_local_groups *groups, sd_columns columns,

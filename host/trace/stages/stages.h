@@ -12,6 +12,8 @@ typedef struct sd_workspace {
     sd_key_request *requests; /* the records whose keys are to be interned */
     size_t request_count;
     size_t request_capacity;
+    bool has_fetch;
+    sd_fetch last_fetch;
 } sd_workspace;
 
 typedef enum sd_schedule {
@@ -32,6 +34,9 @@ typedef struct sd_column_stage {
 extern const sd_column_stage sd_select_stage, sd_blocks_stage, sd_numbers_stage, sd_hash_stage,
     sd_chain_stage, sd_number_volumes_stage, sd_number_strings_stage, sd_fingerprint_stage,
     sd_join_volumes_stage, sd_expiry_times_stage, sd_derive_groups_stage, sd_number_groups_stage;
+
+extern const sd_column_stage sd_follow_fetches_stage, sd_name_instructions_stage,
+    sd_carry_fetch_stage;
 
 /* In the order in which they run, counted from 0; NULL past the last. */
 const sd_column_stage *sd_column_stage_at(size_t index);
