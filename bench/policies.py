@@ -48,7 +48,17 @@ for size in sizes.split(","):
 
 def compare(program: Path, peer: Path, trace: Path, policy: str, sizes: str, rounds: int) -> float:
     """Prints a row, and returns how many times as fast we are."""
-    command: Command = [program, "curve", trace, "--policy", policy, "--sizes", sizes, "--threads", "1"]
+    command: Command = [
+        program,
+        "curve",
+        trace,
+        "--policy",
+        policy,
+        "--sizes",
+        sizes,
+        "--threads",
+        "1",
+    ]
     ours = alternate({policy: [*command, "--csv", "-q"]}, rounds)[policy]
     lines = run([peer, "-c", PEER, trace, CLASSES[policy], sizes]).output.splitlines()
     theirs = [line.split()[1:] for line in lines if line.startswith("result")]

@@ -123,8 +123,8 @@ TEST(objects_past_the_largest_size_bypass_the_cache) {
     free(trace.sizes);
 
     write_text("t", "key,size\na,10\nbig,900\na,10\nbig,900\n");
-    assert_contains(run("stackdist curve t --bytes --target-hit-ratio 25%%")->err,
-                    "--max-object-size");
+    assert_contains(output_of("stackdist curve t --bytes --target-hit-ratio 25%% --csv"),
+                    "\n10,1,");
     assert_contains(
         output_of("stackdist curve t --bytes --target-hit-ratio 25%% --max-object-size 99 --csv"),
         "\n10,1,3,0.25,0.75,1810,");
@@ -230,14 +230,15 @@ TEST(the_program_sizes_caches_in_bytes) {
                         "size,hits,misses,hit_ratio,miss_ratio,missed_bytes,byte_miss_ratio\n"
                         "399,1,4,0.2,0.8,700,0.7777777778\n1024,3,2,0.6,0.4,400,0.4444444444\n");
     assert_string_equal(output_of("stackdist curve t --bytes --csv | cut -d, -f1 | xargs"),
-                        "size 256 400\n");
+                        "size 128 256 400\n");
     assert_string_equal(
         output_of("stackdist curve t --bytes --sizes all --csv | cut -d, -f1 | xargs"),
         "size 200 400\n");
     assert_contains(output_of("stackdist curve t --bytes --sizes 67%% --csv"), "\n201,1,");
-    const outcome *result = run("stackdist curve t --bytes --summary --plot p.svg");
+    assert_null(strstr(run("stackdist curve t --bytes --summary --plot p.svg")->err, "warning"));
+    const outcome *result = run("stackdist curve t --bytes --sample-keys 9");
     assert_contains(result->err, "became smaller in 1 reference,");
-    assert_contains(result->err, "below 300 bytes, the largest object");
+    assert_contains(result->err, "below 300 bytes");
     assert_contains(output_of("stackdist verify t --bytes"), "agrees");
     assert_contains(output_of("echo ' L 0,200' | stackdist curve - --sizes 130B --csv"),
                     "\n2,0,4,0,1,128\n");

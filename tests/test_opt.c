@@ -98,7 +98,7 @@ TEST(the_program_shows_the_headroom) {
         "size,hits,misses,hit_ratio,miss_ratio,policy,headroom\n2,0,10,0,1,lru,0.4\n2,4,6,0.4,0.6,"
         "opt,0.4\n");
     assert_contains(output_of("cat p.svg"), ">opt<");
-    assert_refused("stackdist curve t --policy fifo", 2, "lru, opt");
+    assert_refused("stackdist curve t --policy mru", 2, "lru, opt");
     assert_refused("stackdist curve t --policy opt --engine radix", 2, "not on radix");
     assert_refused("stackdist curve t --policy lru,opt --max-size 2", 2, "--max-size");
     assert_refused("stackdist curve t --policy opt --sample-rate 0.5", 2, "sampling");

@@ -118,6 +118,13 @@ TEST(the_summary_names_the_best_policy) {
         "size lru clock sieve opt best below_opt 3 0.1250 0.1250 0.2500 0.2500 sieve 0.0000\n");
 }
 
+TEST(a_policy_that_refuses_objects_may_beat_the_optimum) {
+    assert_contains(
+        output_of(
+            "printf '%%s\\n' a b a b | stackdist curve - --sizes 1 --policy w-tinylfu,opt --csv"),
+        ",w-tinylfu,-0.25");
+}
+
 TEST(what_a_simulation_cannot_do_is_refused) {
     assert_refused("stackdist curve example --policy arc --sizes all", 2, "--sizes all");
     assert_refused("stackdist curve example --policy arc --engine radix", 2, "reference or cpu");
@@ -145,6 +152,7 @@ int main(void) {
         cmocka_unit_test(default_sizes_need_no_count_of_the_keys),
         cmocka_unit_test(a_target_is_the_smallest_size_tried),
         cmocka_unit_test(the_summary_names_the_best_policy),
+        cmocka_unit_test(a_policy_that_refuses_objects_may_beat_the_optimum),
         cmocka_unit_test(what_a_simulation_cannot_do_is_refused),
     };
     return cmocka_run_group_tests(tests, enter_scratch, leave_scratch);

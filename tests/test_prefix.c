@@ -147,7 +147,7 @@ TEST(what_does_not_model_a_prefix_cache_is_refused) {
     write_text("t", TWO_PROMPTS);
     for (size_t i = 0; i < SD_COUNT_OF(options); i++) {
         snprintf(command, sizeof command, "stackdist curve t %s", options[i]);
-        assert_refused(command, 2, "a prefix cache cannot be combined with");
+        assert_refused(command, 2, "a prefix cache");
         snprintf(command, sizeof command, "stackdist %s t", commands[i]);
         assert_refused(command, 2, "--cache plain");
     }

@@ -164,7 +164,7 @@ TEST(a_cache_just_too_small_for_an_object_may_reach_a_target) {
 TEST(what_is_not_exact_says_from_which_size_it_is) {
     write_text("t", "key,size\na,10\nhuge,5000\na,10\n");
     assert_contains(run("stackdist curve t --bytes --sizes all")->err,
-                    "exact only from 5,000 bytes");
+                    "at sizes below 5,000 bytes");
     assert_null(strstr(run("stackdist curve t --bytes")->err, "warning"));
 }
 
@@ -270,6 +270,15 @@ TEST(a_sample_is_near_the_exact_curve) {
     }
 }
 
+TEST(only_a_live_key_takes_a_new_ttl) {
+    write_text("t", "time,op,key,ttl\n1,get,a,0\n2,expire,a,5\n2,expire,b,5\n3,incr,b,0\n9,get,a,"
+                    "0\n9,get,b,0\n");
+    assert_string_equal(
+        output_of(
+            "stackdist curve t --cache key-value --sizes 9 --group-by key --csv | cut -d, -f2,3,6"),
+        "hits,misses,group\n0,2,a\n1,0,b\n");
+}
+
 TEST(time_that_runs_backward_gets_a_warning) {
     write_text("t", "time,op,key,ttl\n10,set,a,5\n20,get,b,0\n11,get,a,0\n12,get,a,0\n");
     const outcome *result =
@@ -316,6 +325,7 @@ int main(void) {
         cmocka_unit_test(long_traces_agree_with_the_reference),
         cmocka_unit_test(a_large_object_that_comes_late_finds_the_cache_as_it_was),
         cmocka_unit_test(a_sample_is_near_the_exact_curve),
+        cmocka_unit_test(only_a_live_key_takes_a_new_ttl),
         cmocka_unit_test(time_that_runs_backward_gets_a_warning),
         cmocka_unit_test(a_write_past_the_largest_object_removes_the_old_copy),
         cmocka_unit_test(what_cannot_be_modelled_is_refused),

@@ -88,7 +88,8 @@ TEST(groups_and_plain_references) {
     assert_null(strstr(request_notes.text, "warning"));
     assert_file_reads("t", "", "\"0:a\",2,write \"4:a\",0,read \"0:a\",2,read");
     assert_contains(run("stackdist distances t")->err, "give --cache plain to confirm this");
-    assert_refused("stackdist distances t --cache key-value", 2, "only curve");
+    assert_refused("stackdist distances t --cache key-value", 2,
+                   "does not support a key-value cache");
     assert_requests_refused(SMALL_LOG, FOR_A_RUN(0, .group_by = "tenant"), "db, client, command");
 }
 

@@ -11,19 +11,31 @@ enum { PIECE = 512 };
 typedef struct deadline {
     uint64_t time;
     uint64_t alarm;
+    bool is_live; /* kept only if there may be renewals */
 } deadline;
 
-void sd_expiry_init(sd_expiry *expiry) {
+void sd_expiry_init(sd_expiry *expiry, bool has_renewals) {
+    expiry->has_renewals = has_renewals;
     sd_key_map_init(&expiry->deadlines, sizeof(deadline));
 }
 
-static stackdist_status set_deadline(sd_expiry *expiry, uint64_t key, uint64_t time,
-                                     stackdist_error *error) {
-    if (time == 0 && !sd_key_map_has(&expiry->deadlines, key))
+static stackdist_status follow_request(sd_expiry *expiry, const sd_requests *in, size_t at,
+                                       stackdist_error *error) {
+    const uint64_t key = in->keys[at];
+    const sd_action action = in->actions[at];
+    const uint64_t ttl = action == SD_REMOVE ? 0 : action == SD_REFER ? SD_KEEP_TTL : in->ttls[at];
+    const bool sets_deadline = ttl != 0 && ttl != SD_KEEP_TTL;
+    if (!sets_deadline && !expiry->has_renewals && !sd_key_map_has(&expiry->deadlines, key))
         return STACKDIST_OK;
     deadline *own = sd_key_map_entry(&expiry->deadlines, key, error);
     if (!own)
         return STACKDIST_ERROR_MEMORY;
+    if (action == SD_RENEW && expiry->has_renewals && !own->is_live)
+        return STACKDIST_OK;
+    own->is_live = action != SD_REMOVE;
+    if (ttl == SD_KEEP_TTL)
+        return STACKDIST_OK;
+    const uint64_t time = sets_deadline ? sd_saturating_sum(in->times[at], ttl) : 0;
     own->time = time;
     if (time == 0 || (own->alarm != 0 && own->alarm <= time))
         return STACKDIST_OK;
@@ -80,7 +92,7 @@ static stackdist_status follow_piece(sd_expiry *expiry, const sd_requests *in, s
     uint64_t latest = 0;
     for (size_t i = first; i < end; i++) {
         changes[count] = (uint32_t)i;
-        count += in->actions[i] != SD_REFER;
+        count += (in->actions[i] != SD_REFER) | expiry->has_renewals;
         latest = SD_MAX(latest, in->times[i]);
     }
     for (size_t i = 0; i < count && sd_key_map_count(&expiry->deadlines) > 0; i++)
@@ -91,12 +103,10 @@ static stackdist_status follow_piece(sd_expiry *expiry, const sd_requests *in, s
         const size_t at = changes[i];
         if (is_due(expiry, latest))
             SD_TRY(remove_dead(expiry, in->times, first, at + 1, error));
-        const uint64_t ttl = in->actions[at] == SD_REMOVE ? 0 : in->ttls[at];
-        if (ttl != SD_KEEP_TTL)
-            SD_TRY(set_deadline(expiry, in->keys[at], ttl ? sd_saturating_sum(in->times[at], ttl) : 0,
-                                error));
+        SD_TRY(follow_request(expiry, in, at, error));
     }
-    return is_due(expiry, latest) ? remove_dead(expiry, in->times, first, end, error) : STACKDIST_OK;
+    return is_due(expiry, latest) ? remove_dead(expiry, in->times, first, end, error)
+                                  : STACKDIST_OK;
 }
 
 /* Lists the requests that go on. A removal takes a copy of the one that it precedes, and its own
@@ -107,7 +117,8 @@ static size_t list_places(sd_expiry *expiry, const sd_requests *requests) {
     size_t count = 0;
     for (size_t next = 0, at = 0; next <= expiry->removal_count; next++) {
         const bool is_last = next == expiry->removal_count;
-        for (size_t end = is_last ? requests->count : expiry->removals[next].place; at < end; at++) {
+        for (size_t end = is_last ? requests->count : expiry->removals[next].place; at < end;
+             at++) {
             places[count] = (uint32_t)at;
             count += actions[at] != SD_RENEW;
         }
@@ -123,12 +134,13 @@ stackdist_status sd_expire(sd_expiry *expiry, sd_requests *requests, sd_request_
                            stackdist_error *error) {
     expiry->removal_count = 0;
     for (size_t first = 0; first < requests->count; first += PIECE)
-        SD_TRY(follow_piece(expiry, requests, first, SD_MIN(first + PIECE, requests->count), error));
+        SD_TRY(
+            follow_piece(expiry, requests, first, SD_MIN(first + PIECE, requests->count), error));
     requests->times = requests->ttls = NULL;
     if (expiry->removal_count == 0 && !memchr(requests->actions, SD_RENEW, requests->count))
         return STACKDIST_OK;
-    SD_TRY(SD_RESERVE(expiry->places, expiry->place_capacity, requests->count + expiry->removal_count,
-                      error));
+    SD_TRY(SD_RESERVE(expiry->places, expiry->place_capacity,
+                      requests->count + expiry->removal_count, error));
     SD_TRY(sd_gather_requests(requests, expiry->places, list_places(expiry, requests), buffer,
                               requests, error));
     for (size_t i = 0; i < expiry->removal_count; i++) {

@@ -1,5 +1,6 @@
 /* Turns the TTLs of writes into removals, each just before the first request at or after its
- * deadline. That is the same for every size and policy. Reads never look anything up here. */
+ * deadline. That is the same for every size and policy. A read looks nothing up here, unless there
+ * may be an SD_RENEW, which must know whether its key is live. */
 #ifndef SD_CACHE_EXPIRY_H
 #define SD_CACHE_EXPIRY_H
 
@@ -13,6 +14,7 @@ typedef struct sd_removal {
 } sd_removal;
 
 typedef struct sd_expiry {
+    bool has_renewals;
     sd_key_map deadlines;
     sd_heap alarms; /* times and keys; a key's earliest is never after its deadline */
     /* Of the latest batch. */
@@ -23,7 +25,7 @@ typedef struct sd_expiry {
     size_t removal_capacity;
 } sd_expiry;
 
-void sd_expiry_init(sd_expiry *expiry);
+void sd_expiry_init(sd_expiry *expiry, bool has_renewals);
 
 /* The requests have sizes, curves, actions, times and ttls. They are replaced by ones in `buffer`,
  * with the removals, and without any SD_RENEW. */

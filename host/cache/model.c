@@ -66,7 +66,7 @@ static stackdist_status add_cache(sd_model *model, stackdist_error *error) {
     SD_TRY(SD_RESERVE(model->caches, model->cache_capacity, model->cache_count + 1, error));
     sd_cache *cache = &model->caches[model->cache_count++];
     *cache = (sd_cache){0};
-    sd_expiry_init(&cache->expiry);
+    sd_expiry_init(&cache->expiry, options->has_renewals);
     for (size_t i = 0; i < options->policy_count; i++)
         if (options->policies[i].policy == &sd_lru_policy && !options->fill_ttl)
             SD_TRY(start_stack(model, cache, error));

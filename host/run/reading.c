@@ -10,6 +10,7 @@ stackdist_status sd_begin_reading(sd_run *run, sd_measurement *measured, stackdi
     const sd_dialect *dialect = sd_trace_dialect(measured->input->trace);
     measured->kind = (dialect->traits & SD_HAS_PROMPTS ? SD_PREFIX_CACHE : 0U) |
                      (dialect->traits & SD_IS_KEY_VALUE ? SD_KEY_VALUE_CACHE : 0U);
+    measured->has_renewals = !(dialect->format->traits & SD_NEVER_RENEWS);
     measured->block_tokens = dialect->block_tokens;
     return STACKDIST_OK;
 }

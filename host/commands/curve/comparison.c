@@ -6,8 +6,8 @@
 
 enum { DECIMALS = 4, MOST_NAMED = 3 };
 
-static stackdist_value ratio_of(const sd_measurement *measured, uint64_t hits) {
-    return stackdist_real((double)hits / (double)measured->curve->references, DECIMALS);
+static stackdist_value ratio_of(const sd_measurement *measured, double hits) {
+    return stackdist_real(hits / (double)measured->curve->references, DECIMALS);
 }
 
 static bool is_optimum(const sd_policy_curve *own) {
@@ -34,7 +34,7 @@ static void put_row(sd_run *run, const sd_measurement *measured, uint64_t size,
     for (const sd_policy_curve *own = measured->curves;
          own < measured->curves + measured->curve_count; own++) {
         const uint64_t hits = stackdist_curve_hits(own->curve, size);
-        stackdist_table_put(table, own->policy, ratio_of(measured, hits));
+        stackdist_table_put(table, own->policy, ratio_of(measured, (double)hits));
         if (is_optimum(own))
             optimum = hits;
         else
@@ -42,7 +42,7 @@ static void put_row(sd_run *run, const sd_measurement *measured, uint64_t size,
     }
     stackdist_table_put(table, "best", stackdist_text(name_best(run, measured, size, best)));
     if (optimum != STACKDIST_UNKNOWN)
-        stackdist_table_put(table, "below_opt", ratio_of(measured, optimum - best));
+        stackdist_table_put(table, "below_opt", ratio_of(measured, (double)optimum - (double)best));
     stackdist_table_end_row(table);
 }
 

@@ -101,10 +101,11 @@ static stackdist_status put_row(const sheet *at, row own, stackdist_error *error
         stackdist_table_put(table, "policy", stackdist_text(at->policy));
     if (at->opt && at->measured->curve_count > 1) {
         const stackdist_curve *behind = curve == at->opt && at->lru ? at->lru : curve;
-        stackdist_table_put(
-            table, "headroom",
-            sd_ratio(stackdist_curve_hits(at->opt, size) - stackdist_curve_hits(behind, size),
-                     references));
+        /* A policy that may refuse an object can beat an optimum that may not. */
+        double gain = (double)stackdist_curve_hits(at->opt, size) -
+                      (double)stackdist_curve_hits(behind, size);
+        stackdist_table_put(table, "headroom",
+                            stackdist_real(gain / (double)references, SD_RATIO_DECIMALS));
     }
     if (stackdist_curve_sampling(curve))
         stackdist_table_put(
@@ -142,10 +143,10 @@ static void tell_of_limits(sd_run *run, const sheet *at, uint64_t least_size) {
         least_size = 1;
     if (totals && least_size / margin < totals->largest_object && !at->curve->tried_below)
         sd_tell(run,
-                "%s: warning: this curve is exact only from %s bytes on: at sizes below that, the "
-                "largest "
-                "object counts as emptying the cache, where a real one would not admit it; the "
-                "cpu engine is exact at listed --sizes, in one process and without sampling",
+                "%s: warning: this curve is exact only from its largest object on: at sizes below "
+                "%s bytes, that "
+                "object counts as emptying the cache, where a real one would not admit it; the cpu "
+                "engine is exact at listed --sizes, in one process and without sampling",
                 at->trace, sd_grouped(totals->largest_object).text);
     if (is_simulated && !sd_sizes_are_listed(at->measured->sizes) &&
         largest_known(at->curve) < stackdist_curve_extent(at->curve))

@@ -23,6 +23,7 @@ static stackdist_status start(sd_reader *reader, stackdist_error *error) {
 
 const sd_format sd_twitter_format = {
     .name = "twitter",
+    .traits = SD_NEVER_RENEWS,
     .headings = "* key key val client op",
     .groups = "time key key_size value_size client operation ttl",
     .time_unit = SD_SECOND,

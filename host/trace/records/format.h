@@ -32,7 +32,8 @@ typedef enum sd_trait {
     SD_KEYS_ARE_BLOCKS = 128,   /* a block size only says how large they are */
     SD_HAS_UNKNOWN_SIZES = 256, /* an object's size may be SD_UNKNOWN_SIZE */
     SD_HAS_PROMPTS = 512, /* for a prefix cache: a record is a block, and its size is its tokens */
-    SD_IS_KEY_VALUE = 1024, /* for a key-value cache: deletes and TTLs are read too */
+    SD_IS_KEY_VALUE = 1024,    /* for a key-value cache: deletes and TTLs are read too */
+    SD_NEVER_RENEWS = 1 << 15, /* only a write sets a TTL, which saves a look-up for each read */
     SD_HAS_INSTRUCTIONS = 1 << 16,
     SD_FETCHES_INSTRUCTIONS = 1 << 17, /* with that: a record's instruction is the latest fetch */
     SD_HAS_LOADED_CODE = 1 << 18, /* with that: its address is in the process, not in the file */
