@@ -262,6 +262,10 @@ TEST(coruns) {
     assert_ok(stackdist_corun_create(&options, &corun, &why));
     REFUSES(stackdist_corun_push, NEEDED(corun), NEEDED(spans), NEEDED(&starved));
     REFUSES_FOR("spans[i].keys", stackdist_corun_push, corun, spans, &starved);
+    stackdist_timed_span timed[2] = {{.keys = &(uint64_t){0}, .count = 1}};
+    REFUSES(stackdist_corun_push_timed, NEEDED(corun), timed, NEEDED(&starved));
+    REFUSES_FOR("spans", stackdist_corun_push_timed, corun, NULL, &starved);
+    REFUSES_FOR("spans[i].times", stackdist_corun_push_timed, corun, timed, &starved);
     REFUSES(stackdist_corun_finish, NEEDED(corun), NEEDED(&shared));
     REFUSES(stackdist_corun_results, NEEDED(corun), 1, NEEDED(results));
     SURVIVES(stackdist_corun_destroy, NULL);

@@ -1,4 +1,4 @@
-#include "stackdist/corun.h"
+#include "analysis/corun.h"
 #include "base/ascii.h"
 #include "run/engine.h"
 #include "run/input_options.h"
@@ -9,6 +9,8 @@
 enum { MISS_RATIOS, SHARES, PLOT_COUNT };
 
 typedef struct study {
+    const char *interleave;
+    sd_interleaving interleaving;
     sd_reals rates;
     const char *size_list;
     size_t count;
@@ -25,6 +27,9 @@ static void declare(sd_run *run, void *own) {
     sd_option_heading(all, "Co-run");
     sd_option_reals(all, "--rates LIST", &at->rates, NULL,
                     "each program's references in a unit of time (default: all alike)");
+    sd_option_text(
+        all, "--interleave ORDER", &at->interleave,
+        "rates (default); time, by timestamps; or elapsed, by the time since each trace began");
     sd_option_text(all, "--sizes LIST", &at->size_list,
                    "counts or shares; or bytes, for traces of blocks (default: powers of two)");
     sd_option_heading(all, "Engine");
@@ -38,6 +43,7 @@ static stackdist_status prepare(sd_run *run, void *own, stackdist_error *error) 
     study *at = own;
     at->count = run->input_count;
     at->traces = run->inputs;
+    SD_TRY(sd_find_interleaving(at->interleave, &at->interleaving, error));
     if (at->rates.count > 0 && at->rates.count != at->count && !run->pieces)
         return SD_REFUSE(error, "--rates needs one rate for each of the %zu traces", at->count);
     if (at->size_list && sd_same_word(at->size_list, "all"))
@@ -47,6 +53,7 @@ static stackdist_status prepare(sd_run *run, void *own, stackdist_error *error) 
 
 static stackdist_status open_traces(sd_run *run, study *at, stackdist_error *error) {
     SD_TRY(sd_refuse_repeated_pipes(run, error));
+    run->reading.fields |= at->interleaving == SD_BY_RATES ? 0U : SD_FIELD_TIMES;
     for (sd_input *in = at->traces; in < at->traces + at->count; in++) {
         SD_TRY(sd_open_input(run, in, &run->reading, error));
         if (in->facts.block_size != at->traces->facts.block_size)
@@ -56,11 +63,7 @@ static stackdist_status open_traces(sd_run *run, study *at, stackdist_error *err
     return sd_sizes_for(run, at->size_list, at->traces, &at->sizes, error);
 }
 
-static stackdist_status analyse(sd_run *run, void *own, stackdist_error *error) {
-    study *at = own;
-    stackdist_corun_options options = {sizeof options, at->count, at->rates.items, &run->engine};
-    SD_TRY(stackdist_corun_create(&options, &at->corun, error));
-    SD_TRY(open_traces(run, at, error));
+static stackdist_status interleave_by_rates(sd_run *run, study *at, stackdist_error *error) {
     stackdist_key_span spans[STACKDIST_MAX_PROGRAMS] = {0};
     size_t starved = 0;
     for (;;) {
@@ -83,6 +86,63 @@ static stackdist_status analyse(sd_run *run, void *own, stackdist_error *error) 
                     in->facts.name, at->traces[starved].facts.name, sd_grouped(used).text);
     }
     return STACKDIST_OK;
+}
+
+static void warn_of_timestamps(sd_run *run, const study *at, size_t program) {
+    enum { FEW_TIES = 100 }; /* one reference in this many */
+    const sd_time_merge *merge = sd_corun_time_merge(at->corun);
+    const sd_program_clock *clock = &merge->clocks[program];
+    const sd_input *in = &at->traces[program];
+    if (clock->out_of_order > 0)
+        sd_tell(run,
+                "%s: warning: the time goes back in %s of its references; they keep their place in "
+                "the trace",
+                in->facts.name, sd_grouped(clock->out_of_order).text);
+    if (clock->won_ties > SD_MAX(in->references / FEW_TIES, 1))
+        sd_tell(run,
+                "%s: warning: %s references have the same time as a later trace's, and go first; "
+                "the result may depend on the order of the traces",
+                in->facts.name, sd_grouped(clock->won_ties).text);
+    if (at->count > 1 && sd_ran_alone(merge, program))
+        sd_tell(run,
+                "%s: warning: its times overlap with no other trace's; --interleave elapsed starts "
+                "all the "
+                "traces together",
+                in->facts.name);
+}
+
+static stackdist_status interleave_by_time(sd_run *run, study *at, stackdist_error *error) {
+    stackdist_timed_span spans[STACKDIST_MAX_PROGRAMS] = {0};
+    for (size_t starved = 0; starved < at->count;) {
+        sd_input *in = &at->traces[starved];
+        if (sd_next_batch(run, in)) {
+            spans[starved] = (stackdist_timed_span){.keys = in->batch->keys,
+                                                    .times = sd_trace_columns(in->trace)->times,
+                                                    .count = in->batch->count};
+        } else {
+            spans[starved] = (stackdist_timed_span){.is_last = true};
+            SD_TRY(sd_finish_input(run, in, error));
+        }
+        SD_TRY(stackdist_corun_push_timed(at->corun, spans, &starved, error));
+    }
+    for (size_t i = 0; i < at->count; i++) {
+        run->subject = &at->traces[i];
+        warn_of_timestamps(run, at, i);
+    }
+    return STACKDIST_OK;
+}
+
+static stackdist_status analyse(sd_run *run, void *own, stackdist_error *error) {
+    study *at = own;
+    stackdist_corun_options options = {.struct_size = sizeof options,
+                                       .program_count = at->count,
+                                       .rates = at->rates.items,
+                                       .engine = &run->engine,
+                                       .interleave = at->interleave};
+    SD_TRY(stackdist_corun_create(&options, &at->corun, error));
+    SD_TRY(open_traces(run, at, error));
+    return at->interleaving == SD_BY_RATES ? interleave_by_rates(run, at, error)
+                                           : interleave_by_time(run, at, error);
 }
 
 /* The program `count` is all of them. */
@@ -188,13 +248,13 @@ const sd_command sd_corun_command = {
             .operands = "TRACE...",
             .summary = "programs sharing a cache",
             .details =
-                "Interleaves the traces at their rates until the first one ends, in one LRU cache, "
-                "with no "
-                "data in common. Gives each program's miss ratio and share as its footprint "
-                "predicts and "
-                "as they really are, and the static partition with the fewest misses in all.",
+                "Interleaves the traces in one LRU cache, with no data in common: at their rates "
+                "until the first one ends, or by their timestamps until all have ended. Gives each "
+                "program's miss ratio and share as its footprint predicts and as they really are, "
+                "and the static partition with the fewest misses in all.",
             .examples = "  stackdist corun a.lackey b.lackey --sizes 256KiB,1MiB\n"
-                        "  stackdist corun web.txt batch.txt --rates 3,1 --plot corun.svg\n",
+                        "  stackdist corun web.txt batch.txt --rates 3,1 --plot corun.svg\n"
+                        "  stackdist corun day.csv night.csv --key-column key --interleave time\n",
         },
     .supports = SD_REPACK | SD_BLOCKS,
     .advice = "it takes one file for each program",

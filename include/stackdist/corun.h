@@ -21,6 +21,10 @@ typedef struct stackdist_corun_options {
      * the time (k - 1/2) / rate, and ties go to the earlier program. */
     const double *rates;
     const stackdist_profiler_options *engine; /* its isa, threads and flags_in_messages apply */
+    /* "rates", the default; "time", by timestamps from one clock; or "elapsed", by the time since
+     * each program's first reference. The last two take no rates, and stackdist_corun_push_timed.
+     */
+    const char *interleave;
 } stackdist_corun_options;
 
 #define STACKDIST_CORUN_OPTIONS_INIT STACKDIST_OPTIONS_INIT(stackdist_corun_options)
@@ -39,6 +43,21 @@ typedef struct stackdist_key_span {
 STACKDIST_API stackdist_status stackdist_corun_push(stackdist_corun *corun,
                                                     stackdist_key_span *spans, size_t *starved,
                                                     stackdist_error *error);
+
+typedef struct stackdist_timed_span {
+    const uint64_t *keys;
+    const uint64_t *times; /* in one unit for all the programs */
+    size_t count;
+    bool is_last; /* the program has no references after these */
+} stackdist_timed_span;
+
+/* Takes references from the front of the spans in order of time, until a span that is not its
+ * program's last is empty. Sets `*starved` to that one, or to program_count once all have ended. A
+ * tie goes to the earlier program, and a time that goes back counts as its program's latest. After
+ * a failure, only destroy the co-run. */
+STACKDIST_API stackdist_status stackdist_corun_push_timed(stackdist_corun *corun,
+                                                          stackdist_timed_span *spans,
+                                                          size_t *starved, stackdist_error *error);
 
 /* Ends the run, and gives the exact curve of the shared cache, which lasts as long as the co-run.
  */
