@@ -139,7 +139,7 @@ TEST(the_sample_programs_record_and_check_themselves) {
     assert_string_equal(
         output_of("$SOURCE/samples/record-threaded $BUILD traces 16 >&2 && "
                   "stackdist info traces/* --csv | tail -n +2 | cut -d, -f2,12 | uniq -c | xargs"),
-        "5 multicpu,8\n");
+        "6 multicpu,8\n");
 }
 
 int main(void) {

@@ -1,20 +1,33 @@
-/* C = A B. Each thread has a band of the rows of A and C, and all read all of B. */
+/* C = A B. Each thread has a band of the rows of A and C, and all read all of B.
+ * With -DCYCLIC the rows are dealt out in turn. The references are the same, but a page larger than
+ * a row then has several writers and no word has: false sharing. */
 #include "team.h"
 
 static int *matrices;
+
+static int row_of(int thread, int turn, int size) {
+#ifdef CYCLIC
+    (void)size;
+    return turn * THREADS + thread;
+#else
+    return thread * size / THREADS + turn;
+#endif
+}
 
 static void work(int thread, int size) {
     int *a = matrices;
     int *b = a + size * size;
     int *c = b + size * size;
-    int top = thread * size / THREADS;
-    int bottom = top + size / THREADS;
-    for (int i = top * size; i < bottom * size; i++) {
-        a[i] = i / size;
-        b[i] = i % size;
+    for (int turn = 0; turn < size / THREADS; turn++) {
+        int row = row_of(thread, turn, size);
+        for (int column = 0; column < size; column++) {
+            a[row * size + column] = row;
+            b[row * size + column] = column;
+        }
     }
     wait_for_team();
-    for (int row = top; row < bottom; row++) {
+    for (int turn = 0; turn < size / THREADS; turn++) {
+        int row = row_of(thread, turn, size);
         for (int column = 0; column < size; column++) {
             int sum = 0;
             for (int k = 0; k < size; k++)
