@@ -70,6 +70,7 @@ TEST(every_event_keeps_frames_copies_and_data) {
             options.epoch_seconds = options.very_old_seconds = seed % 4 ? 0.05 : 5;
             stackdist_node_result results[2][NODES];
             for (size_t again = 0; again < 2; again++) {
+                options.pageout_batch = seed % 5;
                 options.self_check = again == 0;
                 assert_ok(stackdist_cluster_run(trace, &options, results[again], &why));
             }
@@ -136,6 +137,50 @@ TEST(gms_finds_skewed_idle_memory_and_n_chance_does_not) {
               "xmllint --noout p.svg q.svg");
 }
 
+typedef struct neighbour {
+    double faults;
+    double slowdown;
+} neighbour;
+
+/* One of two that loop over 100 pages, while another node pages. */
+static neighbour looping_neighbour(const char *policy, int spare, int shared, int batch) {
+    char *rest = NULL;
+    double hits = strtod(
+        output_of(
+            "stackdist paging cluster pager loop.u64 loop.u64 --reference-time 50 --policy %s "
+            "--memory 200,%d,%d,400 --shared-pages %d --pageout-batch %d --csv | "
+            "awk -F, '$2 == 1 { print $5, $14 }'",
+            policy, 100 + spare, 100 + spare, shared, batch),
+        &rest);
+    return (neighbour){2e5 - hits, 1 / strtod(rest, NULL)};
+}
+
+TEST(n_chance_makes_a_neighbour_thrash_only_if_it_has_duplicates_and_no_spare_frames) {
+    output_of(
+        "stackdist generate loop --range 100 -n 2e5 -o loop.u64 && stackdist generate uniform "
+        "--range 600 -n 3000 | awk '{ print $1 + 100 }' > pager");
+    neighbour full = looping_neighbour("n-chance", 0, 50, 1);
+    /* It faults more often than the pager even refers, so one forwarded page costs many faults. */
+    assert_true(full.faults > 2 * 3000 && full.slowdown > 2);
+    assert_near(looping_neighbour("gms", 0, 50, 1).faults, 100, 0);
+    assert_near(looping_neighbour("n-chance", 0, 0, 1).faults, 100, 0);
+    for (int batch = 1; batch < 64; batch *= 7) {
+        neighbour roomy = looping_neighbour("n-chance", 32, 50, batch);
+        assert_true(roomy.faults > 100 && roomy.faults < 1000 && roomy.slowdown < 1.2);
+    }
+}
+
+/* The fifth page frees `batch` of the 4 frames, and the pages that were in them are read again. */
+TEST(a_page_out_batch_frees_the_oldest_pages) {
+    write_text("t", "1\n2\n3\n4\n5\n5\n4\n3\n2\n");
+    static const char *const disk_reads[] = {"5\n", "6\n", "7\n", "8\n", "8\n"};
+    for (int batch = 1; batch <= 5; batch++)
+        assert_string_equal(output_of("stackdist paging cluster t --memory 4 --policy none "
+                                      "--pageout-batch %d --csv | tail -1 | cut -d, -f7",
+                                      batch),
+                            disk_reads[batch - 1]);
+}
+
 TEST(impossible_clusters_are_refused) {
     assert_refused("stackdist paging example", 2, "needs a model first");
     assert_refused("stackdist paging cluster example --memory 0", 2, "at least one");
@@ -159,6 +204,9 @@ int main(void) {
         cmocka_unit_test(every_event_keeps_frames_copies_and_data),
         cmocka_unit_test(small_cases_take_the_time_worked_out_by_hand),
         cmocka_unit_test(gms_finds_skewed_idle_memory_and_n_chance_does_not),
+        cmocka_unit_test(
+            n_chance_makes_a_neighbour_thrash_only_if_it_has_duplicates_and_no_spare_frames),
+        cmocka_unit_test(a_page_out_batch_frees_the_oldest_pages),
         cmocka_unit_test(impossible_clusters_are_refused),
     };
     return cmocka_run_group_tests(tests, enter_scratch, leave_scratch);

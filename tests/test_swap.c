@@ -16,6 +16,7 @@ TEST(every_event_keeps_frames_and_dirty_pages) {
         options.barrier_period = 1 + draw(&random, 200);
         options.naive_prefetch = draw(&random, 2);
         options.times.ring_round_trip = 4 * (double)draw(&random, 4);
+        options.reads_first = seed % 3 == 0;
         options.self_check = true;
         stackdist_page_trace *trace =
             make_page_trace(1 + draw(&random, options.nodes), 600, 40, seed);
@@ -81,6 +82,26 @@ TEST(only_neighbouring_pages_are_prefetched) {
                         "controller_hit_ratio\n0\n");
 }
 
+static double measure(const char *options, int column) {
+    return strtod(
+        output_of("stackdist paging swap t %s --csv | tail -1 | cut -d, -f%d", options, column),
+        NULL);
+}
+
+/* A fault makes at most one swap-out, so a disk that takes them in turn seldom falls behind. */
+TEST(reads_first_restores_the_ring_hits_under_naive_prefetching) {
+    enum { SWAP_OUT_TIME = 11, RING_HITS = 13 };
+    output_of("stackdist generate uniform -n 6000 --range 640 | awk '{ printf \"%%d w %%x\\n\", NR "
+              "%% 8, 4096 * $1 }' > t");
+    double optimal = measure("--prefetch optimal", RING_HITS);
+    assert_true(optimal > 0.4);
+    assert_near(measure("--prefetch optimal --reads-first", RING_HITS), optimal, 0);
+    assert_near(measure("--prefetch naive", RING_HITS), 0, 0.02);
+    assert_near(measure("--prefetch naive --reads-first", RING_HITS), optimal, 0.1);
+    assert_true(measure("--prefetch naive --design standard --reads-first", SWAP_OUT_TIME) >
+                5 * measure("--prefetch naive --design standard", SWAP_OUT_TIME));
+}
+
 TEST(impossible_machines_are_refused) {
     assert_refused("stackdist paging swap example --memory 12", 2, "the 12 that it keeps free");
     assert_refused("stackdist paging swap example --disks 9", 2, "--disks");
@@ -98,6 +119,7 @@ int main(void) {
         cmocka_unit_test(one_processor_faults_as_an_lru_cache_less_its_reserve),
         cmocka_unit_test(small_cases_take_the_time_worked_out_by_hand),
         cmocka_unit_test(only_neighbouring_pages_are_prefetched),
+        cmocka_unit_test(reads_first_restores_the_ring_hits_under_naive_prefetching),
         cmocka_unit_test(impossible_machines_are_refused),
     };
     return cmocka_run_group_tests(tests, enter_scratch, leave_scratch);

@@ -59,6 +59,8 @@ typedef struct stackdist_cluster_options {
     uint64_t : 0; /* the size in version 0.2 */
     /* Messages name an option as the program does, "--epoch", and not by its field. */
     bool flags_in_messages;
+    /* The frames that a fault frees when it finds none free, as a page-out daemon does. 0 is 1. */
+    uint64_t pageout_batch;
     uint64_t : 0; /* a field added later starts past the present size */
 } stackdist_cluster_options;
 

@@ -53,6 +53,9 @@ typedef struct stackdist_swap_options {
     uint64_t : 0; /* the size in version 0.2 */
     /* Messages name an option as the program does, "--stripe", and not by its field. */
     bool flags_in_messages;
+    uint64_t : 0;
+    /* A disk writes only while no read waits; else it takes reads and writes in turn. */
+    bool reads_first;
     uint64_t : 0; /* a field added later starts past the present size */
 } stackdist_swap_options;
 

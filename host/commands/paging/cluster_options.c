@@ -117,6 +117,8 @@ void sd_declare_cluster_options(sd_run *run, sd_cluster_settings *given) {
                    "of global pages; 1 for none (default: 1.5)");
     sd_option_real(all, "--epoch SECONDS", &model->epoch_seconds, "the longest (default: 5)");
     sd_option_positive(all, "--chances N", &model->chances, "(default: 2)");
+    sd_option_positive(all, "--pageout-batch N", &model->pageout_batch,
+                       "frames that a node frees when it has none free (default: 1)");
     sd_option_real(all, "--very-old SECONDS", &model->very_old_seconds,
                    "from this age n-chance displaces a singlet (default: 60)");
     sd_option_number(all, "--seed N", &model->seed, "(default: 1)");

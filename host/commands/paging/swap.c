@@ -69,6 +69,8 @@ static void declare(sd_run *run, void *own) {
                    "each disk's cache (default: 4 pages)");
     sd_option_positive(all, "--stripe N", &model->stripe_pages,
                        "consecutive pages on a disk (default: 32)");
+    sd_option_flag(all, "--reads-first", &model->reads_first,
+                   "a disk writes only while no read waits (default: it takes them in turn)");
     sd_option_positive(all, "--tlb-entries N", &model->tlb_entries, "(default: 64)");
     sd_declare_barrier_option(all, &model->barrier_period);
     declare_hardware(all, model);

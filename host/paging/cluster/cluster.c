@@ -75,6 +75,20 @@ static void read_from_disk(sd_cluster *cluster, sd_node *node, uint32_t page) {
     node->counts.disk_reads++;
 }
 
+/* Frees a frame for a fault, and then the rest of the page-out batch, which no program waits for.
+ * `vacated` is as for sd_place_page. */
+static void page_out(sd_cluster *cluster, size_t index, size_t vacated) {
+    sd_node *node = &cluster->nodes[index];
+    uint64_t batch = SD_MIN(SD_MAX(cluster->options.pageout_batch, 1), node->size);
+    for (uint64_t freed = 0; freed < batch && sd_pages_held(node) > 1; freed++) {
+        uint32_t victim = node->lists[SD_GLOBAL_PAGE].oldest;
+        if (!victim || (cluster->policy == SD_N_CHANCE && node->lists[SD_LOCAL].count > 1))
+            victim = sd_oldest_frame(cluster, node);
+        sd_place_page(cluster, index, sd_remove_page(cluster, victim),
+                      freed == 0 ? vacated : SD_NO_NODE, freed == 0);
+    }
+}
+
 /* The paper's cases 1 and 2 find a global copy, 3 finds none, and 4 finds a local one. */
 static uint32_t fault(sd_cluster *cluster, size_t index, uint32_t page) {
     sd_node *node = &cluster->nodes[index];
@@ -90,12 +104,8 @@ static uint32_t fault(sd_cluster *cluster, size_t index, uint32_t page) {
         sd_remove_page(cluster, copy);
     uint32_t frame = sd_add_local_page(cluster, index, page);
     if (sd_pages_held(node) > node->size) {
-        uint32_t victim = node->lists[SD_GLOBAL_PAGE].oldest;
-        if (!victim || (cluster->policy == SD_N_CHANCE && node->lists[SD_LOCAL].count > 1))
-            victim = sd_oldest_frame(cluster, node);
         cluster->arriving = frame;
-        sd_place_page(cluster, index, sd_remove_page(cluster, victim),
-                      was_global ? holder : SD_NO_NODE, true);
+        page_out(cluster, index, was_global ? holder : SD_NO_NODE);
         cluster->arriving = 0;
     }
     return frame;

@@ -24,6 +24,7 @@ void stackdist_cluster_defaults(stackdist_cluster_options *options, size_t struc
         .epoch_seconds = 5,
         .chances = 2,
         .very_old_seconds = 60,
+        .pageout_batch = 1,
         .barrier_period = SD_BARRIER_PERIOD,
         .costs =
             {

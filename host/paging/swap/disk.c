@@ -1,5 +1,5 @@
 /* The way to a disk, its controller's cache, and the disk. When reads and writes both wait, it
- * takes them in turn. */
+ * takes them in turn, unless reads go first. */
 #include "paging/swap/state.h"
 
 static uint64_t cross_network(sd_swap *swap, size_t from, size_t to, uint64_t time) {
@@ -94,7 +94,8 @@ static bool serve_from_controller(sd_swap *swap, const sd_disk *disk, uint32_t p
 static void keep_busy(sd_swap *swap, sd_disk *disk) {
     while (!disk->busy) {
         const sd_slot *dirty = find_slot(swap, disk, 0, 1 << SD_DIRTY);
-        if (dirty && (disk->reads.count == 0 || !disk->wrote_last)) {
+        bool is_writes_turn = !disk->wrote_last && !swap->options.reads_first;
+        if (dirty && (disk->reads.count == 0 || is_writes_turn)) {
             disk->wrote_last = true;
             start_write(swap, disk, dirty->page);
         } else if (disk->reads.count > 0) {
