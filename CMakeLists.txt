@@ -75,15 +75,7 @@ if(STACKDIST_MPI AND MPI_C_FOUND)
   target_link_libraries(stackdist-mpi PRIVATE stackdist_program MPI::MPI_C)
 endif()
 
-# It stands in for a sanitizer's runtime, so it is never built with one.
-stackdist_glob(recorder_sources host/record)
-add_library(stackdist_record SHARED ${recorder_sources})
-add_library(stackdist::record ALIAS stackdist_record)
-stackdist_compile_as_source(stackdist_record)
-target_compile_options(stackdist_record PRIVATE -fno-sanitize=all $<$<C_COMPILER_ID:Clang>:-Wno-atomic-alignment>)
-target_link_options(stackdist_record PRIVATE -fno-sanitize=all)
-target_link_libraries(stackdist_record PRIVATE Threads::Threads $<$<PLATFORM_ID:Linux>:atomic>)
-set_target_properties(stackdist_record PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION 0)
+include(cmake/Recorder.cmake)
 
 if(SKBUILD)
   include(cmake/Python.cmake)

@@ -12,13 +12,17 @@ set_target_properties(stackdist_shared PROPERTIES EXPORT_NAME shared)
 set_target_properties(stackdist_record PROPERTIES EXPORT_NAME record)
 install(TARGETS stackdist_shared stackdist_record EXPORT stackdist
         INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
+file(RELATIVE_PATH programs_to_libraries ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR})
+stackdist_configure_wrapper(to-install/stackdist-cc "${programs_to_libraries}")
+install(PROGRAMS ${PROJECT_BINARY_DIR}/to-install/stackdist-cc TYPE BIN)
+install(DIRECTORY ${PROJECT_BINARY_DIR}/stackdist-cc-files TYPE LIB)
 install(DIRECTORY include/stackdist TYPE INCLUDE)
 install(DIRECTORY docs TYPE DOC)
 install(FILES README.md TYPE DOC)
 # What the manual's links expect beside it.
 install(FILES samples/curve.c samples/file_curve.c DESTINATION ${CMAKE_INSTALL_DOCDIR}/samples)
 install(DIRECTORY include/stackdist DESTINATION ${CMAKE_INSTALL_DOCDIR}/include)
-install(FILES packaging/stackdist.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
+install(FILES packaging/stackdist.1 packaging/stackdist-cc.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
 install(FILES packaging/completion.bash RENAME stackdist
         DESTINATION ${CMAKE_INSTALL_DATADIR}/bash-completion/completions)
 

@@ -1,4 +1,4 @@
-/* `stackdist numa` on cases worked out by hand, and the recorder. */
+/* `stackdist numa` on cases worked out by hand, and on the sample programs. */
 #include "support/shell.h"
 
 #define LOCAL "--remote-ref 5 --remote-move 12"
@@ -104,37 +104,6 @@ TEST(the_benchmark_sweeps_pages_and_processors) {
         "pages,processors 1,8 9,8 100000,2 100000,3\n");
 }
 
-#define LINK_RECORDER "-L$BUILD -Wl,-rpath,$BUILD -lstackdist_record"
-
-TEST(the_recorder_keeps_atomics_atomic_and_in_order) {
-    /* Prints the counter's address, then which thread drew each ticket. */
-    write_text(
-        "tickets.c",
-        "#include <omp.h>\n#include <stdio.h>\n"
-        "long next; int drew[4000];\n"
-        "int main(void) {\n#pragma omp parallel num_threads(4)\n"
-        "for (int i = 0; i < 1000; i++) drew[__atomic_fetch_add(&next, 1, 0)] = "
-        "omp_get_thread_num();\n"
-        "printf(\"%p\\n\", &next); for (int i = 0; i < 4000; i++) printf(\"%d\\n\", drew[i]);\n"
-        "return __atomic_load_n(&next, 0) != 4000; }\n");
-    output_of(
-        "gcc -O1 -fopenmp -fsanitize=thread -c tickets.c && gcc -fopenmp tickets.o " LINK_RECORDER
-        " && STACKDIST_TRACE=tickets.trace ./a.out > printed");
-    assert_string_equal(
-        output_of("grep \" w $(head -1 printed)$\" tickets.trace | cut -d' ' -f1 | "
-                  "paste - <(tail -n +2 printed) | sort | uniq -c | awk '{print $1}' | xargs"),
-        "1000 1000 1000 1000\n");
-    assert_contains(output_of("stackdist numa tickets.trace --machine ace --json"),
-                    "\"processors\": 4");
-}
-
-TEST(a_program_that_dies_leaves_no_whole_looking_trace) {
-    write_text("dies.c", "#include <unistd.h>\nint x;\nint main(void) { x = 1; _exit(0); }\n");
-    assert_refused("gcc -fsanitize=thread -c dies.c && gcc dies.o " LINK_RECORDER
-                   " && ./a.out && ls stackdist.trace",
-                   2, "stackdist.trace");
-}
-
 TEST(the_sample_programs_record_and_check_themselves) {
     assert_string_equal(
         output_of("$SOURCE/samples/record-threaded $BUILD traces 16 >&2 && "
@@ -153,8 +122,6 @@ int main(void) {
         cmocka_unit_test(presets_follow_the_page_size_in_a_sweep),
         cmocka_unit_test(what_is_outside_the_model_is_refused),
         cmocka_unit_test(the_benchmark_sweeps_pages_and_processors),
-        cmocka_unit_test(the_recorder_keeps_atomics_atomic_and_in_order),
-        cmocka_unit_test(a_program_that_dies_leaves_no_whole_looking_trace),
         cmocka_unit_test(the_sample_programs_record_and_check_themselves),
     };
     return cmocka_run_group_tests(tests, enter_scratch, leave_scratch);

@@ -13,7 +13,7 @@ static const sd_format *const formats[] = {
     &sd_multicpu_format,   &sd_address_op_format, &sd_perf_format,
     &sd_fio_format,        &sd_prompts_format,    &sd_jsonl_format,
     &sd_weblog_format,     &sd_w3c_format,        &sd_squid_format,
-    &sd_drmemtrace_format, &sd_redis_format,
+    &sd_drmemtrace_format, &sd_redis_format,      &sd_sdt_format,
 };
 
 const sd_format *sd_format_at(size_t index) {

@@ -9,7 +9,7 @@ extern const sd_format sd_u64_format, sd_u32_format, sd_u32be_format, sd_oracle_
 extern const sd_format sd_lcs_format, sd_vscsi_format, sd_champsim_format, sd_cloudsuite_format;
 extern const sd_format sd_blkparse_format, sd_din_format, sd_lackey_format, sd_pin_format;
 extern const sd_format sd_address_format, sd_multicpu_format, sd_address_op_format;
-extern const sd_format sd_perf_format, sd_fio_format, sd_drmemtrace_format;
+extern const sd_format sd_perf_format, sd_fio_format, sd_drmemtrace_format, sd_sdt_format;
 extern const sd_format sd_prompts_format, sd_jsonl_format;
 extern const sd_format sd_weblog_format, sd_w3c_format, sd_squid_format, sd_redis_format;
 

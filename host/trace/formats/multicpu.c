@@ -1,6 +1,7 @@
 /* "2 w 1a2b3c40": a processor, a load or a store, and a hexadecimal address. In the dialect
  * "P1 R 4096" addresses are decimal, and lone v, p and h lines are commands. */
 #include "trace/formats/formats.h"
+#include "trace/formats/sdt_layout.h"
 #include "trace/table/layout.h"
 
 typedef struct multicpu_state {
@@ -54,6 +55,11 @@ static stackdist_status parse_line(sd_parser *parser, sd_span line, stackdist_er
     return sd_emit_range(parser, access, address, 1, error);
 }
 
+static sd_comment_verdict judge_comment(sd_parser *parser, sd_span line) {
+    parser->chunk->counts.suspect_records += sd_starts_with(line, SD_STOPPED_COMMENT);
+    return SD_COMMENT;
+}
+
 const sd_format sd_multicpu_format = {
     .name = "multicpu",
     .framing = &sd_line_framing,
@@ -66,4 +72,6 @@ const sd_format sd_multicpu_format = {
     .parse_lines = sd_parse_rows,
     .start = start,
     .parse_line = parse_line,
+    .judge_comment = judge_comment,
+    .suspicion = SD_STOPPED_SUSPICION,
 };

@@ -1,6 +1,5 @@
 #include "trace/reading/part.h"
 
-#include "trace/drmemtrace/merge.h"
 #include "trace/records/sample.h"
 
 enum { BUFFER_BYTES = 1 << 14 };
@@ -50,9 +49,10 @@ stackdist_status sd_seek_part(sd_reader *reader, sd_file_source *file, uint64_t 
     sd_input *input = &reader->input;
     if (part >= part_count)
         return SD_FAIL(error, STACKDIST_ERROR_USAGE, "the part must be below the number of parts");
-    if (sd_merged_files(input))
+    const sd_format *format = reader->dialect.format;
+    if (!format->framing->seekable)
         return SD_FAIL(error, STACKDIST_ERROR_USAGE,
-                       "a drmemtrace cannot be read in parts; convert it to u64 first");
+                       "this %s cannot be read in parts; convert it to u64 first", format->name);
     if (!file->regular || !file->owns_descriptor || input->source != &file->base)
         return SD_FAIL(
             error, STACKDIST_ERROR_USAGE,

@@ -88,9 +88,16 @@ stackdist_status sd_reject_offset(sd_parser *parser, uint64_t offset, stackdist_
     return reject(parser, error);
 }
 
+stackdist_status sd_stop_at_bytes(sd_parser *parser, const char *record, stackdist_error *error) {
+    parser->chunk->failure.unit = SD_AT_BYTE;
+    parser->chunk->failure.place =
+        parser->text.offset + (uint64_t)(record - sd_text_bytes(&parser->text));
+    return error->status;
+}
+
 stackdist_status sd_reject_bytes(sd_parser *parser, const char *record, stackdist_error *error) {
-    return sd_reject_offset(
-        parser, parser->text.offset + (uint64_t)(record - sd_text_bytes(&parser->text)), error);
+    sd_stop_at_bytes(parser, record, error);
+    return reject(parser, error);
 }
 
 stackdist_status sd_reject_row(sd_parser *parser, uint64_t row, stackdist_error *error) {

@@ -59,6 +59,9 @@ stackdist_status sd_reject_bytes(sd_parser *parser, const char *record, stackdis
 stackdist_status sd_reject_offset(sd_parser *parser, uint64_t offset, stackdist_error *error);
 stackdist_status sd_reject_row(sd_parser *parser, uint64_t row, stackdist_error *error);
 
+/* Like sd_reject_bytes, for a fault that cannot be skipped. */
+stackdist_status sd_stop_at_bytes(sd_parser *parser, const char *record, stackdist_error *error);
+
 /* The counts of all the chunks before. If they are not known yet, this gives NULL, and whatever the
  * parser then does is thrown away. */
 const sd_counts *sd_earlier_counts(sd_parser *parser);
