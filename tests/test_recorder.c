@@ -149,7 +149,7 @@ TEST(the_real_sanitizer_and_an_empty_trace_are_named) {
                     "the real ThreadSanitizer");
     assert_refused("ls stackdist.trace", 2, "stackdist.trace");
     assert_contains(run(CC "-c one.c && " WRAPPED "one.o && ./a.out")->err, "has no references");
-    assert_refused(WRAPPED "-static one.c", 2, "shared library");
+    assert_refused("stackdist-cc -static one.c", 2, "shared library");
     assert_refused(WRAPPED "-fsanitize=address one.c", 2, "takes the place of a sanitizer");
 }
 

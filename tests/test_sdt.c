@@ -52,7 +52,7 @@ TEST(a_damaged_file_reads_alike_in_any_chunks) {
     for (size_t at = BLOCK_AT; at < sizeof longer; at++) {
         char changed[sizeof longer];
         memcpy(changed, longer, sizeof longer);
-        changed[at] ^= (char)(1 << at % 7);
+        changed[at] = (char)(changed[at] ^ 1 << at % 7);
         write_file("t", changed, sizeof longer - 1);
         stackdist_trace_options options = STACKDIST_TRACE_OPTIONS_INIT;
         options.fields = STACKDIST_FIELD_OPERATIONS | STACKDIST_FIELD_PROCESSORS;

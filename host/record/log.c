@@ -123,7 +123,8 @@ void sd_log_start(void) {
 void sd_log_start_in_child(void) {
     trace.process = getpid();
     trace.has_several_processors = trace.is_sealed = false;
-    trace.count = trace.written = trace.unwritable = trace.lost_in_handlers = 0;
+    trace.count = trace.written = trace.unwritable = 0;
+    trace.lost_in_handlers = 0;
     thread.references = thread.references_at_yield = 0;
     sd_output_start_in_child();
     unlock();

@@ -93,6 +93,7 @@ SD_INLINE void *copy(void *to, const void *from, size_t bytes, size_t room) {
     return to;
 }
 
+/* NOLINTBEGIN(bugprone-macro-parentheses): these are definitions. */
 #define DEFINE_FORMS(name, action, source_type)                                                    \
     SD_HOOK void *name(void *to, source_type source, size_t bytes) {                               \
         return action(to, source, bytes, SIZE_MAX);                                                \
@@ -103,6 +104,7 @@ SD_INLINE void *copy(void *to, const void *from, size_t bytes, size_t room) {
     SD_HOOK void *__##name##_chk(void *to, source_type source, size_t bytes, size_t room) {        \
         return action(to, source, bytes, room);                                                    \
     }
+/* NOLINTEND(bugprone-macro-parentheses) */
 
 DEFINE_FORMS(memset, fill, int)
 DEFINE_FORMS(memcpy, copy, const void *)

@@ -5,7 +5,7 @@
 static char data[1 << 20];
 
 #define DEFINE_ACCESS(name, type)                                                                  \
-    typedef type __attribute__((aligned(1), may_alias)) name##_cell;                               \
+    typedef __typeof__(type) __attribute__((aligned(1), may_alias)) name##_cell;                   \
     static __attribute__((noinline)) void name(char *at, int writes) {                             \
         if (writes)                                                                                \
             *(volatile name##_cell *)at = 1;                                                       \
