@@ -5,12 +5,14 @@
 
 #include "stackdist/profiler.h"
 #include "stackdist/trace.h"
+#include "stackdist/writebacks.h"
 
 #ifdef __cplusplus
 extern "C" {
 #endif
 
 #define STACKDIST_MAX_WAYS 16384
+#define STACKDIST_MAX_SECTORS 1024
 /* For each set count, the sets times the most ways, rounded up to 16. Each takes four bytes. */
 #define STACKDIST_MAX_SET_ENTRIES (1U << 30)
 
@@ -26,12 +28,18 @@ typedef struct stackdist_sets_options {
      * warmup, flags_in_messages and device options apply too. For level, the cpu engine tells the
      * kinds of miss apart. */
     const stackdist_profiler_options *engine;
+    /* Above 1, the references are to sectors, as from a trace with a sector_size. Tags and
+     * replacement go by block, and a miss fetches one sector. Sector n is in block n divided by
+     * this, and the sectors of a block must have consecutive keys. */
+    uint64_t sectors_per_block;
+    /* For stackdist_sets_writebacks. Batches must then have operations. */
+    bool writebacks;
 } stackdist_sets_options;
 
 #define STACKDIST_SETS_OPTIONS_INIT STACKDIST_OPTIONS_INIT(stackdist_sets_options)
 
 /* Each miss is of one kind: cold if it is a first reference, else capacity if a fully associative
- * LRU cache of the same size misses too, else conflict. */
+ * LRU cache of the same size misses too, else conflict. With sectors, that cache has them too. */
 typedef struct stackdist_set_counts {
     uint64_t hits;
     uint64_t cold_misses;
@@ -53,7 +61,14 @@ STACKDIST_API stackdist_status stackdist_sets_result(stackdist_sets *sets, size_
                                                      size_t way_index, stackdist_set_counts *counts,
                                                      stackdist_error *error);
 
-/* The fully associative curve so far. The caller destroys it. */
+/* The same for a write-back, write-allocate cache's dirty sectors, or blocks if it has no sectors.
+ * The first call after a push sorts the blocks. */
+STACKDIST_API stackdist_status stackdist_sets_writebacks(stackdist_sets *sets, size_t set_index,
+                                                         size_t way_index,
+                                                         stackdist_writeback_counts *counts,
+                                                         stackdist_error *error);
+
+/* The fully associative curve of the blocks so far. The caller destroys it. */
 STACKDIST_API stackdist_status stackdist_sets_curve(stackdist_sets *sets, stackdist_curve **curve,
                                                     stackdist_error *error);
 

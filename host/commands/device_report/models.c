@@ -24,7 +24,12 @@ static stackdist_status solve_sets(const stackdist_profiler_options *engine, sta
                                    answer *found, double *seconds, stackdist_error *error) {
     static const uint64_t set_counts[GRID] = {1, 61, 1024};
     static const uint64_t ways[GRID] = {1, 3, 16};
-    stackdist_sets_options options = {sizeof options, set_counts, GRID, ways, GRID, engine};
+    stackdist_sets_options options = {.struct_size = sizeof options,
+                                      .set_counts = set_counts,
+                                      .set_count_count = GRID,
+                                      .ways = ways,
+                                      .way_count = GRID,
+                                      .engine = engine};
     stackdist_sets *sets = NULL;
     SD_TRY(stackdist_sets_create(&options, &sets, error));
     double start = sd_seconds_now();
