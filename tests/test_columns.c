@@ -588,10 +588,11 @@ TEST(a_wrong_choice_of_columns_is_explained) {
 }
 
 TEST(every_row_that_is_left_out_is_counted) {
-    static const char *const names[] = {
-        "bad_records", "comment_lines", "title_lines",  "commands",      "empty_records",
-        "null_rows",   "skipped_lines", "ignored_rows", "filtered_rows", "requestless_lines"};
-    static const uint64_t counts[] = {1, 2, 1, 3, 1, 0, 2, 2, 4, 0};
+    static const char *const names[] = {"bad_records",       "comment_lines", "title_lines",
+                                        "commands",          "empty_records", "null_rows",
+                                        "skipped_lines",     "ignored_rows",  "filtered_rows",
+                                        "requestless_lines", "through_hits"};
+    static const uint64_t counts[] = {1, 2, 1, 3, 1, 0, 2, 2, 4, 0, 0};
     write_text(
         "--ops.csv",
         "skip\nskip\nA title\nat,len,op\n#\n#\n1,1,r\nx,1,r\n1,0,r\n1,1,del\n1,1,del\n1,1,del\n"

@@ -35,6 +35,7 @@ typedef enum sd_feature {
     SD_INTERVALS = 1 << 20,
     SD_FILL_TTL = 1 << 21,
     SD_SIMULATION = 1 << 22,
+    SD_THROUGH = 1 << 28,
 } sd_feature;
 
 /* A sum of sd_feature. */
@@ -52,7 +53,7 @@ enum {
     /* A profiler has none of these; a model (cache/model.h) has. */
     SD_MODEL_FEATURES = SD_TALLY_FEATURES | SD_KEY_VALUE_CACHE | SD_FILL_TTL,
     /* These concern only the reader. */
-    SD_INPUT_FEATURES = SD_REPACK | SD_BLOCKS | SD_PIECES,
+    SD_INPUT_FEATURES = SD_REPACK | SD_BLOCKS | SD_PIECES | SD_THROUGH,
 };
 
 /* Those that a profiler's options ask for, but for its policy. */

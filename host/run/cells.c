@@ -30,3 +30,13 @@ void sd_add_trace_facts(stackdist_table *table, const char *name, const char *fo
     stackdist_table_fact(table, "format", stackdist_text(format));
     stackdist_table_fact(table, "block_size", sd_count_or_none(block_size));
 }
+
+void sd_put_traffic(stackdist_table *table, uint64_t misses,
+                    const stackdist_writeback_counts *counts, uint64_t unit) {
+    uint64_t traffic = misses + counts->writebacks;
+    stackdist_table_put(table, "writebacks", stackdist_count(counts->writebacks));
+    stackdist_table_put(table, "dirty_at_end", stackdist_count(counts->dirty_at_end));
+    stackdist_table_put(table, "traffic", stackdist_count(traffic));
+    if (unit)
+        stackdist_table_put(table, "traffic_bytes", sd_bytes_of(traffic, unit));
+}

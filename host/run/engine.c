@@ -53,9 +53,11 @@ bool sd_is_engine(const stackdist_profiler_options *options, const char *name) {
 static sd_features features_of_reading(const sd_run *run) {
     const stackdist_trace_options *reading = &run->reading;
     bool is_key_value = reading->cache && sd_same_word(reading->cache, "key-value");
+    /* A command that has no blocks of its own still takes their size for the caches. */
+    sd_features blocks = reading->through ? SD_THROUGH : reading->block_size ? SD_BLOCKS : 0U;
     return (is_key_value ? SD_KEY_VALUE_CACHE : 0U) |
-           (reading->repack || reading->element_size ? SD_REPACK : 0U) |
-           (reading->block_size ? SD_BLOCKS : 0U) | (run->pieces ? SD_PIECES : 0U);
+           (reading->repack || reading->element_size ? SD_REPACK : 0U) | blocks |
+           (run->pieces ? SD_PIECES : 0U);
 }
 
 /* As a profiler does, an engine ignores the hardware in the caller's struct if that is not its own.
@@ -89,7 +91,7 @@ stackdist_status sd_check_features(sd_run *run, stackdist_error *error) {
     const sd_command *command = run->command;
     SD_TRY(sd_list_policies(run, error));
     sd_features wanted = sd_features_of(&run->engine) | features_of_reading(run) | run->wants;
-    sd_features supported = command->supports | SD_HARDWARE;
+    sd_features supported = command->supports | SD_HARDWARE | SD_THROUGH;
     SD_TRY(sd_check_support(command->shown.name, supported, run->ranks ? SD_RANKS : 0U,
                             "use stackdist for that", error));
     SD_TRY(sd_check_support(command->shown.name, supported, wanted, command->advice, error));

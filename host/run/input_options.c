@@ -79,6 +79,8 @@ static void declare_format_options(sd_run *run) {
     sd_option_custom(all, "--ops LIST", sd_store_operations, &options->operations,
                      "keep some of read, write, fetch");
     sd_option_custom(all, "--cpu N", keep_processor, options, "keep one processor's references");
+    sd_option_text(all, "--through SETSxWAYS,...", &options->through,
+                   "keep only the misses of these LRU caches, which each processor has for itself");
     sd_option_positive(all, "--limit N", &options->limit, "read only the first N references");
     sd_option_flag(all, "--skip-bad", &options->skip_bad, "count malformed records and go on");
     sd_option_number(all, "--skip-lines N", &options->skip_lines, "ignore the first N lines");

@@ -27,6 +27,7 @@ static stackdist_status take_callers_options(sd_run *run, const stackdist_run_op
     reading->pool = engine->pool = NULL;
     reading->fields = 0;
     reading->hash_strings = false;
+    reading->sector_size = 0;
     run->files.callers_stream = run->caller.stream;
     return STACKDIST_OK;
 }

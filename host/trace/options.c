@@ -31,6 +31,7 @@ static const size_t strings[] = {
     AT(ttl_column),
     AT(time_unit),
     AT(group_by),
+    AT(through),
 };
 
 static char **string_at(stackdist_trace_options *options, size_t index) {

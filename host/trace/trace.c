@@ -10,6 +10,7 @@
 #include "trace/memory/arrow.h"
 #include "trace/options.h"
 #include "trace/reading/notes.h"
+#include "trace/stages/through.h"
 
 enum { LEAST_BATCH = 1 << 15, MOST_BATCH = 1 << 24 };
 
@@ -22,6 +23,7 @@ struct stackdist_trace {
     sd_pool *pool;
     const sd_scanner *scanner;
     sd_key_space keys;
+    sd_through through;
     sd_piece piece;
     sd_dialect first_dialect; /* without its state */
 
@@ -31,7 +33,7 @@ struct stackdist_trace {
     size_t batch_size;
     uint64_t *lent_room; /* for the next batch only */
     size_t lent_count;
-    uint64_t references;
+    uint64_t references; /* with those that hit in the caches of `through` */
     double bytes_of_earlier_pieces;
     sd_counts counts; /* of those */
     char first_bad[SD_FIRST_BAD_BYTES];
@@ -147,6 +149,8 @@ static void count_piece(stackdist_trace *trace) {
 static void note_end_of_piece(const stackdist_trace *trace) {
     uint64_t own = trace->piece.counts.chunks_with_writes;
     sd_note_end(&trace->piece);
+    if (trace->through.callers_fields & STACKDIST_FIELD_OPERATIONS)
+        sd_note_write_hits(&trace->piece);
     if (own > 0 && own == trace->counts.chunks_with_writes)
         sd_note_writes(&trace->piece);
 }
@@ -172,6 +176,7 @@ static stackdist_status measure_pieces(stackdist_trace *trace, const char **culp
 static stackdist_status start_shared(stackdist_trace *trace, stackdist_error *error) {
     const stackdist_trace_options *options = &trace->options;
     trace->batch_size = LEAST_BATCH;
+    SD_TRY(sd_through_init(&trace->through, &trace->options, error));
     SD_TRY(sd_choose_scanner(options->isa, &trace->scanner, error));
     SD_TRY(sd_pool_acquire(options->pool, options->threads, &trace->pool, error));
     SD_TRY(sd_key_space_init(&trace->keys, options, sd_pool_size(trace->pool), error));
@@ -308,17 +313,23 @@ static double progress_of(const stackdist_trace *trace) {
 
 static stackdist_status read_batch(stackdist_trace *trace, stackdist_error *error) {
     sd_piece *piece = &trace->piece;
-    uint64_t left = trace->options.limit ? trace->options.limit - trace->references : UINT64_MAX;
+    const uint64_t limit = trace->options.limit;
     uint64_t *room = trace->lent_room;
-    size_t count = SD_MIN(room ? trace->lent_count : trace->batch_size, left);
     trace->lent_room = NULL;
     for (;;) {
+        uint64_t left = limit ? limit - trace->references : UINT64_MAX;
+        size_t count = SD_MIN(room ? trace->lent_count : trace->batch_size, left);
         if (count > 0)
             SD_TRY(sd_piece_read(piece, count, count == left, room, &trace->batch, error));
         trace->references += trace->batch.count;
         trace->batch.progress = progress_of(trace);
-        if (trace->batch.count > 0)
-            return STACKDIST_OK;
+        if (trace->batch.count > 0) {
+            SD_TRY(sd_keep_misses(&trace->through, &piece->reader.dialect, &trace->keys,
+                                  &piece->batch.columns, &trace->batch, &piece->counts, error));
+            if (trace->batch.count > 0)
+                return STACKDIST_OK;
+            continue;
+        }
         sd_piece_stop(piece);
         trace->ended = count == 0 || !piece->is_followed;
         count_piece(trace);
@@ -432,7 +443,21 @@ const sd_columns *sd_trace_columns(const stackdist_trace *trace) {
 
 const char *sd_trace_group_name(const stackdist_trace *trace, uint32_t group, size_t *length) {
     *length = 0;
+    group = sd_group_before_caches(&trace->through, group);
     return trace->keys.groups ? sd_group_name(trace->keys.groups, group, length) : NULL;
+}
+
+stackdist_status sd_trace_count_fetches(stackdist_trace *trace, uint64_t *fetches,
+                                        stackdist_error *error) {
+    sd_counts pending = {0};
+    *fetches = trace->counts.fetches;
+    if (trace->ended)
+        return STACKDIST_OK;
+    /* At the limit, the piece has counted up to its cursor already. */
+    if (trace->references != trace->options.limit)
+        SD_TRY(sd_piece_pending_counts(&trace->piece, &pending, error));
+    *fetches += trace->piece.counts.fetches + pending.fetches;
+    return STACKDIST_OK;
 }
 
 bool sd_trace_lacked_a_size(const stackdist_trace *trace) {
@@ -453,6 +478,7 @@ void stackdist_trace_close(stackdist_trace *trace) {
         return;
     }
     sd_piece_close(&trace->piece);
+    sd_through_release(&trace->through);
     sd_key_space_release(&trace->keys);
     stackdist_pool_destroy(trace->pool);
     for (size_t i = 0; i < trace->path_count; i++)

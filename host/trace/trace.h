@@ -31,6 +31,11 @@ const sd_columns *sd_trace_columns(const stackdist_trace *trace);
  * It is valid until the trace is closed. */
 const char *sd_trace_group_name(const stackdist_trace *trace, uint32_t group, size_t *length);
 
+/* With SD_FIELD_FETCH_COUNT: the instructions up to the last reference that was read. Before the
+ * end of the trace, this needs SD_FIELD_COUNTS_MIDWAY too. */
+stackdist_status sd_trace_count_fetches(stackdist_trace *trace, uint64_t *fetches,
+                                        stackdist_error *error);
+
 /* Whether a reference had an unknown size, and its object no earlier one. */
 bool sd_trace_lacked_a_size(const stackdist_trace *trace);
 

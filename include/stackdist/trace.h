@@ -144,6 +144,14 @@ typedef struct stackdist_trace_options {
     const char *ttl_column;
     const char *time_unit; /* of both: "s" (the default), "ms", "us" or "ns" */
     const char *group_by;  /* a column, "cpu" or "op" */
+
+    /* Private LRU caches of each processor, as sets and ways, such as "64x8,1024x16". Batches have
+     * only the references that miss in all of them, while `limit` counts the hits too. It turns
+     * hash_strings off. With by_address, the caches hold blocks as usual, and a miss has the
+     * address of its block. */
+    const char *through;
+    /* Keys are sectors of this many bytes, and no longer whole blocks. See sets.h. */
+    uint64_t sector_size;
 } stackdist_trace_options;
 
 #define STACKDIST_TRACE_OPTIONS_INIT STACKDIST_OPTIONS_INIT(stackdist_trace_options)
@@ -208,8 +216,9 @@ STACKDIST_API const stackdist_trace_facts *stackdist_trace_describe(const stackd
 /* The name of each kind of row that is read and is no reference, counted from 0; NULL past the
  * last. Every trace has the same kinds, and so has a NULL one: bad_records, comment_lines,
  * title_lines, commands, empty_records, null_rows, skipped_lines (by skip_lines), ignored_rows (by
- * operation_values), filtered_rows (by operations or processor) and requestless_lines (in a web
- * log). Later versions may add more. `count` may be NULL, and is complete at the end of the trace.
+ * operation_values), filtered_rows (by operations or processor), requestless_lines (in a web
+ * log) and through_hits (references that hit in the caches of `through`). Later versions may add
+ * more. `count` may be NULL, and is complete at the end of the trace.
  */
 STACKDIST_API const char *stackdist_trace_left_out(const stackdist_trace *trace, size_t index,
                                                    uint64_t *count);

@@ -26,7 +26,7 @@ stackdist_status sd_check_memory_options(const stackdist_trace_options *options,
         {"--block-tokens", options->block_tokens != 0, false},
         {"--bytes-per-token", options->bytes_per_token != 0, false},
         {"reading in parts", options->part_count > 1, false},
-        {"--block-size", options->block_size != 0, true},
+        {"--block-size", options->block_size && !(options->by_address && options->through), true},
         {"--no-split", options->no_split, true},
         {"--repack", options->repack != NULL, true},
         {"--element-size", options->element_size != 0, true},
@@ -63,6 +63,6 @@ stackdist_status sd_adopt_key_type(sd_reader *reader, bool are_strings, stackdis
     if (!are_strings)
         dialect->traits &= ~(unsigned)SD_HAS_STRINGS;
     if (options->by_address)
-        dialect->block_size = 1;
+        dialect->block_size = SD_PROCESSOR_BLOCK;
     return STACKDIST_OK;
 }

@@ -215,7 +215,8 @@ stackdist_status sd_chunks_create(const sd_reader *reader, sd_feed *feed, sd_poo
     sd_pipeline_plan plan;
     plan_stages(all, keys, options->fields & STACKDIST_FIELD_NAMES, &plan);
     /* sd_count_part_of_chunk needs a chunk's text, and so do the stages that the consumer runs. */
-    all->keeps_slots = options->limit || all->stages_in_pipeline < all->stage_count;
+    all->keeps_slots = options->limit || (options->fields & SD_FIELD_COUNTS_MIDWAY) ||
+                       all->stages_in_pipeline < all->stage_count;
     SD_TRY(allocate(all, keys, sd_pool_size(pool), error));
     plan.width = plan.depth = all->width;
     plan.may_stall = feed->may_stall;

@@ -23,8 +23,8 @@ const sd_chunk *sd_chunk_at(const sd_chunks *chunks, size_t index);
 /* Gives the first `count` back. The threads then work about `references` ahead. */
 void sd_chunks_release(sd_chunks *chunks, size_t count, size_t references);
 
-/* Only where the options have a limit: counts what the first chunk has up to the end of its first
- * `records`. `before` counts the chunks before it. */
+/* Only with a limit or SD_FIELD_COUNTS_MIDWAY: counts what the first chunk has up to the end of its
+ * first `records`. `before` counts the chunks before it. */
 stackdist_status sd_count_part_of_chunk(sd_chunks *chunks, size_t records, const sd_counts *before,
                                         sd_counts *counts, stackdist_error *error);
 

@@ -42,6 +42,11 @@ static detail lacks_request(const sd_piece *piece) {
     return (detail){" with no request, as when a client sends nothing or does not speak HTTP"};
 }
 
+static detail hit_in_caches(const sd_piece *piece) {
+    (void)piece;
+    return (detail){" that hit in the caches of --through"};
+}
+
 #define KIND(count) .name = #count, .offset = offsetof(sd_counts, count)
 
 /* The kinds of row that are no references. Callers see this order, so add only at the end. */
@@ -62,6 +67,7 @@ static const struct {
     {KIND(ignored_rows), .noun = "row", .detail_of = ignored_by},
     {KIND(filtered_rows)},
     {KIND(requestless_lines), .noun = "line", .detail_of = lacks_request, .warns = true},
+    {KIND(through_hits), .noun = "reference", .detail_of = hit_in_caches},
 };
 
 #define DOUBT(count) offsetof(sd_counts, count)
@@ -179,6 +185,15 @@ void sd_note_end(const sd_piece *piece) {
     if (counts->unended_lines > 0 && piece->is_followed)
         note(piece, "warning: its last line has no line end, and was read as a whole record; if "
                     "that line goes on in the next piece, join the files with cat");
+}
+
+void sd_note_write_hits(const sd_piece *piece) {
+    uint64_t count = piece->counts.through_write_hits;
+    if (count > 0)
+        note(piece,
+             "warning: %" PRIu64 " write%s hit in the caches of --through, whose write-backs are "
+             "not passed on, so data that was written may look clean or read-only",
+             count, count == 1 ? "" : "s");
 }
 
 void sd_note_writes(const sd_piece *piece) {

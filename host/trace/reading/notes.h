@@ -8,6 +8,9 @@
 void sd_note_start(sd_piece *piece, const char *earlier_reading);
 void sd_note_end(const sd_piece *piece);
 
+/* For a caller that reads the operations. */
+void sd_note_write_hits(const sd_piece *piece);
+
 /* Once for a trace, if it had chunks_with_writes. */
 void sd_note_writes(const sd_piece *piece);
 

@@ -32,10 +32,12 @@ static stackdist_status start_chunks(sd_piece *piece, sd_feed *feed, stackdist_e
 static bool can_be_mapped(const sd_piece *piece) {
     const stackdist_trace_options *options = piece->reader.options;
     const sd_dialect *dialect = &piece->reader.dialect;
+    const uint32_t need_no_column = STACKDIST_FIELD_NUMBERS | SD_FIELD_ANY_CACHE |
+                                    SD_FIELD_FETCH_COUNT | SD_FIELD_COUNTS_MIDWAY;
     return options->map_file && options->part_count <= 1 && dialect->format == &sd_u64_format &&
            piece->reader.input.source == &piece->file->base &&
-           (options->fields & ~(uint32_t)(STACKDIST_FIELD_NUMBERS | SD_FIELD_ANY_CACHE)) == 0 &&
-           dialect->block_size == 0 && piece->file->size % sizeof(uint64_t) == 0;
+           (options->fields & ~need_no_column) == 0 && dialect->block_size == 0 &&
+           piece->file->size % sizeof(uint64_t) == 0;
 }
 
 static bool has_no_more_lines(const sd_reader *reader) {
@@ -172,16 +174,24 @@ static void finish_chunks(sd_piece *piece, size_t count, size_t batch_size) {
     sd_chunks_release(piece->chunks, count, batch_size);
 }
 
-stackdist_status sd_piece_count_to_cursor(sd_piece *piece, stackdist_error *error) {
-    if (!piece->chunks || piece->cursor.references == 0)
+static bool is_within_chunk(const sd_piece *piece) {
+    return piece->chunks && piece->cursor.references > 0;
+}
+
+stackdist_status sd_piece_pending_counts(sd_piece *piece, sd_counts *counts,
+                                         stackdist_error *error) {
+    *counts = is_within_chunk(piece) ? sd_chunk_at(piece->chunks, 0)->counts : (sd_counts){0};
+    if (!sd_has_noted_counts(counts))
         return STACKDIST_OK;
-    const sd_chunk *chunk = sd_chunk_at(piece->chunks, 0);
-    sd_counts counts = chunk->counts;
-    if (sd_has_noted_counts(&counts))
-        SD_TRY(sd_count_part_of_chunk(piece->chunks,
-                                      piece->cursor.record + (piece->cursor.done > 0),
-                                      &piece->counts, &counts, error));
-    add_counts(piece, chunk, &counts);
+    return sd_count_part_of_chunk(piece->chunks, piece->cursor.record + (piece->cursor.done > 0),
+                                  &piece->counts, counts, error);
+}
+
+stackdist_status sd_piece_count_to_cursor(sd_piece *piece, stackdist_error *error) {
+    sd_counts counts;
+    SD_TRY(sd_piece_pending_counts(piece, &counts, error));
+    if (is_within_chunk(piece))
+        add_counts(piece, sd_chunk_at(piece->chunks, 0), &counts);
     return STACKDIST_OK;
 }
 

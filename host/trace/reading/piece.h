@@ -51,6 +51,10 @@ stackdist_status sd_piece_open_memory(sd_piece *piece, stackdist_error *error);
 stackdist_status sd_piece_read(sd_piece *piece, size_t count, bool are_last, uint64_t *room,
                                stackdist_batch *batch, stackdist_error *error);
 
+/* What lies before the last reference that was read, and is not yet in piece->counts. */
+stackdist_status sd_piece_pending_counts(sd_piece *piece, sd_counts *counts,
+                                         stackdist_error *error);
+
 /* For a piece that will be read no further, unless its last read had `are_last`. What lies after
  * the last reference that was read is neither counted nor an error. */
 stackdist_status sd_piece_count_to_cursor(sd_piece *piece, stackdist_error *error);

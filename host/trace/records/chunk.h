@@ -52,9 +52,11 @@ stackdist_status sd_text_prepend(sd_text *text, const char *bytes, size_t length
     X(long_ttls)                                                                                   \
     X(unmodelled_commands)                                                                         \
     X(chunks_with_writes) /* or with deletes; counted only where that calls for a note */          \
-    X(suspect_records)                                                                             \
-    X(commands)                                                                                    \
-    X(empty_records) X(bad_records) X(null_rows) X(skipped_lines) X(ignored_rows) X(filtered_rows)
+    X(through_hits)                                                                                \
+    X(through_write_hits)                                                                          \
+    X(fetches) /* with SD_FIELD_FETCH_COUNT */                                                     \
+        X(suspect_records) X(commands) X(empty_records) X(bad_records) X(null_rows)                \
+            X(skipped_lines) X(ignored_rows) X(filtered_rows)
 #define SD_COUNTS(X) X(lines) X(records) X(strings) SD_NOTED_COUNTS(X)
 
 #define SD_DECLARE_COUNT(name) uint64_t name;

@@ -65,6 +65,7 @@ static stackdist_status set_up_selection(sd_dialect *dialect,
                                  (STACKDIST_READ | STACKDIST_WRITE | STACKDIST_FETCH);
     if (sd_is_key_value(dialect))
         dialect->wanted_operations |= dialect->ttl_unit ? SD_DELETE_OR_EXPIRE : SD_DELETE;
+    dialect->counts_fetches = options->fields & SD_FIELD_FETCH_COUNT;
     dialect->one_processor = options->one_processor;
     dialect->wanted_processor = options->processor;
     return STACKDIST_OK;
@@ -74,7 +75,9 @@ static stackdist_status set_up_blocks(sd_dialect *dialect, const stackdist_trace
                                       stackdist_error *error) {
     if (options->block_size && (dialect->traits & SD_HAS_OBJECT_SIZES))
         return refuse_lacking(dialect, "--block-size", "objects with sizes, not addresses", error);
-    dialect->split = !options->no_split && !options->by_address;
+    /* Caches hold blocks, whatever the caller reads. */
+    bool keeps_addresses = options->by_address && !options->through;
+    dialect->split = !options->no_split && !keeps_addresses;
     if (dialect->traits & SD_HAS_PROMPTS)
         return STACKDIST_OK;
     bool has_addresses = dialect->block_size != 0 || !(dialect->traits & SD_KEYS_ARE_BLOCKS);
@@ -82,11 +85,49 @@ static stackdist_status set_up_blocks(sd_dialect *dialect, const stackdist_trace
         dialect->block_size = options->default_block_size;
     if (options->block_size)
         dialect->block_size = options->block_size;
-    if (options->by_address && dialect->block_size)
+    if (keeps_addresses && dialect->block_size)
         dialect->block_size = 1;
     dialect->address_unit = has_addresses ? dialect->block_size : 0;
     if (dialect->address_unit)
         dialect->traits &= ~(unsigned)SD_HAS_STRINGS;
+    return STACKDIST_OK;
+}
+
+static stackdist_status set_up_hierarchy(sd_reader *reader, stackdist_error *error) {
+    const stackdist_trace_options *options = reader->options;
+    sd_dialect *dialect = &reader->dialect;
+    if (!options->through)
+        return STACKDIST_OK;
+    if (dialect->traits & (SD_IS_KEY_VALUE | SD_HAS_PROMPTS))
+        return SD_FAIL(error, STACKDIST_ERROR_USAGE,
+                       "--through cannot be combined with a %s cache; give --cache plain",
+                       sd_is_key_value(dialect) ? "key-value" : "prefix");
+    if (options->by_address && dialect->address_unit) {
+        sd_reader_remark(reader, ", through caches of %" PRIu64 "-byte blocks",
+                         dialect->address_unit);
+        dialect->addresses_per_key = dialect->address_unit;
+        dialect->block_size = 1;
+    }
+    return STACKDIST_OK;
+}
+
+static stackdist_status set_up_sectors(sd_reader *reader, stackdist_error *error) {
+    const stackdist_trace_options *options = reader->options;
+    sd_dialect *dialect = &reader->dialect;
+    if (!options->sector_size)
+        return STACKDIST_OK;
+    if (options->through || options->repack)
+        return SD_FAIL(error, STACKDIST_ERROR_USAGE, "--sector-size cannot be combined with %s",
+                       options->through ? "--through" : "--repack");
+    if (!dialect->address_unit)
+        return refuse_lacking(dialect, "--sector-size",
+                              "no addresses; if its keys are addresses, give a --block-size",
+                              error);
+    if (dialect->block_size % options->sector_size != 0)
+        return SD_FAIL(error, STACKDIST_ERROR_USAGE,
+                       "--sector-size, %" PRIu64 ", must divide the block size, %" PRIu64,
+                       options->sector_size, dialect->block_size);
+    dialect->address_unit = options->sector_size;
     return STACKDIST_OK;
 }
 
@@ -164,8 +205,11 @@ stackdist_status sd_reader_start(sd_reader *reader, stackdist_error *error) {
     SD_TRY(sd_settle_times(reader, error));
     SD_TRY(set_up_selection(dialect, options, error));
     SD_TRY(set_up_blocks(dialect, options, error));
-    if (!dialect->on_trial)
+    if (!dialect->on_trial) {
+        SD_TRY(set_up_hierarchy(reader, error));
+        SD_TRY(set_up_sectors(reader, error));
         SD_TRY(set_up_repacking(reader, error));
+    }
     if (__builtin_mul_overflow(dialect->address_unit, SD_MAX_RUN - 1, &dialect->safe_length))
         dialect->safe_length = UINT64_MAX;
     dialect->columns = columns_for(reader);

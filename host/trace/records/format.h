@@ -42,7 +42,9 @@ enum {
     SD_FIELD_PROMPTS = 1 << 15,
     SD_FIELD_KEY_VALUE = 1 << 16,
     SD_FIELD_ANY_CACHE = SD_FIELD_PROMPTS | SD_FIELD_KEY_VALUE,
-    SD_FIELD_TIMES = 1 << 17, /* a trace without times is refused */
+    SD_FIELD_TIMES = 1 << 17,         /* a trace without times is refused */
+    SD_FIELD_FETCH_COUNT = 1 << 24,   /* for sd_trace_count_fetches */
+    SD_FIELD_COUNTS_MIDWAY = 1 << 25, /* the caller asks for counts before the trace ends */
 };
 
 /* The object then keeps its last known size (stages/known_sizes.h). */
@@ -176,7 +178,9 @@ struct sd_dialect {
     uint64_t address_unit; /* the block or element that a key stands for; 0 unless addresses */
     bool split;            /* a range references each of its units, and not only the first */
     uint64_t elements_per_block; /* 0 unless repacking */
-    uint64_t safe_length;        /* no range up to this long has too many units */
+    uint64_t addresses_per_key;  /* 0 unless blocks become addresses again, after --through */
+    bool counts_fetches;
+    uint64_t safe_length; /* no range up to this long has too many units */
     sd_column_set columns;
 };
 

@@ -68,6 +68,19 @@ static uint64_t choose(const sd_dialect *dialect, const sd_columns *in, size_t c
     return commands + ignored + empty;
 }
 
+/* An instruction is one record, however many blocks it spans, and counts even if --ops drops it. */
+static uint64_t count_fetches(const sd_dialect *dialect, const sd_columns *in) {
+    const uint32_t *repeats = dialect->traits & SD_HAS_REPEATS ? in->run_lengths : NULL;
+    const uint32_t *processors = dialect->one_processor ? in->processors : NULL;
+    uint64_t fetches = 0;
+    for (size_t i = 0; i < in->count; i++) {
+        bool is_counted = in->operations[i] == STACKDIST_FETCH &&
+                          (!processors || processors[i] == dialect->wanted_processor);
+        fetches += (uint64_t)is_counted * (repeats ? repeats[i] : 1);
+    }
+    return fetches;
+}
+
 static stackdist_status select_records(sd_workspace *work, sd_chunk *chunk,
                                        stackdist_error *error) {
     (void)error;
@@ -76,6 +89,8 @@ static stackdist_status select_records(sd_workspace *work, sd_chunk *chunk,
     uint8_t operations = all_operations(columns, columns->count);
     chunk->counts.chunks_with_writes =
         dialect->suggests_key_value && (operations & (STACKDIST_WRITE | SD_DELETE));
+    if (dialect->counts_fetches && (operations & STACKDIST_FETCH))
+        chunk->counts.fetches = count_fetches(dialect, columns);
     if (keeps_all(dialect, columns, columns->count, operations))
         return STACKDIST_OK;
     size_t kept = 0;

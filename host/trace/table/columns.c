@@ -183,7 +183,7 @@ static void warn_if_a_processors(const sd_column_choice *choice,
                                  const stackdist_trace_options *options) {
     const size_t *column = table_of(choice)->layout.column;
     if (!column[SD_ADDRESS] || options->block_size || options->default_block_size ||
-        options->by_address)
+        (options->by_address && !options->through))
         return;
     if (column[SD_LENGTH] ? choice->most_rows(choice, column[SD_LENGTH], is_word_sized)
                           : choice->most_rows(choice, column[SD_ADDRESS], is_unaligned))
