@@ -165,8 +165,8 @@ TEST(the_misses_are_those_of_simulated_private_caches) {
     /* The wide ranges make the directory start again. */
     static const machine machines[] = {
         {"4x2", {{4, 2}}, 1, 100},
-        {"1x1,7x3", {{1, 1}, {7, 3}}, 2, 100},
-        {"2x4,16x8", {{2, 4}, {16, 8}}, 5, 10000000},
+        {"1x1,3x19", {{1, 1}, {3, 19}}, 2, 100},
+        {"2x4,16x16", {{2, 4}, {16, 16}}, 5, 10000000},
         {"3x2,4x4", {{3, 2}, {4, 4}}, MOST_PROCESSORS, 10000000},
     };
     const uint32_t fields = STACKDIST_FIELD_SIZES | STACKDIST_FIELD_OPERATIONS |

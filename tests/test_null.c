@@ -304,8 +304,10 @@ TEST(grids_of_sets) {
     REFUSES(stackdist_sets_push, NEEDED(sets), NEEDED(&batch));
     REFUSES_FOR("batch->keys", stackdist_sets_push, sets, &keyless);
     REFUSES(stackdist_sets_result, NEEDED(sets), 0, 0, NEEDED(&counts));
-    stackdist_writeback_counts dirty;
-    REFUSES(stackdist_sets_writebacks, NEEDED(sets), 0, 0, NEEDED(&dirty));
+    {
+        stackdist_writeback_counts counts;
+        REFUSES(stackdist_sets_writebacks, NEEDED(sets), 0, 0, NEEDED(&counts));
+    }
     REFUSES(stackdist_sets_curve, NEEDED(sets), NEEDED(&curve));
     GIVES_EMPTY(stackdist_sets_engine, NULL);
     GIVES_EMPTY(stackdist_sets_hardware, NULL);
