@@ -31,7 +31,7 @@ void sd_through_release(sd_through *through) {
 
 static uint32_t count_writes(const uint8_t *operations, size_t count) {
     uint32_t writes = 0;
-    for (size_t i = 0; i < count; i++)
+    for (size_t i = 0; operations && i < count; i++)
         writes += operations[i] == STACKDIST_WRITE;
     return writes;
 }
