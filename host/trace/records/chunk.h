@@ -54,10 +54,10 @@ stackdist_status sd_text_prepend(sd_text *text, const char *bytes, size_t length
     X(chunks_with_writes) /* or with deletes; counted only where that calls for a note */          \
     X(through_hits)                                                                                \
     X(through_write_hits)                                                                          \
-    X(fetches) /* with SD_FIELD_FETCH_COUNT */                                                     \
+    X(fetches)                                                                                     \
     X(suspect_records)                                                                             \
-    X(commands) X(empty_records) X(bad_records) X(null_rows) X(skipped_lines) X(ignored_rows)      \
-        X(filtered_rows)
+    X(commands)                                                                                    \
+    X(empty_records) X(bad_records) X(null_rows) X(skipped_lines) X(ignored_rows) X(filtered_rows)
 #define SD_COUNTS(X) X(lines) X(records) X(strings) SD_NOTED_COUNTS(X)
 
 #define SD_DECLARE_COUNT(name) uint64_t name;
