@@ -32,6 +32,7 @@ static const size_t strings[] = {
     AT(time_unit),
     AT(group_by),
     AT(program),
+    AT(through),
 };
 
 static char **string_at(stackdist_trace_options *options, size_t index) {

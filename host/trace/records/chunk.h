@@ -52,6 +52,9 @@ stackdist_status sd_text_prepend(sd_text *text, const char *bytes, size_t length
     X(long_ttls)                                                                                   \
     X(unmodelled_commands)                                                                         \
     X(chunks_with_writes) /* or with deletes; counted only where that calls for a note */          \
+    X(through_hits)                                                                                \
+    X(through_write_hits)                                                                          \
+    X(fetches)                                                                                     \
     X(suspect_records)                                                                             \
     X(commands)                                                                                    \
     X(empty_records) X(bad_records) X(null_rows) X(skipped_lines) X(ignored_rows) X(filtered_rows)
