@@ -1,21 +1,4 @@
-/* The NUMA optimum's recurrence (host/numa/step.h), with a page for each work-item.
- *
- * A page's price and reads for column c are at index c * page_count + page, so that neighbouring
- * items read neighbouring words. Pages come longest first: a group's items then finish together,
- * and each launch takes a bounded stretch of every page that is long enough to have one.
- */
-typedef long4 Price;
-
-/* A subtraction from the last word up: each word's sign is the borrow into the one before. */
-Price least(Price a, Price b) {
-    Price d = a - b;
-    return d.x - (d.y - (d.z - (d.w < 0) < 0) < 0) < 0 ? a : b;
-}
-
-#define REMOTE_REF 0
-#define REMOTE_MOVE 1
-#define GLOBAL_REF 2
-#define GLOBAL_MOVE 3
+/* The NUMA optimum's recurrence (host/numa/step.h), with a page for each work-item. */
 
 Price payment(Price ref, Price move, long reads) {
     return least(move, ref * reads);
@@ -59,24 +42,6 @@ void write_step(__global const Price *model, uint has_global, __global Price *pr
         reads[j * stride] = 0;
     }
 }
-
-/* Sums a page's row, with a different weight for each word. */
-uint seal_row(__global const Price *prices, __global const long *reads, uint stride, uint columns) {
-    ulong seal = 1;
-    for (uint j = 0; j < columns; j++) {
-        ulong4 price = as_ulong4(prices[j * stride]);
-        seal = 11 * seal + price.x + 3 * price.y + 5 * price.z + 7 * price.w +
-               9 * (ulong)reads[j * stride];
-    }
-    return high_of(seal) ^ low_of(seal);
-}
-
-/* A run is a first event and a length, and then the receipt that the host checks: the sum of the
- * events applied, each plus one, and the seal of the finished row. */
-#define FIRST_EVENT x
-#define LENGTH y
-#define TALLY z
-#define SEAL w
 
 /* Applies events `from` .. `to` - 1 of each run. */
 KERNEL advance_pages(IN_TURN, __global const Price *model, uint has_global, __global Price *prices,

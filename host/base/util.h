@@ -24,6 +24,15 @@ static inline uint64_t sd_saturating_sum(uint64_t a, uint64_t b) {
     return a + b < a ? UINT64_MAX : a + b;
 }
 
+static inline uint64_t sd_common_divisor(uint64_t a, uint64_t b) {
+    while (b != 0) {
+        uint64_t rest = a % b;
+        a = b;
+        b = rest;
+    }
+    return a;
+}
+
 static inline bool sd_is_digit(char c) {
     return c >= '0' && c <= '9';
 }

@@ -3,10 +3,6 @@
 #include "base/need.h"
 #include "base/util.h"
 
-#define MAX_COST ((uint64_t)1 << 56)
-/* Above any sum of references, with room to add a few of itself. */
-#define NEVER ((uint64_t)1 << 60)
-
 typedef struct preset {
     const char *name;
     uint64_t remote_ref;
@@ -31,7 +27,7 @@ stackdist_status stackdist_machine_preset(const char *name, uint64_t page_size,
     SD_NEED(machine, error);
     size_t index = 0;
     SD_TRY(sd_find_name("machine", name, stackdist_machine_name, &index, error));
-    if (page_size > MAX_COST / 4)
+    if (page_size > SD_MAX_COST / 4)
         return SD_FAIL(error, STACKDIST_ERROR_USAGE, "the page size is past 2^54");
     const preset *chosen = &presets[index];
     uint64_t move = chosen->move_per_word * page_size / 4 + chosen->move_overhead;
@@ -43,12 +39,14 @@ stackdist_status stackdist_machine_preset(const char *name, uint64_t page_size,
     return STACKDIST_OK;
 }
 
-static const char *objection(const stackdist_machine *m) {
+static const char *objection(const stackdist_machine *m, uint64_t local_ref) {
     const uint64_t costs[] = {m->remote_ref, m->remote_move, m->global_ref, m->global_move};
     for (size_t i = 0; i < SD_COUNT_OF(costs); i++)
-        if (costs[i] > MAX_COST && costs[i] != STACKDIST_INFINITE)
+        if (costs[i] > SD_MAX_COST && costs[i] != STACKDIST_INFINITE)
             return "a finite cost is at most 2^56";
-    if (m->remote_ref < 2 || m->global_ref < 2)
+    if (local_ref > SD_MAX_COST)
+        return "a local reference costs at most 2^56";
+    if (m->remote_ref <= local_ref || m->global_ref <= local_ref)
         return "a remote or global reference must cost more than a local one, which costs 1";
     if (m->global_move == STACKDIST_INFINITE) {
         if (m->global_ref != STACKDIST_INFINITE)
@@ -68,30 +66,31 @@ static const char *objection(const stackdist_machine *m) {
 }
 
 stackdist_status sd_model_init(sd_model *model, const stackdist_machine *machine,
-                               stackdist_error *error) {
-    const char *reason = objection(machine);
+                               uint64_t local_ref, stackdist_error *error) {
+    const char *reason = objection(machine, local_ref);
     if (reason)
         return SD_FAIL(error, STACKDIST_ERROR_USAGE, "this machine is outside the model: %s",
                        reason);
-    *model =
-        (sd_model){.machine = *machine, .has_global = machine->global_move != STACKDIST_INFINITE};
+    *model = (sd_model){.machine = *machine,
+                        .local_ref = local_ref,
+                        .has_global = machine->global_move != STACKDIST_INFINITE};
     if (model->has_global && machine->remote_move == STACKDIST_INFINITE)
         model->machine.remote_move = 2 * machine->global_move;
 
-    uint64_t move = SD_MIN(model->machine.remote_move, NEVER);
+    uint64_t move = SD_MIN(model->machine.remote_move, SD_NEVER);
     /* Past this, fetching the page and sending it back beats one reference. */
-    uint64_t remote = SD_MIN(machine->remote_ref - 1, 2 * move + 1);
+    uint64_t remote = SD_MIN(machine->remote_ref - local_ref, 2 * move + 1);
     int64_t counted = model->has_global;
     model->remote_ref = (sd_price){{[SD_EXCESS] = (int64_t)remote, [SD_REMOTE_REFS] = counted}};
     model->remote_move =
         (sd_price){{[SD_EXCESS] = (int64_t)move, [SD_MOVES] = 1, [SD_REMOTE_MOVES] = counted}};
     if (model->has_global) {
         model->global_ref =
-            (sd_price){{[SD_EXCESS] = (int64_t)SD_MIN(machine->global_ref - 1, remote)}};
+            (sd_price){{[SD_EXCESS] = (int64_t)SD_MIN(machine->global_ref - local_ref, remote)}};
         model->global_move =
             (sd_price){{[SD_EXCESS] = (int64_t)machine->global_move, [SD_MOVES] = 1}};
     }
-    model->max_references = (NEVER - 1) / (remote + 1);
+    model->max_references = (SD_NEVER - 1) / (remote + local_ref);
     return STACKDIST_OK;
 }
 
@@ -102,12 +101,14 @@ stackdist_numa_cost sd_model_breakdown(const sd_model *model, sd_price price, ui
     int64_t for_references = word[SD_EXCESS] - remote_moves * model->remote_move.word[SD_EXCESS] -
                              global_moves * model->global_move.word[SD_EXCESS];
     int64_t each_remote = model->remote_ref.word[SD_EXCESS];
-    int64_t remote_refs = model->has_global ? word[SD_REMOTE_REFS] : for_references / each_remote;
+    int64_t remote_refs = model->distances    ? word[SD_TOPOLOGY_REMOTE_REFS]
+                          : model->has_global ? word[SD_REMOTE_REFS]
+                                              : for_references / each_remote;
     int64_t global_refs = model->has_global ? (for_references - remote_refs * each_remote) /
                                                   model->global_ref.word[SD_EXCESS]
                                             : 0;
     return (stackdist_numa_cost){
-        .cost = references + (uint64_t)word[SD_EXCESS],
+        .cost = references * model->local_ref + (uint64_t)word[SD_EXCESS],
         .local_refs = references - (uint64_t)(global_refs + remote_refs),
         .global_refs = (uint64_t)global_refs,
         .remote_refs = (uint64_t)remote_refs,
@@ -116,15 +117,19 @@ stackdist_numa_cost sd_model_breakdown(const sd_model *model, sd_price price, ui
     };
 }
 
-stackdist_status sd_model_total(const sd_model *model, stackdist_numa_cost *counts,
-                                stackdist_error *error) {
+stackdist_status sd_model_total(const sd_model *model, const sd_bill *bill,
+                                stackdist_numa_cost *cost, stackdist_error *error) {
+    const stackdist_numa_cost *counts = &bill->counts;
     const stackdist_machine *m = &model->machine;
-    const uint64_t terms[][2] = {{counts->global_refs, m->global_ref},
-                                 {counts->remote_refs, m->remote_ref},
-                                 {counts->global_moves, m->global_move},
-                                 {counts->remote_moves, m->remote_move}};
-    __uint128_t total = counts->local_refs;
-    counts->cost = STACKDIST_INFINITE;
+    const uint64_t terms[][2] = {
+        {counts->local_refs, model->local_ref},
+        {counts->global_refs, m->global_ref},
+        {counts->remote_refs, model->distances ? model->local_ref : m->remote_ref},
+        {counts->global_moves, m->global_move},
+        {counts->remote_moves, m->remote_move}};
+    __uint128_t total = bill->distance_excess;
+    *cost = *counts;
+    cost->cost = STACKDIST_INFINITE;
     for (size_t i = 0; i < SD_COUNT_OF(terms); i++) {
         if (terms[i][0] > 0 && terms[i][1] == STACKDIST_INFINITE)
             return STACKDIST_OK;
@@ -132,6 +137,6 @@ stackdist_status sd_model_total(const sd_model *model, stackdist_numa_cost *coun
     }
     if (total >= STACKDIST_INFINITE)
         return SD_FAIL(error, STACKDIST_ERROR_LIMIT, "the cost does not fit in 64 bits");
-    counts->cost = (uint64_t)total;
+    cost->cost = (uint64_t)total;
     return STACKDIST_OK;
 }

@@ -8,13 +8,18 @@
 #include "base/memory.h"
 #include "base/need.h"
 #include "base/respell.h"
+#include "base/util.h"
+#include "numa/balancing.h"
+#include "numa/interleave.h"
 #include "numa/optimum.h"
 #include "numa/placement.h"
 #include "numa/policies.h"
+#include "numa/topology.h"
 #include "numa/usage.h"
 
 struct stackdist_numa {
     sd_model model;
+    sd_distances distances;
     bool flags_in_messages;
     bool no_replication;
     bool track_usage;
@@ -26,13 +31,15 @@ struct stackdist_numa {
     sd_optimum optimum;
     bool settled;
     sd_policy policies[SD_POLICY_COUNT];
+    sd_balancer balancer;
+    sd_weights weights;
     sd_grid usage;
     sd_runs trace;
     stackdist_error failure;
 };
 
 static bool is_simulated(sd_policy_id id) {
-    return id != SD_OPTIMAL && id != SD_INTERLEAVE;
+    return id > SD_OPTIMAL && id < SD_INTERLEAVE;
 }
 
 static stackdist_status start(stackdist_numa *numa, const stackdist_numa_options *given,
@@ -42,9 +49,13 @@ static stackdist_status start(stackdist_numa *numa, const stackdist_numa_options
     SD_TRY(sd_read_options(&options, sizeof options, given, error));
     SD_TRY(sd_read_options(&engine, sizeof engine, options.engine, error));
     numa->flags_in_messages = engine.flags_in_messages;
-    SD_TRY(sd_model_init(&numa->model, &options.machine, error));
-    SD_TRY(sd_directory_init(&numa->directory, options.page_size ? options.page_size : 4096,
-                             engine.isa, error));
+    SD_TRY(
+        options.topology
+            ? sd_topology_model_init(&numa->model, &numa->distances, &options, error)
+            : sd_model_init(&numa->model, &options.machine, SD_MAX(options.local_ref, 1), error));
+    SD_TRY(sd_directory_init(&numa->directory, &numa->model, &options, engine.isa, error));
+    SD_TRY(sd_weights_init(&numa->weights, &options, error));
+    SD_TRY(sd_balancer_init(&numa->balancer, &numa->model, &numa->directory, &options, error));
     numa->runs[SD_OPTIMAL] = true;
     for (const char *const *name = options.policies; name && *name; name++) {
         size_t id = 0;
@@ -52,14 +63,16 @@ static stackdist_status start(stackdist_numa *numa, const stackdist_numa_options
         numa->runs[id] = true;
         sd_policy_init(&numa->policies[id], (sd_policy_id)id, &numa->model, &options);
     }
-    numa->no_replication = options.no_replication;
-    numa->track_usage = options.track_pages || numa->runs[SD_INTERLEAVE];
+    numa->no_replication = options.no_replication || options.topology;
+    numa->track_usage =
+        options.track_pages || numa->runs[SD_INTERLEAVE] || numa->runs[SD_WEIGHTED_INTERLEAVE];
     numa->keep_trace = options.keep_trace;
     numa->usage.cell_size = sizeof(sd_usage);
     SD_TRY(sd_optimum_start(&numa->optimum, &numa->model, &engine, error));
     numa->facts = (stackdist_numa_facts){.engine = numa->optimum.kind->name,
                                          .hardware = numa->optimum.solver->hardware,
-                                         .machine = numa->model.machine};
+                                         .machine = numa->model.machine,
+                                         .local_ref = numa->model.local_ref};
     return STACKDIST_OK;
 }
 
@@ -81,7 +94,8 @@ static stackdist_status push_chunk(stackdist_numa *numa, stackdist_error *error)
     numa->settled = false;
     numa->facts.references += chunk->count;
     numa->facts.pages = chunk->page_count;
-    numa->facts.processors = sd_processor_count(&numa->directory);
+    numa->facts.processors = sd_key_map_count(&numa->directory.columns);
+    numa->facts.active_nodes = numa->directory.active_nodes;
     if (numa->facts.references > numa->model.max_references)
         return SD_FAIL(error, STACKDIST_ERROR_LIMIT,
                        "at these costs, more than %" PRIu64 " references could overflow 64 bits",
@@ -94,6 +108,8 @@ static stackdist_status push_chunk(stackdist_numa *numa, stackdist_error *error)
     for (sd_policy_id id = 0; id < SD_POLICY_COUNT; id++)
         if (numa->runs[id] && is_simulated(id))
             SD_TRY(sd_policy_push(&numa->policies[id], chunk, error));
+    if (numa->runs[SD_BALANCING])
+        SD_TRY(sd_balancer_push(&numa->balancer, chunk, error));
     if (numa->keep_trace)
         SD_TRY(sd_runs_collect(&numa->trace, chunk, error));
     return sd_optimum_push(&numa->optimum, chunk, error);
@@ -127,6 +143,15 @@ static stackdist_status settle(stackdist_numa *numa, stackdist_error *error) {
     return sd_respell_failure(sd_pass_error(&numa->failure, error), numa->flags_in_messages, error);
 }
 
+static stackdist_status price_policy(const stackdist_numa *numa, sd_policy_id id,
+                                     stackdist_numa_cost *cost, stackdist_error *error) {
+    sd_bill bill = id == SD_BALANCING ? numa->balancer.bill : numa->policies[id].bill;
+    if (id == SD_INTERLEAVE || id == SD_WEIGHTED_INTERLEAVE)
+        SD_TRY(sd_bill_interleaving(&numa->usage, &numa->directory, &numa->model,
+                                    id == SD_INTERLEAVE ? NULL : &numa->weights, &bill, error));
+    return sd_model_total(&numa->model, &bill, cost, error);
+}
+
 stackdist_status stackdist_numa_result(stackdist_numa *numa, const char *policy,
                                        stackdist_numa_cost *cost, stackdist_error *error) {
     SD_NEED(numa, error);
@@ -138,11 +163,8 @@ stackdist_status stackdist_numa_result(stackdist_numa *numa, const char *policy,
         return SD_FAIL(error, STACKDIST_ERROR_USAGE, "the policy %s was not among the options",
                        policy);
     SD_TRY(settle(numa, error));
-    if (id != SD_OPTIMAL) {
-        *cost = id == SD_INTERLEAVE ? sd_usage_interleaved(&numa->usage, &numa->directory)
-                                    : numa->policies[id].counts;
-        return sd_model_total(&numa->model, cost, error);
-    }
+    if (id != SD_OPTIMAL)
+        return price_policy(numa, (sd_policy_id)id, cost, error);
     const sd_price *prices = numa->optimum.prices.data;
     sd_price total = {{0}};
     for (size_t page = 0; page < numa->facts.pages; page++)
@@ -188,6 +210,8 @@ void stackdist_numa_destroy(stackdist_numa *numa) {
     sd_optimum_stop(&numa->optimum);
     for (sd_policy_id id = 0; id < SD_POLICY_COUNT; id++)
         sd_policy_release(&numa->policies[id]);
+    sd_balancer_release(&numa->balancer);
+    sd_distances_release(&numa->distances);
     sd_directory_release(&numa->directory);
     sd_pages_release(&numa->usage.memory);
     sd_runs_release(&numa->trace);

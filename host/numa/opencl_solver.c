@@ -1,4 +1,4 @@
-/* The `opencl` solver (kernels/numa.cl). The rows stay on the host. Each batch sends over as many
+/* The `opencl` solver (kernels/numa*.cl). The rows stay on the host. Each batch sends over as many
  * as fit the device at a time, with their events, and fetches them back.
  *
  * A row is believed only with its receipt, which shows that every event was applied once and that
@@ -9,6 +9,7 @@
 #include "base/hash.h"
 #include "base/memory.h"
 #include "numa/solver.h"
+#include "numa/topology.h"
 #include "primitives/primitives.h"
 #include "primitives/sources.h"
 
@@ -24,7 +25,7 @@ enum {
     AUDIT_WORK = 1 << 14,
 };
 
-enum { MODEL, PRICES, READS, RUNS, EVENTS, BUFFER_COUNT };
+enum { MODEL, DISTANCES, PRICES, READS, RUNS, EVENTS, BUFFER_COUNT };
 
 typedef struct opencl_solver {
     sd_solver base;
@@ -103,6 +104,7 @@ static void stage(opencl_solver *solver, const sd_work *work, const piece *part)
 
 static void launch(opencl_solver *solver, size_t columns, const piece *part) {
     const sd_cl_buffer *buffers = solver->buffers;
+    const sd_model *model = solver->base.model;
     size_t active = part->count;
     size_t item_work = solver->device->shape.group == 1 ? LONE_ITEM_WORK : ITEM_WORK;
     for (size_t from = 0, to = 0; from < SD_MIN(part->runs[0].length, part->most_events);
@@ -110,12 +112,19 @@ static void launch(opencl_solver *solver, size_t columns, const piece *part) {
         while (part->runs[active - 1].length <= from)
             active--;
         to = from + SD_MAX(SD_MIN(item_work, LAUNCH_WORK / active) / columns, 1);
-        SD_LAUNCH(solver->device->cl, "advance_pages",
-                  sd_divide_up(active, solver->device->shape.group), 0, SD_BUFFER(&buffers[MODEL]),
-                  SD_UINT(solver->base.model->has_global), SD_BUFFER(&buffers[PRICES]),
-                  SD_BUFFER(&buffers[READS]), SD_UINT(part->count), SD_UINT(columns),
-                  SD_BUFFER(&buffers[RUNS]), SD_BUFFER(&buffers[EVENTS]), SD_UINT(from),
-                  SD_UINT(to));
+        size_t groups = sd_divide_up(active, solver->device->shape.group);
+        if (model->distances)
+            SD_LAUNCH(solver->device->cl, "advance_topology", groups, 0, SD_BUFFER(&buffers[MODEL]),
+                      SD_BUFFER(&buffers[DISTANCES]), SD_UINT(model->distances->stride),
+                      SD_BUFFER(&buffers[PRICES]), SD_BUFFER(&buffers[READS]), SD_UINT(part->count),
+                      SD_UINT(columns), SD_BUFFER(&buffers[RUNS]), SD_BUFFER(&buffers[EVENTS]),
+                      SD_UINT(from), SD_UINT(to));
+        else
+            SD_LAUNCH(solver->device->cl, "advance_pages", groups, 0, SD_BUFFER(&buffers[MODEL]),
+                      SD_UINT(model->has_global), SD_BUFFER(&buffers[PRICES]),
+                      SD_BUFFER(&buffers[READS]), SD_UINT(part->count), SD_UINT(columns),
+                      SD_BUFFER(&buffers[RUNS]), SD_BUFFER(&buffers[EVENTS]), SD_UINT(from),
+                      SD_UINT(to));
     }
 }
 
@@ -205,6 +214,13 @@ static void upload_model(opencl_solver *solver) {
                                            model->global_move};
     sd_cl_reserve(solver->device->cl, &solver->buffers[MODEL], sizeof prices);
     sd_cl_upload(solver->device->cl, &solver->buffers[MODEL], 0, prices, sizeof prices);
+    const sd_distances *distances = model->distances;
+    if (!distances)
+        return;
+    size_t bytes =
+        (SD_FIRST_PROCESSOR + distances->node_count) * distances->stride * sizeof(int64_t);
+    sd_cl_reserve(solver->device->cl, &solver->buffers[DISTANCES], bytes);
+    sd_cl_upload(solver->device->cl, &solver->buffers[DISTANCES], 0, distances->excess, bytes);
 }
 
 static void release_buffers(opencl_solver *solver) {
@@ -232,7 +248,8 @@ static stackdist_status run_test(opencl_solver *solver, test_case *test, stackdi
     sd_event events[TEST_EVENTS];
     for (size_t i = 0; i < TEST_EVENTS; i++) {
         uint64_t column = SD_FIRST_PROCESSOR + sd_random(&seed) % (TEST_COLUMNS - 1);
-        events[i] = (sd_event)(2 * column + (sd_random(&seed) % 4 == 0));
+        events[i] =
+            (sd_event)(2 * column + (sd_random(&seed) % 4 == 0 || solver->base.model->distances));
     }
     for (uint32_t page = 0; page < test->pages; page++) {
         uint32_t length = page == 0 ? test->longest : 1 + page % TEST_RUN;
@@ -275,17 +292,46 @@ static stackdist_status self_test(sd_device *device, const void *model, stackdis
                                         .global_ref = unit,
                                         .global_move = 3 * unit};
     sd_model second;
-    SD_TRY(sd_model_init(&second, &restless, error));
+    SD_TRY(sd_model_init(&second, &restless, 1, error));
     SD_TRY(test_model(device, model, error));
     return test_model(device, &second, error);
 }
 
+/* The known trace has four nodes, so it has a topology of its own: asymmetric, with cheap moves,
+ * and with costs that need all 64 bits. */
+static stackdist_status topology_self_test(sd_device *device, const void *unused,
+                                           stackdist_error *error) {
+    enum { NODES = TEST_COLUMNS - SD_FIRST_PROCESSOR };
+    static const uint32_t rows[NODES][NODES] = {
+        {10, 21, 14, 32}, {17, 10, 28, 10}, {25, 12, 10, 40}, {31, 19, 23, 10}};
+    static const uint32_t processors[NODES] = {0, 1, 2, 3};
+    const uint64_t unit = ((uint64_t)1 << 33) - 1;
+    (void)unused;
+    stackdist_numa_node nodes[NODES];
+    for (uint32_t i = 0; i < NODES; i++)
+        nodes[i] = (stackdist_numa_node){i, true, &processors[i], 1, rows[i]};
+    stackdist_numa_options options = {.machine.remote_move = 2 * unit,
+                                      .local_ref = unit,
+                                      .topology = nodes,
+                                      .topology_nodes = NODES};
+    sd_model model;
+    sd_distances distances = {0};
+    stackdist_status status = sd_topology_model_init(&model, &distances, &options, error);
+    if (status == STACKDIST_OK)
+        status = test_model(device, &model, error);
+    sd_distances_release(&distances);
+    return status;
+}
+
 static stackdist_status start(sd_solver *base, const stackdist_profiler_options *options,
                               stackdist_error *error) {
-    static const char *const sources[] = {sd_numa_cl, NULL};
+    static const char *const sources[] = {sd_numa_rows_cl, sd_numa_cl, NULL};
+    static const char *const topology_sources[] = {sd_numa_rows_cl, sd_numa_topology_cl, NULL};
     opencl_solver *solver = (opencl_solver *)base;
     solver->device = &solver->own_device;
     sd_program program = {.sources = sources, .self_test = self_test, .context = base->model};
+    if (base->model->distances)
+        program = (sd_program){.sources = topology_sources, .self_test = topology_self_test};
     SD_TRY(sd_device_open(solver->device, options, &program, error));
     base->hardware = sd_cl_device(solver->device->cl)->name;
     upload_model(solver);

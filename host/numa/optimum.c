@@ -54,14 +54,14 @@ static stackdist_status solve_waiting(sd_optimum *optimum, stackdist_error *erro
 stackdist_status sd_optimum_push(sd_optimum *optimum, const sd_chunk *chunk,
                                  stackdist_error *error) {
     optimum->page_count = chunk->page_count;
-    optimum->column_count = chunk->column_count;
+    optimum->column_count = sd_memory_columns(optimum->solver->model, chunk->column_count);
     if (optimum->kind->grouped) {
         SD_TRY(sd_runs_collect(&optimum->waiting, chunk, error));
         size_t batch =
             SD_MIN(SD_MAX(REFERENCES_PER_PAGE * chunk->page_count, LEAST_BATCH), MOST_BATCH);
         return optimum->waiting.count >= batch ? solve_waiting(optimum, error) : STACKDIST_OK;
     }
-    SD_TRY(sd_grid_grow(&optimum->grid, chunk->page_count, chunk->column_count, error));
+    SD_TRY(sd_grid_grow(&optimum->grid, chunk->page_count, optimum->column_count, error));
     sd_page_run runs[SD_CHUNK];
     for (uint32_t i = 0; i < chunk->count; i++)
         runs[i] = (sd_page_run){chunk->pages[i], i, 1};

@@ -25,7 +25,7 @@ typedef struct planner {
     uint16_t order[STACKDIST_NUMA_MAX_PROCESSORS];
     sd_receive_step *receive;
     void *context;
-    stackdist_numa_cost *counts;
+    sd_bill bill;
 
     uint32_t *origins;
     sd_route *routes;
@@ -41,7 +41,7 @@ typedef struct planner {
 
 static stackdist_status find_legs(planner *plan, const sd_event *events, size_t length,
                                   stackdist_error *error) {
-    size_t columns = plan->columns;
+    size_t columns = sd_memory_columns(plan->model, plan->columns);
     size_t count = 0;
     memset(plan->row, 0, columns * sizeof *plan->row);
     for (size_t i = 0; i <= length; i++) {
@@ -65,9 +65,9 @@ static stackdist_status find_legs(planner *plan, const sd_event *events, size_t 
 static void announce(planner *plan, uint64_t reference) {
     stackdist_placement_step step = {plan->address, reference, plan->now[SD_GLOBAL], plan->holders,
                                      0};
-    for (size_t p = 0; p < sd_processor_count(plan->directory); p++)
+    for (size_t p = 0; p < plan->directory->node_count; p++)
         if (plan->now[plan->order[p]])
-            plan->holders[step.processor_count++] = plan->directory->processors[plan->order[p]];
+            plan->holders[step.processor_count++] = plan->directory->nodes[plan->order[p]];
     plan->receive(plan->context, &step);
 }
 
@@ -81,7 +81,7 @@ static stackdist_status serve(planner *plan, sd_event event, uint32_t origin,
                               stackdist_error *error) {
     if (memcmp(plan->before, plan->now, plan->columns * sizeof *plan->now) != 0)
         announce(plan, (uint64_t)origin + 1);
-    if (!sd_evaluate_reference(plan->before, plan->now, plan->columns, event, plan->counts))
+    if (!sd_evaluate_reference(plan->before, plan->now, plan->columns, event, &plan->bill.counts))
         return SD_FAIL(error, STACKDIST_ERROR_MISMATCH,
                        "the placement is not legal at reference %u", origin + 1);
     memcpy(plan->before, plan->now, plan->columns * sizeof *plan->now);
@@ -107,13 +107,17 @@ static stackdist_status follow_legs(planner *plan, const sd_event *events, const
         for (; at < write; at++)
             SD_TRY(serve(plan, events[at], origins[at], error));
         place_only_at(plan, current->to);
-        if (at < length)
-            SD_TRY(serve(plan, events[at], origins[at], error));
+        if (at == length)
+            break;
+        SD_TRY(serve(plan, events[at], origins[at], error));
+        plan->bill.distance_excess +=
+            (uint64_t)sd_distance_excess(plan->model, events[at] / 2, current->to);
     }
     return STACKDIST_OK;
 }
 
-static stackdist_status plan_pages(planner *plan, sd_runs *trace, stackdist_error *error) {
+static stackdist_status plan_pages(planner *plan, sd_runs *trace, stackdist_numa_cost *counts,
+                                   stackdist_error *error) {
     const sd_directory *directory = plan->directory;
     SD_TRY(SD_ALLOCATE(plan->origins, trace->count, error));
     SD_TRY(sd_runs_group(trace, directory->pages.table.key_count, plan->origins, error));
@@ -124,7 +128,7 @@ static stackdist_status plan_pages(planner *plan, sd_runs *trace, stackdist_erro
         SD_TRY(find_legs(plan, events, run->length, error));
         SD_TRY(follow_legs(plan, events, plan->origins + run->first, run->length, error));
     }
-    return sd_model_total(plan->model, plan->counts, error);
+    return sd_model_total(plan->model, &plan->bill, counts, error);
 }
 
 stackdist_status sd_find_placement(const sd_model *model, const sd_directory *directory,
@@ -132,16 +136,14 @@ stackdist_status sd_find_placement(const sd_model *model, const sd_directory *di
                                    stackdist_numa_cost *counts, stackdist_error *error) {
     planner *plan = NULL;
     SD_TRY(SD_ALLOCATE(plan, 1, error));
-    *counts = (stackdist_numa_cost){0};
     plan->model = model;
     plan->directory = directory;
     /* Every processor is known by now, so there is no spare. */
-    plan->columns = SD_FIRST_PROCESSOR + sd_processor_count(directory);
+    plan->columns = SD_FIRST_PROCESSOR + directory->node_count;
     plan->receive = receive;
     plan->context = context;
-    plan->counts = counts;
     sd_directory_order(directory, plan->order);
-    stackdist_status status = plan_pages(plan, trace, error);
+    stackdist_status status = plan_pages(plan, trace, counts, error);
     free(plan->origins);
     free(plan->routes);
     free(plan->legs);

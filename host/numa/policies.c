@@ -25,8 +25,9 @@ typedef struct page_view {
 } page_view;
 
 const char *stackdist_numa_policy_name(size_t index) {
-    static const char *const names[SD_POLICY_COUNT] = {"optimal",  "ace",         "delay",
-                                                       "platinum", "first-touch", "interleave"};
+    static const char *const names[SD_POLICY_COUNT] = {
+        "optimal",  "ace", "delay", "platinum", "first-touch", "interleave", "weighted-interleave",
+        "balancing"};
     return index < SD_POLICY_COUNT ? names[index] : NULL;
 }
 
@@ -35,6 +36,7 @@ void sd_policy_init(sd_policy *policy, sd_policy_id id, const sd_model *model,
     uint64_t delay = options->delay ? SD_MIN(options->delay, UINT32_MAX) : 100;
     *policy = (sd_policy){
         .id = id,
+        .model = model,
         .has_global = model->has_global,
         .invalidations = options->invalidations ? options->invalidations : 4,
         .delay = id == SD_DELAY ? delay : 0,
@@ -49,9 +51,9 @@ static void copy_to(page_view page, size_t memory) {
     if (page.memories[memory].has_copy)
         return;
     if (memory == SD_GLOBAL || page.memories[SD_GLOBAL].has_copy)
-        page.policy->counts.global_moves++;
+        page.policy->bill.counts.global_moves++;
     else
-        page.policy->counts.remote_moves++;
+        page.policy->bill.counts.remote_moves++;
     page.memories[memory] = (memory_state){.has_copy = true};
     page.state->copies++;
 }
@@ -106,8 +108,9 @@ static void handle_fault(page_view page, size_t processor, bool write) {
     }
 }
 
-static void refer(page_view page, size_t processor, bool write) {
+static void refer(page_view page, size_t actor, bool write, bool on_topology) {
     sd_policy *policy = page.policy;
+    size_t processor = on_topology ? sd_nearest_memory(policy->model, actor) : actor;
     policy->now++;
     if (page.state->copies == 0) {
         bool stays = policy->id == SD_FIRST_TOUCH;
@@ -119,21 +122,24 @@ static void refer(page_view page, size_t processor, bool write) {
     if (policy->now >= page.state->frozen_until &&
         (!page.memories[processor].has_copy || (write && page.state->copies > 1)))
         handle_fault(page, processor, write);
-    if (page.memories[processor].has_copy)
-        policy->counts.local_refs++;
+    if (on_topology)
+        sd_bill_references(&policy->bill, policy->model, actor, page.state->home, 1);
+    else if (page.memories[processor].has_copy)
+        policy->bill.counts.local_refs++;
     else if (page.memories[SD_GLOBAL].has_copy)
-        policy->counts.global_refs++;
+        policy->bill.counts.global_refs++;
     else
-        policy->counts.remote_refs++;
+        policy->bill.counts.remote_refs++;
 }
 
 stackdist_status sd_policy_push(sd_policy *policy, const sd_chunk *chunk, stackdist_error *error) {
     SD_TRY(sd_grid_grow(&policy->pages, chunk->page_count, 1, error));
     SD_TRY(sd_grid_grow(&policy->memories, chunk->page_count, chunk->column_count, error));
+    bool on_topology = policy->model->distances != NULL;
     for (size_t i = 0; i < chunk->count; i++) {
         page_view page = {policy, sd_grid_row(&policy->pages, chunk->pages[i]),
                           sd_grid_row(&policy->memories, chunk->pages[i])};
-        refer(page, chunk->events[i] / 2, chunk->events[i] % 2);
+        refer(page, chunk->events[i] / 2, chunk->events[i] % 2, on_topology);
     }
     return STACKDIST_OK;
 }

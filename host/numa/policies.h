@@ -6,7 +6,7 @@
 #include "numa/grid.h"
 
 /* In the order of stackdist_numa_policy_name. Interleave needs the number of processors, which only
- * the end of the trace tells, so it is priced from usage.h instead. */
+ * the end of the trace tells, so interleave.h prices it. Balancing has balancing.h. */
 typedef enum sd_policy_id {
     SD_OPTIMAL,
     SD_ACE,
@@ -14,11 +14,14 @@ typedef enum sd_policy_id {
     SD_PLATINUM,
     SD_FIRST_TOUCH,
     SD_INTERLEAVE,
+    SD_WEIGHTED_INTERLEAVE,
+    SD_BALANCING,
     SD_POLICY_COUNT
 } sd_policy_id;
 
 typedef struct sd_policy {
     sd_policy_id id;
+    const sd_model *model;
     bool has_global;
     uint64_t invalidations;
     uint64_t delay;
@@ -27,7 +30,7 @@ typedef struct sd_policy {
     uint64_t now;
     sd_grid pages;
     sd_grid memories;
-    stackdist_numa_cost counts;
+    sd_bill bill;
 } sd_policy;
 
 void sd_policy_init(sd_policy *policy, sd_policy_id id, const sd_model *model,

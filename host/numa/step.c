@@ -42,8 +42,26 @@ static sd_price reach(const read_run *run, const sd_column *row, size_t j, sd_ro
                         moves ? run->arrival : row[j].price);
 }
 
+static void topology_step(const sd_model *model, sd_column *row, size_t columns, size_t actor,
+                          sd_route *routes) {
+    size_t source = sd_cheapest_column(model, row, columns);
+    sd_price arrival = sd_price_add(row[source].price, model->remote_move);
+    for (size_t j = SD_FIRST_PROCESSOR; j < columns; j++) {
+        bool moves = sd_price_less(arrival, row[j].price);
+        sd_price reference = {{[SD_EXCESS] = sd_distance_excess(model, actor, j),
+                               [SD_TOPOLOGY_REMOTE_REFS] = actor != 0 && actor != j}};
+        row[j].price = sd_price_add(moves ? arrival : row[j].price, reference);
+        if (routes)
+            routes[j] = (sd_route){(uint16_t)(moves ? source : j), false};
+    }
+}
+
 void sd_write_step(const sd_model *model, sd_column *row, size_t columns, size_t writer,
                    sd_route *routes) {
+    if (model->distances) {
+        topology_step(model, row, columns, writer, routes);
+        return;
+    }
     read_run remote = survey(model->remote_ref, model->remote_move, row, columns);
     read_run global = {0};
     if (model->has_global) {

@@ -8,6 +8,10 @@
  *
  * This is Bolosky and Scott's Figure 3, corrected: their three candidate sources miss a processor
  * that is to hold a replica anyway.
+ *
+ * On a topology a page has one copy, so every reference counts as a write. Before each, the page
+ * stays where it is or comes from the cheapest memory. kernels/numa_topology.cl and
+ * cpu/topology_body.h follow that.
  */
 #ifndef SD_NUMA_STEP_H
 #define SD_NUMA_STEP_H

@@ -14,20 +14,6 @@ stackdist_status sd_usage_push(sd_grid *usage, const sd_chunk *chunk, stackdist_
     return STACKDIST_OK;
 }
 
-stackdist_numa_cost sd_usage_interleaved(const sd_grid *usage, const sd_directory *directory) {
-    uint16_t order[STACKDIST_NUMA_MAX_PROCESSORS];
-    sd_directory_order(directory, order);
-    stackdist_numa_cost counts = {0};
-    for (size_t page = 0; page < usage->rows; page++) {
-        const sd_usage *row = sd_grid_row(usage, page);
-        size_t home = order[directory->page_numbers[page] % sd_processor_count(directory)];
-        for (size_t column = 0; column < usage->columns; column++)
-            *(column == home ? &counts.local_refs : &counts.remote_refs) +=
-                row[column].reads_and_writes[0] + row[column].reads_and_writes[1];
-    }
-    return counts;
-}
-
 typedef struct ranked_page {
     int64_t excess;
     uint64_t number;
@@ -49,7 +35,7 @@ stackdist_status sd_usage_top_pages(const sd_grid *usage, const sd_directory *di
     ranked_page *ranked = NULL;
     stackdist_page_user *users = NULL;
     SD_TRY(SD_ALLOCATE(ranked, usage->rows, error));
-    stackdist_status status = SD_ALLOCATE(users, sd_processor_count(directory), error);
+    stackdist_status status = SD_ALLOCATE(users, directory->node_count, error);
     for (size_t page = 0; page < usage->rows; page++)
         ranked[page] =
             (ranked_page){prices[page].word[SD_EXCESS], directory->page_numbers[page], page};
@@ -61,11 +47,11 @@ stackdist_status sd_usage_top_pages(const sd_grid *usage, const sd_directory *di
         stackdist_page_report report = {.address = ranked[i].number * directory->page_size,
                                         .users = users};
         uint64_t references = 0;
-        for (size_t p = 0; p < sd_processor_count(directory); p++) {
+        for (size_t p = 0; p < directory->node_count; p++) {
             const uint64_t *made = row[order[p]].reads_and_writes;
             if (made[0] + made[1] > 0)
                 users[report.user_count++] =
-                    (stackdist_page_user){directory->processors[order[p]], made[0], made[1]};
+                    (stackdist_page_user){directory->nodes[order[p]], made[0], made[1]};
             references += made[0] + made[1];
         }
         report.optimum = sd_model_breakdown(model, prices[ranked[i].index], references);

@@ -11,9 +11,6 @@ typedef struct sd_usage {
 
 stackdist_status sd_usage_push(sd_grid *usage, const sd_chunk *chunk, stackdist_error *error);
 
-/* The counts if pages are dealt out by their number to the processors, in the order of theirs. */
-stackdist_numa_cost sd_usage_interleaved(const sd_grid *usage, const sd_directory *directory);
-
 typedef void sd_receive_page(void *context, const stackdist_page_report *page);
 
 /* See stackdist_numa_top_pages. `prices` has each page's optimum. */

@@ -1,5 +1,6 @@
 #include "report/spelling.h"
 
+#include <float.h>
 #include <math.h>
 #include <string.h>
 
@@ -59,15 +60,16 @@ const char *sd_spell_number(stackdist_value value, bool aligned, char text[stati
     if (value.kind != STACKDIST_VALUE_REAL)
         return value.kind == STACKDIST_VALUE_COUNT ? with_point(value.as.count, 0, text) : "";
     double real = value.as.real;
-    if (is_everyday(real) && !aligned)
+    bool in_full = value.decimals == STACKDIST_ALL_DIGITS;
+    if (is_everyday(real) && !aligned && !in_full)
         return with_significant_digits(real, text);
     if (is_everyday(real) && value.decimals >= 0 && value.decimals <= SIGNIFICANT_DIGITS)
         return with_point(scaled(real, value.decimals), value.decimals, text);
 
-    if (aligned && fabs(real) < 1e20)
+    if (aligned && !in_full && fabs(real) < 1e20)
         snprintf(text, SD_NUMBER_TEXT, "%.*f", SD_MIN(value.decimals, MOST_DECIMALS), real);
     else
-        snprintf(text, SD_NUMBER_TEXT, "%.*g", SIGNIFICANT_DIGITS, real);
+        snprintf(text, SD_NUMBER_TEXT, "%.*g", in_full ? DBL_DIG : SIGNIFICANT_DIGITS, real);
     char *point = text + strspn(text, "-0123456789");
     size_t point_length = strcspn(point, "0123456789e");
     if (point_length > 0) {

@@ -1,9 +1,10 @@
 /* Off-line optimal NUMA page placement (Bolosky and Scott), and on-line policies to set against it.
  *
- * Costs are in units of one local reference. A page starts as one free copy wherever is best, every
- * further copy is paid for, and it has a single copy whenever it is written. Of the placements with
- * the least cost, the optimum is the one with the fewest moves, then the fewest remote moves, then
- * the fewest remote references; so every engine gives the same breakdown.
+ * Costs are whole numbers, and a local reference costs 1 unless the option local_ref says
+ * otherwise. A page starts as one free copy wherever is best, every further copy is paid for, and
+ * it has a single copy whenever it is written. Of the placements with the least cost, the optimum
+ * is the one with the fewest moves, then the fewest remote moves, then the fewest remote
+ * references; so every engine gives the same breakdown.
  */
 #ifndef STACKDIST_NUMA_H
 #define STACKDIST_NUMA_H
@@ -16,10 +17,11 @@ extern "C" {
 #endif
 
 #define STACKDIST_NUMA_MAX_PROCESSORS 4096
+#define STACKDIST_TOPOLOGY_MAX_NODES 1024
 
 /* Any cost may be STACKDIST_INFINITE. Without global memory, both global costs are. With it, the
  * model needs global_ref <= remote_ref and global_move <= remote_move <= 2 * global_move, and an
- * infinite remote_move means two global ones. A reference that is not local costs at least 2. */
+ * infinite remote_move means two global ones. Other references cost more than a local one. */
 typedef struct stackdist_machine {
     uint64_t remote_ref;
     uint64_t remote_move;
@@ -36,6 +38,15 @@ STACKDIST_API stackdist_status stackdist_machine_preset(const char *name, uint64
 STACKDIST_API const char *stackdist_machine_name(size_t index);
 STACKDIST_API const char *stackdist_numa_policy_name(size_t index);
 STACKDIST_API const char *stackdist_numa_engine_name(size_t index);
+
+/* One node of a real machine, as `numactl --hardware` shows it. */
+typedef struct stackdist_numa_node {
+    uint32_t number;
+    bool has_memory;
+    const uint32_t *processors;
+    size_t processor_count;    /* may be 0 */
+    const uint32_t *distances; /* to each node in turn; none is less than that to itself */
+} stackdist_numa_node;
 
 typedef struct stackdist_numa stackdist_numa;
 
@@ -56,6 +67,25 @@ typedef struct stackdist_numa_options {
     bool track_pages;        /* for stackdist_numa_top_pages */
     bool keep_trace; /* for stackdist_numa_placement; memory then follows the trace's length */
     uint64_t : 0;    /* a field added later starts past the present size */
+    /* What a local reference costs; the default is 1. With 10, a remote_ref of 21 is 2.1 times
+     * that. */
+    uint64_t local_ref;
+    /* Puts processor p on node p modulo `nodes`; with a topology, that counts only the nodes that
+     * have processors. With either, page reports and placements name nodes in place of processors.
+     */
+    uint64_t nodes;
+    /* Nodes in the order of their numbers. A reference then costs a local one, times its distance,
+     * over the local distance; a page has one copy; and of `machine` only remote_move is read. */
+    const stackdist_numa_node *topology;
+    size_t topology_nodes;
+    /* For weighted-interleave: each node's pages in one round, up to 255. The default is 1 each. */
+    const uint64_t *weights;
+    size_t weight_count;
+    /* For balancing. Delays are in references. */
+    uint64_t scan_delay;     /* the first and the least; the default is 100,000 */
+    uint64_t max_scan_delay; /* the default is 60 times scan_delay */
+    uint64_t scan_size;      /* in bytes; the default is 256 MiB */
+    uint64_t hint_faults;    /* in a row from one node, which move a page there; the default is 2 */
 } stackdist_numa_options;
 
 #define STACKDIST_NUMA_OPTIONS_INIT STACKDIST_OPTIONS_INIT(stackdist_numa_options)
@@ -77,6 +107,10 @@ typedef struct stackdist_numa_facts {
     uint64_t references;
     uint64_t pages;
     uint64_t processors;
+    /* What a local reference costs in `machine` and in every result. A topology may make it a
+     * multiple of the option, so that every cost is whole. */
+    uint64_t local_ref;
+    uint64_t active_nodes; /* those that have made a reference */
 } stackdist_numa_facts;
 
 STACKDIST_API stackdist_status stackdist_numa_create(const stackdist_numa_options *options,

@@ -16,6 +16,9 @@ typedef enum stackdist_value_kind {
     STACKDIST_VALUE_INFINITE = 4 /* "inf" in text and CSV, and null in JSON */
 } stackdist_value_kind;
 
+/* As a real's decimals: every style gives it up to fifteen significant digits. */
+enum { STACKDIST_ALL_DIGITS = -15 };
+
 typedef struct stackdist_value {
     stackdist_value_kind kind;
     int decimals; /* of a real, in aligned text; CSV and JSON have ten significant digits */

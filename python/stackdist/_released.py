@@ -98,7 +98,7 @@ def _translate_numa(options: dict[str, Any]) -> None:
     if not isinstance(options.get("machine", ""), str):
         costs = ["inf" if cost >= 2**64 - 1 else cost for cost in options.pop("machine")]
         if len(costs) not in (2, 4):
-            raise UsageError("a machine is a name, (r, R) or (r, R, g, G), in whole numbers or inf")
+            raise UsageError("a machine is a name, (r, R) or (r, R, g, G), in numbers or inf")
         names = ("remote_ref", "remote_move", "global_ref", "global_move")
         options.update(dict(zip(names, costs, strict=False)) | options)
     if options.pop("block_size", None):
@@ -181,7 +181,7 @@ class Released:
             result.axes = "size", "miss_ratio", "ways"
         if self.command == "numa":
             result["mcpr"] = np.where(
-                result["cost"] == INFINITE, np.inf, np.nan_to_num(result["mcpr"])
+                result["cost"] >= INFINITE, np.inf, np.nan_to_num(result["mcpr"])
             )
             # Programs loop over a result's columns, and found a number in every cell.
             for name in ("global_move", "remote_move"):

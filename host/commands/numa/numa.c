@@ -52,7 +52,9 @@ const sd_command sd_numa_command = {
                        "and ratio is the cost over the optimum's.",
             .examples = "  stackdist numa run.trace --machine butterfly --policy all --top 5\n"
                         "  stackdist numa run.trace --remote-ref 3 --move-cost 200,1000,5000 "
-                        "--plot sweep.svg\n",
+                        "--plot sweep.svg\n"
+                        "  stackdist numa run.trace --topology local --remote-move 500 --policy "
+                        "all,balancing\n",
         },
     .supports = SD_PIECES,
     .advice = "it reads one trace of pages, whose size is --page-size",

@@ -2,14 +2,14 @@
 
 #include "base/ascii.h"
 #include "base/util.h"
+#include "commands/topology/topology.h"
 #include "run/engine.h"
+#include "run/input.h"
 #include "run/input_options.h"
 #include "run/output.h"
 
-enum { REMOTE_REF, REMOTE_MOVE, GLOBAL_REF, GLOBAL_MOVE };
-
-static const char *const cost_options[SD_COST_COUNT] = {"--remote-ref", "--remote-move",
-                                                        "--global-ref", "--global-move"};
+/* What `--policy all` means. */
+enum { RELEASED_POLICIES = 6 };
 
 void sd_declare_numa_options(sd_run *run, sd_numa_settings *given) {
     static const char *const for_blocks[] = {"--block-size", "--no-split", "--repack",
@@ -17,24 +17,28 @@ void sd_declare_numa_options(sd_run *run, sd_numa_settings *given) {
     sd_options *all = &run->options;
     stackdist_numa_options *numa = &given->numa;
     *given = (sd_numa_settings){.seed = 1, .numa = STACKDIST_NUMA_OPTIONS_INIT};
-    sd_option_heading(all, "Machine (costs are in local references, and may be inf)");
+    sd_option_heading(all, "Machine (costs are in local references, and may be decimals or inf)");
     sd_option_text(all, "--machine NAME", &given->machine,
                    sd_with_names(&run->arena, "", stackdist_machine_name));
-    sd_option_text(all, "--remote-ref r", &given->costs[REMOTE_REF],
+    sd_option_text(all, "--remote-ref r", &given->costs[SD_COST_REMOTE_REF],
                    "a reference to another processor's memory");
-    sd_option_text(all, "--remote-move R", &given->costs[REMOTE_MOVE], "copying a page from there");
-    sd_option_text(all, "--global-ref g", &given->costs[GLOBAL_REF],
+    sd_option_text(all, "--remote-move R", &given->costs[SD_COST_REMOTE_MOVE],
+                   "copying a page from there");
+    sd_option_text(all, "--global-ref g", &given->costs[SD_COST_GLOBAL_REF],
                    "a reference to global memory, if there is any");
-    sd_option_text(all, "--global-move G", &given->costs[GLOBAL_MOVE],
+    sd_option_text(all, "--global-move G", &given->costs[SD_COST_GLOBAL_MOVE],
                    "copying a page to or from there");
+    sd_option_text(all, "--topology FILE", &given->topology,
+                   "the output of 'numactl --hardware', or local for this machine");
+    sd_option_positive(all, "--nodes N", &numa->nodes, "put processor p on node p modulo N");
     sd_option_numbers(all, "--page-size LIST", &given->page_sizes, sd_parse_bytes, "4096",
                       "in bytes (default: 4096); several make a sweep");
     sd_option_flag(all, "--no-replication", &numa->no_replication, "a page has one copy at a time");
     sd_option_heading(all, "Policies");
-    sd_option_choices(all, "--policy LIST", &given->policy_choices, stackdist_numa_policy_name,
-                      "optimal",
-                      sd_with_names(&run->arena, "(default: optimal) all, or some of ",
-                                    stackdist_numa_policy_name));
+    sd_option_words(all, "--policy LIST", &given->policy_words,
+                    sd_with_names(&run->arena,
+                                  "(default: optimal) all, which is the first six, or some of ",
+                                  stackdist_numa_policy_name));
     sd_option_positive(all, "--invalidations N", &numa->invalidations,
                        "before ace and delay freeze a page (default: 4)");
     sd_option_positive(all, "--delay N", &numa->delay,
@@ -43,14 +47,28 @@ void sd_declare_numa_options(sd_run *run, sd_numa_settings *given) {
                        "platinum's t1, in references (default: 10000)");
     sd_option_positive(all, "--defrost-period N", &numa->defrost_period,
                        "platinum's t2, in references (default: 1000000)");
+    sd_option_numbers(all, "--weights LIST", &given->weights, sd_parse_count, NULL,
+                      "each node's pages in a round of weighted-interleave (default: 1 each)");
+    sd_option_positive(
+        all, "--scan-delay N", &numa->scan_delay,
+        "the first and least references between scans of balancing (default: 100000)");
+    sd_option_positive(all, "--max-scan-delay N", &numa->max_scan_delay,
+                       "the most (default: 60 times the least)");
+    sd_option_bytes(all, "--scan-size BYTES", &numa->scan_size,
+                    "what one scan unmaps (default: 256M)");
+    sd_option_positive(all, "--hint-faults N", &numa->hint_faults,
+                       "faults in a row from one node that move a page there (default: 2)");
     sd_option_heading(all, "Studies");
-    sd_option_numbers(all, "--move-cost LIST", &given->move_costs, sd_parse_positive, NULL,
-                      "sweep G, with R in proportion; or R, without global memory");
+    sd_option_words(all, "--move-cost LIST", &given->move_costs,
+                    "sweep G, with R in proportion; or R, without global memory");
     sd_option_words(all, "--perturb LIST", &given->perturbations,
                     "also run the trace disturbed by reorder or gaps");
     sd_option_number(all, "--seed N", &given->seed, "for --perturb (default: 1)");
-    sd_option_positive(all, "--top N", &given->top,
-                       "list the N pages that cost most; in CSV and JSON, in place of the totals");
+    sd_option_positive(
+        all, "--top N", &given->top,
+        "list the N pages that cost most above local; in CSV and JSON, in place of the totals");
+    sd_option_text(all, "--group-by COLUMN", &run->reading.group_by,
+                   "what names the code that touches those pages (default: pc, if a file has it)");
     sd_option_text(all, "--placement FILE", &given->placement,
                    "write an optimal schedule there, as CSV");
     sd_declare_engine_option(run, "reference, cpu (default) or opencl");
@@ -61,46 +79,6 @@ void sd_declare_numa_options(sd_run *run, sd_numa_settings *given) {
         sd_hide_option(all, for_blocks[i]);
 }
 
-stackdist_status sd_machine_for(const sd_numa_settings *given, uint64_t page_size,
-                                uint64_t move_cost, stackdist_machine *machine,
-                                stackdist_error *error) {
-    *machine = (stackdist_machine){STACKDIST_INFINITE, STACKDIST_INFINITE, STACKDIST_INFINITE,
-                                   STACKDIST_INFINITE};
-    if (given->machine)
-        SD_TRY(stackdist_machine_preset(given->machine, page_size, machine, error));
-    else if (!given->costs[REMOTE_REF] || (!given->costs[REMOTE_MOVE] && !move_cost))
-        return SD_REFUSE(
-            error,
-            "give a --machine (ace, butterfly or high-latency), or --remote-ref and --remote-move");
-    else if (!given->costs[GLOBAL_REF] != !given->costs[GLOBAL_MOVE] &&
-             !(move_cost && given->costs[GLOBAL_REF]))
-        return SD_REFUSE(error, "global memory needs both --global-ref and --global-move");
-    uint64_t *costs[SD_COST_COUNT] = {&machine->remote_ref, &machine->remote_move,
-                                      &machine->global_ref, &machine->global_move};
-    for (size_t i = 0; i < SD_COST_COUNT; i++) {
-        /* A move may be free, unless a sweep scales it. */
-        bool may_be_free = (i == REMOTE_MOVE || i == GLOBAL_MOVE) && !move_cost;
-        sd_number_parser *parse = may_be_free ? sd_parse_count : sd_parse_positive;
-        if (given->costs[i] && sd_same_word(given->costs[i], "inf"))
-            *costs[i] = STACKDIST_INFINITE;
-        else if (given->costs[i])
-            SD_TRY(parse(cost_options[i], given->costs[i], costs[i], error));
-    }
-    if (move_cost == 0)
-        return STACKDIST_OK;
-    if (machine->global_ref == STACKDIST_INFINITE && machine->global_move == STACKDIST_INFINITE) {
-        machine->remote_move = move_cost;
-        return STACKDIST_OK;
-    }
-    bool in_proportion =
-        machine->remote_move != STACKDIST_INFINITE && machine->global_move != STACKDIST_INFINITE;
-    if (in_proportion)
-        machine->remote_move =
-            (uint64_t)((__uint128_t)machine->remote_move * move_cost / machine->global_move);
-    machine->global_move = move_cost;
-    return STACKDIST_OK;
-}
-
 static bool runs(const sd_numa_settings *given, const char *policy) {
     for (const char **each = given->policies; *each; each++)
         if (strcmp(*each, policy) == 0)
@@ -108,11 +86,69 @@ static bool runs(const sd_numa_settings *given, const char *policy) {
     return false;
 }
 
+/* Beside `all`, only the policies that it leaves out add a row. */
+static stackdist_status choose_policies(sd_arena *arena, sd_numa_settings *given,
+                                        stackdist_error *error) {
+    const sd_words *words = &given->policy_words;
+    SD_TRY(SD_KEEP(arena, given->policies, words->count + RELEASED_POLICIES + 1, error));
+    size_t implied = words->count == 0;
+    for (size_t i = 0; i < words->count; i++)
+        implied = sd_same_word(words->items[i], "all") ? RELEASED_POLICIES : implied;
+    for (; given->policy_count < implied; given->policy_count++)
+        given->policies[given->policy_count] = stackdist_numa_policy_name(given->policy_count);
+    for (size_t i = 0; i < words->count; i++) {
+        size_t choice = 0;
+        if (!sd_same_word(words->items[i], "all") &&
+            sd_parse_choice("--policy", words->items[i], stackdist_numa_policy_name, &choice,
+                            error) != STACKDIST_OK)
+            return SD_REFUSE(error, "%s, or all", error->message);
+        if (choice >= implied)
+            given->policies[given->policy_count++] = stackdist_numa_policy_name(choice);
+    }
+    return STACKDIST_OK;
+}
+
+/* So that no output replaces the file, and a pipe is not read twice. */
+static stackdist_status count_as_input(sd_run *run, const char *path, stackdist_error *error) {
+    const char **paths = NULL;
+    SD_TRY(SD_KEEP(&run->arena, paths, run->files.input_count + 1, error));
+    for (size_t i = 0; i < run->files.input_count; i++)
+        paths[i] = run->files.inputs[i];
+    paths[run->files.input_count++] = path;
+    run->files.inputs = paths;
+    return sd_refuse_repeated_pipes(run, error);
+}
+
+static stackdist_status read_topology(sd_run *run, sd_numa_settings *given,
+                                      stackdist_error *error) {
+    static const char *const replaced[] = {"--machine", "--remote-ref", "--global-ref",
+                                           "--global-move"};
+    for (size_t i = 0; i < SD_COUNT_OF(replaced); i++)
+        SD_TRY(sd_refuse_together(&run->options, "--topology", replaced[i], error));
+    if (given->numa.no_replication)
+        sd_tell(run,
+                "--no-replication has no effect with --topology, where a page always has one copy");
+    SD_TRY(count_as_input(run, given->topology, error));
+    return sd_read_topology(&run->arena, given->topology, &given->numa.topology,
+                            &given->numa.topology_nodes, error);
+}
+
 stackdist_status sd_settle_numa_options(sd_run *run, sd_numa_settings *given,
                                         stackdist_error *error) {
-    SD_TRY(SD_KEEP(&run->arena, given->policies, given->policy_choices.count + 1, error));
-    for (size_t i = 0; i < given->policy_choices.count; i++)
-        given->policies[i] = stackdist_numa_policy_name(given->policy_choices.items[i]);
+    static const char *const for_balancing[] = {"--scan-delay", "--max-scan-delay", "--scan-size",
+                                                "--hint-faults"};
+    SD_TRY(choose_policies(&run->arena, given, error));
+    if (given->topology)
+        SD_TRY(read_topology(run, given, error));
+    given->numa.weights = given->weights.items;
+    given->numa.weight_count = given->weights.count;
+    if (runs(given, "weighted-interleave") && given->weights.count == 0)
+        sd_tell(run, "without --weights, weighted-interleave is the same as interleave");
+    sd_tell_if_idle(run, "--weights", runs(given, "weighted-interleave"),
+                    "--policy weighted-interleave");
+    for (size_t i = 0; i < SD_COUNT_OF(for_balancing); i++)
+        sd_tell_if_idle(run, for_balancing[i], runs(given, "balancing"), "--policy balancing");
+    sd_tell_if_idle(run, "--group-by", given->top > 0, "--top");
     sd_tell_if_idle(run, "--invalidations", runs(given, "ace") || runs(given, "delay"),
                     "--policy ace or delay");
     sd_tell_if_idle(run, "--delay", runs(given, "delay"), "--policy delay");

@@ -5,14 +5,23 @@
 #include "run/state.h"
 #include "stackdist/numa.h"
 
-enum { SD_COST_COUNT = 4 };
+enum {
+    SD_COST_REMOTE_REF,
+    SD_COST_REMOTE_MOVE,
+    SD_COST_GLOBAL_REF,
+    SD_COST_GLOBAL_MOVE,
+    SD_COST_COUNT
+};
 
 typedef struct sd_numa_settings {
     const char *machine;
+    const char *topology;
     const char *costs[SD_COST_COUNT]; /* in the order of a stackdist_machine */
     sd_numbers page_sizes;
-    sd_numbers move_costs;
-    sd_numbers policy_choices;
+    sd_words move_costs;
+    sd_numbers weights;
+    sd_words policy_words;
+    size_t policy_count;
     const char **policies; /* ending with NULL */
     sd_words perturbations;
     const char *placement;
@@ -24,10 +33,5 @@ typedef struct sd_numa_settings {
 void sd_declare_numa_options(sd_run *run, sd_numa_settings *given);
 stackdist_status sd_settle_numa_options(sd_run *run, sd_numa_settings *given,
                                         stackdist_error *error);
-
-/* Costs given one by one replace a preset's. `move_cost` is 0 outside a sweep. */
-stackdist_status sd_machine_for(const sd_numa_settings *given, uint64_t page_size,
-                                uint64_t move_cost, stackdist_machine *machine,
-                                stackdist_error *error);
 
 #endif

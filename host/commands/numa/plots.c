@@ -6,28 +6,37 @@
 #include "base/util.h"
 #include "run/output.h"
 
-enum { PARTS = 5 };
+enum { REMOTE_REFS = 2, PARTS = 5 };
 
 static const char *const part_names[PARTS] = {"local references", "global references",
                                               "remote references", "global moves", "remote moves"};
 
+static double per_reference(const stackdist_numa_facts *facts, double cost) {
+    return cost / (double)(facts->references * facts->local_ref);
+}
+
 static double mean_cost(const sd_numa_case *each, uint64_t cost) {
     return cost == STACKDIST_INFINITE
                ? NAN
-               : (double)cost / (double)stackdist_numa_describe(each->model)->references;
+               : per_reference(stackdist_numa_describe(each->model), (double)cost);
 }
 
 /* Not a number for a part that the machine lacks. */
-static double part_of(const sd_numa_case *each, stackdist_numa_cost cost, size_t part) {
+static double part_of(const sd_numa_study *all, const sd_numa_case *each, stackdist_numa_cost cost,
+                      size_t part) {
     const stackdist_numa_facts *facts = stackdist_numa_describe(each->model);
-    const uint64_t terms[PARTS][2] = {{cost.local_refs, 1},
+    /* A topology's remote references have no one cost, so they are what the other parts leave. */
+    if (all->given.topology && part == REMOTE_REFS)
+        return per_reference(facts, (double)(cost.cost - cost.local_refs * facts->local_ref -
+                                             cost.remote_moves * facts->machine.remote_move));
+    const uint64_t terms[PARTS][2] = {{cost.local_refs, facts->local_ref},
                                       {cost.global_refs, facts->machine.global_ref},
                                       {cost.remote_refs, facts->machine.remote_ref},
                                       {cost.global_moves, facts->machine.global_move},
                                       {cost.remote_moves, facts->machine.remote_move}};
     if (terms[part][1] == STACKDIST_INFINITE)
         return NAN;
-    return (double)terms[part][0] * (double)terms[part][1] / (double)facts->references;
+    return per_reference(facts, (double)terms[part][0] * (double)terms[part][1]);
 }
 
 static void draw_bars(sd_run *run, const sd_numa_study *all) {
@@ -37,9 +46,9 @@ static void draw_bars(sd_run *run, const sd_numa_study *all) {
                                                   .y_label = "mean cost per reference",
                                                   .stacked = true});
     for (size_t part = 0; part < PARTS; part++) {
-        for (size_t i = 0; i < all->policy_count; i++) {
+        for (size_t i = 0; i < all->given.policy_count; i++) {
             const char *policy = all->given.policies[i];
-            double height = part_of(all->cases, all->cases->costs[i], part);
+            double height = part_of(all, all->cases, all->cases->costs[i], part);
             if (!isnan(height) && all->cases->costs[i].cost != STACKDIST_INFINITE)
                 stackdist_plot_bar(plot, part_names[part], policy, height);
         }
@@ -53,12 +62,12 @@ static void add_case(const sd_numa_study *all, const sd_numa_case *each, stackdi
     bool by_move = all->given.move_costs.count > 1;
     uint64_t move =
         machine->global_move != STACKDIST_INFINITE ? machine->global_move : machine->remote_move;
-    double x = (double)(by_move ? move : each->page_size);
+    double x = by_move ? (double)move / (double)facts->local_ref : (double)each->page_size;
     char suffix[48] = "";
     char name[96];
     if (by_move && all->given.page_sizes.count > 1)
         snprintf(suffix, sizeof suffix, ", %" PRIu64 " B", each->page_size);
-    for (size_t i = 0; i < all->policy_count; i++) {
+    for (size_t i = 0; i < all->given.policy_count; i++) {
         const char *policy = all->given.policies[i];
         stackdist_numa_cost cost = each->costs[i];
         snprintf(name, sizeof name, "%s%s", policy, suffix);
@@ -70,8 +79,8 @@ static void add_case(const sd_numa_study *all, const sd_numa_case *each, stackdi
     }
     for (size_t part = 1; part < PARTS; part++) {
         snprintf(name, sizeof name, "%s%s", part_names[part], suffix);
-        if (!isnan(part_of(each, each->optimum, part)))
-            stackdist_plot_point(plots[2], name, x, part_of(each, each->optimum, part));
+        if (!isnan(part_of(all, each, each->optimum, part)))
+            stackdist_plot_point(plots[2], name, x, part_of(all, each, each->optimum, part));
     }
 }
 

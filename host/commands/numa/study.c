@@ -1,6 +1,7 @@
 #include "commands/numa/study.h"
 
 #include "base/util.h"
+#include "commands/numa/machine.h"
 #include "run/input.h"
 #include "trace/trace.h"
 
@@ -9,7 +10,6 @@ static stackdist_status plan(sd_run *run, sd_numa_study *all, stackdist_error *e
     size_t moves = SD_MAX(given->move_costs.count, 1);
     size_t variants = given->perturbations.count + 1;
     size_t count = given->page_sizes.count * moves * variants;
-    all->policy_count = given->policy_choices.count;
     if (count > SD_MAX_CASES || given->perturbations.count > SD_MAX_PERTURBATIONS)
         return SD_REFUSE(error, "a study has at most %d cases and %d perturbations", SD_MAX_CASES,
                          SD_MAX_PERTURBATIONS);
@@ -28,8 +28,9 @@ static stackdist_status plan(sd_run *run, sd_numa_study *all, stackdist_error *e
         each->perturbation = all->case_count % variants;
         each->unperturbed = each - each->perturbation;
         each->page_size = options.page_size = given->page_sizes.items[point / moves];
-        uint64_t move_cost = given->move_costs.count ? given->move_costs.items[point % moves] : 0;
-        SD_TRY(sd_machine_for(given, each->page_size, move_cost, &options.machine, error));
+        const char *move_cost =
+            given->move_costs.count ? given->move_costs.items[point % moves] : NULL;
+        SD_TRY(sd_choose_machine(given, move_cost, &options, error));
         SD_TRY(stackdist_numa_create(&options, &each->model, error));
     }
     for (size_t i = 0; i < given->perturbations.count; i++)
@@ -72,6 +73,11 @@ static stackdist_status feed(sd_run *run, sd_numa_study *all, stackdist_error *e
     sd_input *in = run->inputs;
     run->reading.by_address = true;
     run->reading.fields = STACKDIST_FIELD_OPERATIONS | STACKDIST_FIELD_PROCESSORS;
+    if (!run->reading.group_by && all->given.top && sd_given(&run->options, "--program"))
+        run->reading.group_by = "pc";
+    /* A trace that can be read again needs counts only for the pages that are shown. */
+    sd_code_tally_init(&all->code, all->cases->page_size,
+                       all->given.top && run->reading.group_by && !sd_can_be_read_again(in));
     SD_TRY(sd_open_input(run, in, &run->reading, error));
     SD_TRY(check_columns(in, error));
     /* The empty batch at the end makes a perturber give what it has held back. */
@@ -79,6 +85,8 @@ static stackdist_status feed(sd_run *run, sd_numa_study *all, stackdist_error *e
         more = sd_next_batch(run, in);
         SD_TRY(sd_pass_error(&run->failure, error));
         SD_TRY(check_addresses(in, error));
+        if (all->code.counts_every_page)
+            SD_TRY(sd_count_code(&all->code, in, error));
         const stackdist_batch *batches[SD_MAX_PERTURBATIONS + 1] = {in->batch};
         for (size_t i = 0; i < all->given.perturbations.count; i++)
             SD_TRY(stackdist_perturber_push(all->perturbers[i], in->batch, &batches[i + 1], error));
@@ -88,16 +96,71 @@ static stackdist_status feed(sd_run *run, sd_numa_study *all, stackdist_error *e
     if (stackdist_numa_describe(all->cases[0].model)->references == 0 && !run->reading.may_be_empty)
         return SD_FAIL(error, STACKDIST_ERROR_INPUT,
                        "%s: the trace has no references but instruction fetches", in->facts.name);
-    return sd_finish_input(run, in, error);
+    return STACKDIST_OK;
+}
+
+typedef struct page_wish {
+    sd_code_tally *tally;
+    stackdist_error failure;
+} page_wish;
+
+static void want_page(void *context, const stackdist_page_report *page) {
+    page_wish *wish = context;
+    if (wish->failure.status == STACKDIST_OK)
+        sd_want_code_of(wish->tally, page->address, &wish->failure);
+}
+
+/* Follows `feed`, with the trace still open. */
+static stackdist_status find_code(sd_run *run, sd_numa_study *all, stackdist_error *error) {
+    sd_input *in = run->inputs;
+    if (!run->reading.group_by) {
+        if (!(sd_trace_dialect(in->trace)->traits & SD_HAS_INSTRUCTIONS))
+            return STACKDIST_OK;
+        if (!sd_can_be_read_again(in)) {
+            sd_tell(
+                run,
+                "this trace can be read only once; to name each page's code, add --group-by pc");
+            return STACKDIST_OK;
+        }
+        run->reading.group_by = "pc";
+    }
+    page_wish wish = {.tally = &all->code};
+    SD_TRY(stackdist_numa_top_pages(all->cases->model, all->given.top, want_page, &wish, error));
+    SD_TRY(sd_pass_error(&wish.failure, error));
+    if (!all->code.counts_every_page) {
+        SD_TRY(sd_finish_input(run, in, error));
+        SD_TRY(sd_open_input(run, in, &run->reading, error));
+        while (sd_next_batch(run, in))
+            SD_TRY(sd_count_code(&all->code, in, error));
+        SD_TRY(sd_pass_error(&run->failure, error));
+    }
+    return sd_name_code(&all->code, &run->arena, in, error);
+}
+
+static void warn_of_one_node(sd_run *run, const sd_numa_study *all) {
+    const stackdist_numa_options *options = &all->given.numa;
+    const stackdist_numa_facts *facts = stackdist_numa_describe(all->cases->model);
+    size_t with_processors = 0;
+    for (size_t i = 0; i < options->topology_nodes; i++)
+        with_processors += options->topology[i].processor_count > 0;
+    if (with_processors > 1 && !options->nodes && facts->processors > 1 && facts->active_nodes == 1)
+        sd_tell(run,
+                "warning: the topology puts all of the trace's processors on one node; if they are "
+                "threads, --nodes %zu deals them out to the nodes in turn",
+                with_processors);
 }
 
 stackdist_status sd_run_numa_study(sd_run *run, sd_numa_study *all, stackdist_error *error) {
     SD_TRY(plan(run, all, error));
     SD_TRY(feed(run, all, error));
+    warn_of_one_node(run, all);
+    if (all->given.top)
+        SD_TRY(find_code(run, all, error));
+    SD_TRY(sd_finish_input(run, run->inputs, error));
     for (sd_numa_case *each = all->cases; each < all->cases + all->case_count; each++) {
-        SD_TRY(SD_KEEP(&run->arena, each->costs, all->policy_count, error));
+        SD_TRY(SD_KEEP(&run->arena, each->costs, all->given.policy_count, error));
         SD_TRY(stackdist_numa_result(each->model, "optimal", &each->optimum, error));
-        for (size_t i = 0; i < all->policy_count; i++)
+        for (size_t i = 0; i < all->given.policy_count; i++)
             SD_TRY(
                 stackdist_numa_result(each->model, all->given.policies[i], &each->costs[i], error));
     }
@@ -105,6 +168,7 @@ stackdist_status sd_run_numa_study(sd_run *run, sd_numa_study *all, stackdist_er
 }
 
 void sd_release_numa_study(sd_numa_study *all) {
+    sd_code_tally_release(&all->code);
     for (size_t i = 0; i < all->case_count; i++)
         stackdist_numa_destroy(all->cases[i].model);
     for (size_t i = 0; i < SD_MAX_PERTURBATIONS; i++)

@@ -2,6 +2,7 @@
 #ifndef SD_COMMANDS_NUMA_STUDY_H
 #define SD_COMMANDS_NUMA_STUDY_H
 
+#include "commands/numa/code.h"
 #include "commands/numa/options.h"
 #include "stackdist/perturber.h"
 
@@ -18,10 +19,10 @@ typedef struct sd_numa_case {
 
 typedef struct sd_numa_study {
     sd_numa_settings given;
-    size_t policy_count;
     stackdist_perturber *perturbers[SD_MAX_PERTURBATIONS];
     sd_numa_case cases[SD_MAX_CASES];
     size_t case_count;
+    sd_code_tally code; /* for --top; it has no texts if the trace has no groups */
 } sd_numa_study;
 
 /* Makes the cases, reads the trace into them, and finds their costs. */

@@ -3,7 +3,15 @@
 #include <inttypes.h>
 #include <math.h>
 
+#include "report/spelling.h"
 #include "run/output.h"
+
+/* In local references. A machine with whole costs gives counts. */
+static stackdist_value cost_value(const stackdist_numa_facts *facts, uint64_t cost) {
+    if (facts->local_ref == 1 || cost == STACKDIST_INFINITE)
+        return stackdist_count(cost);
+    return stackdist_real((double)cost / (double)facts->local_ref, STACKDIST_ALL_DIGITS);
+}
 
 static stackdist_table *table_with_facts(sd_run *run, const sd_numa_study *all) {
     const stackdist_numa_facts *facts = stackdist_numa_describe(all->cases[0].model);
@@ -13,17 +21,20 @@ static stackdist_table *table_with_facts(sd_run *run, const sd_numa_study *all) 
     stackdist_table_fact(table, "hardware", stackdist_text(facts->hardware));
     stackdist_table_fact(table, "references", stackdist_count(facts->references));
     stackdist_table_fact(table, "processors", stackdist_count(facts->processors));
-    stackdist_table_fact(table, "remote_ref", stackdist_count(facts->machine.remote_ref));
-    stackdist_table_fact(table, "global_ref", stackdist_count(facts->machine.global_ref));
+    stackdist_table_fact(table, "remote_ref", cost_value(facts, facts->machine.remote_ref));
+    stackdist_table_fact(table, "global_ref", cost_value(facts, facts->machine.global_ref));
     return table;
 }
 
-static void put_breakdown(stackdist_table *table, const stackdist_numa_cost *cost) {
+static void put_breakdown(stackdist_table *table, const stackdist_numa_facts *facts,
+                          const stackdist_numa_cost *cost) {
     uint64_t references = cost->local_refs + cost->global_refs + cost->remote_refs;
     bool finite = cost->cost != STACKDIST_INFINITE;
-    stackdist_table_put(table, "cost", stackdist_count(cost->cost));
-    stackdist_table_put(table, "mcpr",
-                        stackdist_real(finite ? (double)cost->cost / (double)references : NAN, 4));
+    stackdist_table_put(table, "cost", cost_value(facts, cost->cost));
+    stackdist_table_put(
+        table, "mcpr",
+        stackdist_real(finite ? (double)cost->cost / (double)(references * facts->local_ref) : NAN,
+                       4));
     stackdist_table_put(table, "local_refs", stackdist_count(cost->local_refs));
     stackdist_table_put(table, "global_refs", stackdist_count(cost->global_refs));
     stackdist_table_put(table, "remote_refs", stackdist_count(cost->remote_refs));
@@ -45,12 +56,12 @@ static void put_row(sd_run *run, stackdist_table *table, const sd_numa_study *al
         sd_tell(run, "%s has no finite cost: it makes references or moves that this machine cannot",
                 policy);
     stackdist_table_put(table, "policy", stackdist_text(policy));
-    put_breakdown(table, &cost);
+    put_breakdown(table, facts, &cost);
     stackdist_table_put(table, "ratio", stackdist_real(ratio_of(cost.cost, each->optimum.cost), 4));
     stackdist_table_put(table, "page_size", stackdist_count(each->page_size));
     stackdist_table_put(table, "pages", stackdist_count(facts->pages));
-    stackdist_table_put(table, "global_move", stackdist_count(facts->machine.global_move));
-    stackdist_table_put(table, "remote_move", stackdist_count(facts->machine.remote_move));
+    stackdist_table_put(table, "global_move", cost_value(facts, facts->machine.global_move));
+    stackdist_table_put(table, "remote_move", cost_value(facts, facts->machine.remote_move));
     if (all->given.perturbations.count > 0) {
         double change = ratio_of(cost.cost, each->unperturbed->costs[index].cost) - 1;
         stackdist_table_put(
@@ -66,13 +77,15 @@ static void put_row(sd_run *run, stackdist_table *table, const sd_numa_study *al
 void sd_tabulate_numa_study(sd_run *run, const sd_numa_study *all) {
     stackdist_table *table = table_with_facts(run, all);
     for (const sd_numa_case *each = all->cases; each < all->cases + all->case_count; each++)
-        for (size_t i = 0; i < all->policy_count; i++)
+        for (size_t i = 0; i < all->given.policy_count; i++)
             put_row(run, table, all, each, i);
 }
 
 typedef struct page_list {
     stackdist_table *table;
-    char *users; /* room to name every processor */
+    const stackdist_numa_facts *facts;
+    const char **code; /* of the next page, or NULL */
+    char *users;       /* room to name every processor */
 } page_list;
 
 enum { LONGEST_USER = 33 };
@@ -94,23 +107,25 @@ static void put_users(const page_list *list, const char *column, const stackdist
 }
 
 static void put_page(void *context, const stackdist_page_report *page) {
-    const page_list *list = context;
+    page_list *list = context;
     stackdist_table *table = list->table;
     char address[24];
     snprintf(address, sizeof address, "0x%" PRIx64, page->address);
     stackdist_table_put(table, "page", stackdist_text(address));
-    put_breakdown(table, &page->optimum);
+    put_breakdown(table, list->facts, &page->optimum);
     put_users(list, "readers", page, false);
     put_users(list, "writers", page, true);
+    if (list->code)
+        stackdist_table_put(table, "code", stackdist_text(*list->code++));
     stackdist_table_end_row(table);
 }
 
 stackdist_status sd_tabulate_top_pages(sd_run *run, const sd_numa_study *all,
                                        stackdist_error *error) {
     stackdist_numa *model = all->cases[0].model;
-    page_list list = {table_with_facts(run, all), NULL};
-    SD_TRY(SD_KEEP(&run->arena, list.users,
-                   (stackdist_numa_describe(model)->processors + 1) * LONGEST_USER, error));
+    page_list list = {table_with_facts(run, all), stackdist_numa_describe(model), all->code.texts,
+                      NULL};
+    SD_TRY(SD_KEEP(&run->arena, list.users, (list.facts->active_nodes + 1) * LONGEST_USER, error));
     return stackdist_numa_top_pages(model, all->given.top, put_page, &list, error);
 }
 
@@ -128,7 +143,11 @@ stackdist_status sd_write_placement(sd_run *run, const sd_numa_study *all, FILE 
     SD_TRY(stackdist_numa_placement(all->cases[0].model, write_step, file, error));
     fflush(file);
     SD_TRY(sd_check_written(&run->files, file, error));
+    uint64_t cost = all->cases[0].optimum.cost;
+    stackdist_value value = cost_value(stackdist_numa_describe(all->cases[0].model), cost);
+    char number[SD_NUMBER_TEXT];
     sd_tell(run, "priced by the cost function, the placement gives the optimum, %s",
-            sd_grouped(all->cases[0].optimum.cost).text);
+            value.kind == STACKDIST_VALUE_COUNT ? sd_grouped(cost).text
+                                                : sd_spell_number(value, false, number));
     return STACKDIST_OK;
 }
