@@ -108,7 +108,7 @@ static void handle_fault(page_view page, size_t processor, bool write) {
     }
 }
 
-static void refer(page_view page, size_t actor, bool write, bool on_topology) {
+SD_INLINE void refer(page_view page, size_t actor, bool write, const bool on_topology) {
     sd_policy *policy = page.policy;
     size_t processor = on_topology ? sd_nearest_memory(policy->model, actor) : actor;
     policy->now++;
@@ -132,15 +132,22 @@ static void refer(page_view page, size_t actor, bool write, bool on_topology) {
         policy->bill.counts.remote_refs++;
 }
 
-stackdist_status sd_policy_push(sd_policy *policy, const sd_chunk *chunk, stackdist_error *error) {
-    SD_TRY(sd_grid_grow(&policy->pages, chunk->page_count, 1, error));
-    SD_TRY(sd_grid_grow(&policy->memories, chunk->page_count, chunk->column_count, error));
-    bool on_topology = policy->model->distances != NULL;
+/* `on_topology` is a constant, so that other machines do not pay for the test. */
+SD_INLINE void refer_all(sd_policy *policy, const sd_chunk *chunk, const bool on_topology) {
     for (size_t i = 0; i < chunk->count; i++) {
         page_view page = {policy, sd_grid_row(&policy->pages, chunk->pages[i]),
                           sd_grid_row(&policy->memories, chunk->pages[i])};
         refer(page, chunk->events[i] / 2, chunk->events[i] % 2, on_topology);
     }
+}
+
+stackdist_status sd_policy_push(sd_policy *policy, const sd_chunk *chunk, stackdist_error *error) {
+    SD_TRY(sd_grid_grow(&policy->pages, chunk->page_count, 1, error));
+    SD_TRY(sd_grid_grow(&policy->memories, chunk->page_count, chunk->column_count, error));
+    if (policy->model->distances)
+        refer_all(policy, chunk, true);
+    else
+        refer_all(policy, chunk, false);
     return STACKDIST_OK;
 }
 

@@ -46,6 +46,7 @@ corun keys.txt objects.csv --rates 1,2
 numa t.multicpu --machine ace --policy all
 numa t.multicpu --remote-ref inf --remote-move 50 --policy all
 numa t.multicpu --machine butterfly --top 3
+numa t.multicpu --nodes 2 --remote-ref 2.1 --move-cost 7.5,20 --policy all,balancing
 numa t.multicpu --machine ace --move-cost 100,900 --page-size 1K,4K
 numa t.multicpu --machine butterfly --perturb reorder,gaps
 paging cluster keys.txt objects.csv --memory 20 --idle-memory 100 --policy all
@@ -187,6 +188,8 @@ def test_what_the_release_accepted():
     assert len(stackdist.footprint([1], []).window) == 0
     assert stackdist.numa([], "ace", processors=[], writes=[]).mcpr == 0
     assert stackdist.numa("t.multicpu", (3, 0), delay=0, page_size=0).mcpr == 1
+    assert stackdist.numa([0, 0], (2.1, 7.5), processors=[0, 1], writes=[1, 1]).cost == 3.1
+    assert stackdist.numa("t.multicpu", (np.inf, 0.5), ["optimal", "first-touch"]).mcpr[1] == np.inf
     stuck = stackdist.numa("t.multicpu", (np.inf, 50), ["first-touch"])
     assert (stuck.cost, stuck.mcpr) == (stackdist.INFINITE, np.inf)
     with pytest.raises(stackdist.UsageError, match="no processors"):
