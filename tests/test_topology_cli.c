@@ -58,6 +58,7 @@ TEST(all_keeps_its_six_policies) {
                   " --policy balancing,all,ace --csv --plot p.svg | cut -d, -f1 | xargs"),
         "policy optimal ace delay platinum first-touch interleave balancing\n");
     assert_contains(run(ON_MACHINE " --policy all --scan-delay 5")->err, "--policy balancing");
+    assert_contains(run(ON_MACHINE " --policy balancing")->err, "before the first scan");
 }
 
 TEST(balancing_moves_a_page_at_its_second_fault) {

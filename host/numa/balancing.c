@@ -11,7 +11,7 @@
 #include "base/util.h"
 
 enum {
-    DEFAULT_DELAY = 100000,
+
     DELAY_RANGE = 60,
     DEFAULT_SCAN_SIZE = 256 << 20,
     DEFAULT_FAULTS = 2
@@ -32,7 +32,7 @@ typedef struct ordered_page {
 stackdist_status sd_balancer_init(sd_balancer *balancer, const sd_model *model,
                                   const sd_directory *directory,
                                   const stackdist_numa_options *options, stackdist_error *error) {
-    uint64_t delay = options->scan_delay ? options->scan_delay : DEFAULT_DELAY;
+    uint64_t delay = options->scan_delay ? options->scan_delay : SD_DEFAULT_SCAN_DELAY;
     uint64_t size = options->scan_size ? options->scan_size : DEFAULT_SCAN_SIZE;
     balancer->model = model;
     balancer->directory = directory;

@@ -4,6 +4,8 @@
 
 #include "numa/directory.h"
 
+enum { SD_DEFAULT_SCAN_DELAY = 100000 };
+
 typedef struct sd_balancer {
     const sd_model *model;
     const sd_directory *directory;

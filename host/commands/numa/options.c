@@ -79,7 +79,7 @@ void sd_declare_numa_options(sd_run *run, sd_numa_settings *given) {
         sd_hide_option(all, for_blocks[i]);
 }
 
-static bool runs(const sd_numa_settings *given, const char *policy) {
+bool sd_runs_numa_policy(const sd_numa_settings *given, const char *policy) {
     for (const char **each = given->policies; *each; each++)
         if (strcmp(*each, policy) == 0)
             return true;
@@ -142,18 +142,22 @@ stackdist_status sd_settle_numa_options(sd_run *run, sd_numa_settings *given,
         SD_TRY(read_topology(run, given, error));
     given->numa.weights = given->weights.items;
     given->numa.weight_count = given->weights.count;
-    if (runs(given, "weighted-interleave") && given->weights.count == 0)
+    if (sd_runs_numa_policy(given, "weighted-interleave") && given->weights.count == 0)
         sd_tell(run, "without --weights, weighted-interleave is the same as interleave");
-    sd_tell_if_idle(run, "--weights", runs(given, "weighted-interleave"),
+    sd_tell_if_idle(run, "--weights", sd_runs_numa_policy(given, "weighted-interleave"),
                     "--policy weighted-interleave");
     for (size_t i = 0; i < SD_COUNT_OF(for_balancing); i++)
-        sd_tell_if_idle(run, for_balancing[i], runs(given, "balancing"), "--policy balancing");
+        sd_tell_if_idle(run, for_balancing[i], sd_runs_numa_policy(given, "balancing"),
+                        "--policy balancing");
     sd_tell_if_idle(run, "--group-by", given->top > 0, "--top");
-    sd_tell_if_idle(run, "--invalidations", runs(given, "ace") || runs(given, "delay"),
+    sd_tell_if_idle(run, "--invalidations",
+                    sd_runs_numa_policy(given, "ace") || sd_runs_numa_policy(given, "delay"),
                     "--policy ace or delay");
-    sd_tell_if_idle(run, "--delay", runs(given, "delay"), "--policy delay");
-    sd_tell_if_idle(run, "--freeze-window", runs(given, "platinum"), "--policy platinum");
-    sd_tell_if_idle(run, "--defrost-period", runs(given, "platinum"), "--policy platinum");
+    sd_tell_if_idle(run, "--delay", sd_runs_numa_policy(given, "delay"), "--policy delay");
+    sd_tell_if_idle(run, "--freeze-window", sd_runs_numa_policy(given, "platinum"),
+                    "--policy platinum");
+    sd_tell_if_idle(run, "--defrost-period", sd_runs_numa_policy(given, "platinum"),
+                    "--policy platinum");
     sd_tell_if_idle(run, "--seed", given->perturbations.count > 0, "--perturb");
     return STACKDIST_OK;
 }

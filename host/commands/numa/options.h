@@ -34,4 +34,6 @@ void sd_declare_numa_options(sd_run *run, sd_numa_settings *given);
 stackdist_status sd_settle_numa_options(sd_run *run, sd_numa_settings *given,
                                         stackdist_error *error);
 
+bool sd_runs_numa_policy(const sd_numa_settings *given, const char *policy);
+
 #endif

@@ -2,6 +2,7 @@
 
 #include "base/util.h"
 #include "commands/numa/machine.h"
+#include "numa/balancing.h"
 #include "run/input.h"
 #include "trace/trace.h"
 
@@ -150,10 +151,20 @@ static void warn_of_one_node(sd_run *run, const sd_numa_study *all) {
                 with_processors);
 }
 
+static void warn_of_no_scan(sd_run *run, const sd_numa_study *all) {
+    uint64_t delay =
+        all->given.numa.scan_delay ? all->given.numa.scan_delay : SD_DEFAULT_SCAN_DELAY;
+    if (sd_runs_numa_policy(&all->given, "balancing") &&
+        stackdist_numa_describe(all->cases->model)->references <= delay)
+        sd_tell(run, "the trace ends before the first scan, so balancing is the same as "
+                     "first-touch; lower --scan-delay");
+}
+
 stackdist_status sd_run_numa_study(sd_run *run, sd_numa_study *all, stackdist_error *error) {
     SD_TRY(plan(run, all, error));
     SD_TRY(feed(run, all, error));
     warn_of_one_node(run, all);
+    warn_of_no_scan(run, all);
     if (all->given.top)
         SD_TRY(find_code(run, all, error));
     SD_TRY(sd_finish_input(run, run->inputs, error));
