@@ -168,8 +168,8 @@ TEST(level_notices_a_lost_kernel) {
 }
 
 TEST(byte_curves_notice_a_lost_kernel) {
-    const job jobs[] = {{"curve --bytes", "sized.csv", "radix", NULL},
-                        {"curve --bytes", "short-sized.csv", "radix", "64K"}};
+    const job jobs[] = {{"distances --histogram --bytes", "sized.csv", "radix", NULL},
+                        {"distances --histogram --bytes", "short-sized.csv", "radix", "64K"}};
     assert_losses_are_noticed(jobs, SD_COUNT_OF(jobs));
 }
 

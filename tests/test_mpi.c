@@ -8,13 +8,18 @@
     "HWLOC_COMPONENTS=-opencl,-gl,-cuda,-nvml timeout 200 mpirun --allow-run-as-root "             \
     "--oversubscribe -n "
 
-static void assert_same(int ranks, const char *fixup, const char *arguments) {
+static void assert_same_from(const char *command, int ranks, const char *fixup,
+                             const char *arguments) {
     const outcome *result =
-        run("stackdist curve %s --json > wanted && " MPIRUN
-            "%d stackdist-mpi curve %s --json --fixup %s > got && diff wanted got | head -20",
-            arguments, ranks, arguments, fixup);
-    if (result->status != 0)
+        run("stackdist %s %s --json > wanted && " MPIRUN
+            "%d stackdist-mpi %s %s --json --fixup %s > got && diff wanted got | head -20",
+            command, arguments, ranks, command, arguments, fixup);
+    if (result->status != 0 || *result->out)
         FAIL("%d ranks, %s, %s:\n%s%s", ranks, fixup, arguments, result->out, result->err);
+}
+
+static void assert_same(int ranks, const char *fixup, const char *arguments) {
+    assert_same_from("curve", ranks, fixup, arguments);
 }
 
 static int make_traces(void **state) {
@@ -63,10 +68,14 @@ TEST(limits_and_warm_up_count_from_the_start_of_the_trace) {
     assert_same(3, "pipelined", "late --skip-bad");
 }
 
+/* One process goes further, for objects that shrink or do not fit. Ranks warn of those. */
 TEST(curves_by_bytes_are_the_same) {
-    assert_same(5, "pipelined", "changing --bytes --sizes all --warmup 2500");
-    assert_same(3, "pipelined", "changing --bytes --sizes 10%,777");
-    assert_same(5, "postfix", "fixed --bytes");
+    assert_same_from("distances --histogram", 5, "pipelined", "changing --bytes --warmup 2500");
+    assert_same(3, "pipelined", "fixed --bytes --sizes 10%,777");
+    assert_same(5, "postfix", "fixed --bytes --sizes all");
+    const outcome *result = run(MPIRUN "2 stackdist-mpi curve changing --bytes");
+    assert_contains(result->err, "became smaller");
+    assert_contains(result->err, "exact only from");
     assert_refused(MPIRUN "3 stackdist-mpi curve changing --bytes --fixup postfix", 2,
                    "--fixup pipelined");
 }

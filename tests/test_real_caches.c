@@ -311,7 +311,9 @@ TEST(what_cannot_be_modelled_is_refused) {
         "at most 1000 groups");
 }
 
-int main(void) {
+int main(int argc, char **argv) {
+    if (argc > 1)
+        cmocka_set_test_filter(argv[1]);
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(every_kind_of_cache_hits_as_a_real_one),
         cmocka_unit_test(default_sizes_and_shares_are_exact_from_a_pipe),

@@ -53,7 +53,8 @@ static stackdist_status prepare(sd_run *run, void *own, stackdist_error *error) 
 
 static stackdist_status open_traces(sd_run *run, study *at, stackdist_error *error) {
     SD_TRY(sd_refuse_repeated_pipes(run, error));
-    run->reading.fields |= at->interleaving == SD_BY_RATES ? 0U : SD_FIELD_TIMES;
+    run->reading.fields |=
+        at->interleaving == SD_BY_RATES ? SD_FIELD_COUNTS_MIDWAY : SD_FIELD_TIMES;
     for (sd_input *in = at->traces; in < at->traces + at->count; in++) {
         SD_TRY(sd_open_input(run, in, &run->reading, error));
         if (in->facts.block_size != at->traces->facts.block_size)

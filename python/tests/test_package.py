@@ -164,7 +164,7 @@ def test_options_take_what_people_write(tmp_path):
 def test_what_makes_a_number_doubtful_is_a_warning(tmp_path, caplog):
     (tmp_path / "bad").write_text(" L 10,8\n L 20,8\n L zz,8\n")
     stackdist.curve(tmp_path / "bad", skip_bad=True)
-    stackdist.curve([1, 2, 1], [5], [2, 9, 1])
+    stackdist.curve([1, 2, 1], [5], [2, 9, 1], sample_keys=9)
     stackdist.curve(KEYS, [2], sample_rate=0.1)
     stackdist.Profiler().push([1], [5])
     assert "object_sizes are ignored" in caplog.text

@@ -55,11 +55,10 @@ static stackdist_status put_traffic(const sheet *at, uint64_t size, uint64_t mis
     stackdist_writeback_counts counts;
     SD_TRY(stackdist_writebacks_at(at->measured->writebacks, size, &counts, error));
     uint64_t traffic = misses + counts.writebacks;
-    stackdist_table_put(table, "writebacks", stackdist_count(counts.writebacks));
-    stackdist_table_put(table, "dirty_at_end", stackdist_count(counts.dirty_at_end));
-    stackdist_table_put(table, "traffic", stackdist_count(traffic));
-    if (at->shown.size_bytes)
-        stackdist_table_put(table, "traffic_bytes", sd_bytes_of(traffic, block_size));
+    sd_put_traffic(table, misses, &counts, block_size);
+    /* Another trace's table has this column. */
+    if (at->shown.size_bytes && !block_size)
+        stackdist_table_put(table, "traffic_bytes", sd_count_or_none(0));
     if (at->shown.operations)
         stackdist_table_put(
             table, "bytes_per_operation",

@@ -12,8 +12,7 @@
 enum { RELEASED_POLICIES = 6 };
 
 void sd_declare_numa_options(sd_run *run, sd_numa_settings *given) {
-    static const char *const for_blocks[] = {"--block-size", "--no-split", "--repack",
-                                             "--element-size"};
+    static const char *const for_blocks[] = {"--no-split", "--repack", "--element-size"};
     sd_options *all = &run->options;
     stackdist_numa_options *numa = &given->numa;
     *given = (sd_numa_settings){.seed = 1, .numa = STACKDIST_NUMA_OPTIONS_INIT};
@@ -73,6 +72,7 @@ void sd_declare_numa_options(sd_run *run, sd_numa_settings *given) {
                    "write an optimal schedule there, as CSV");
     sd_declare_engine_option(run, "reference, cpu (default) or opencl");
     sd_declare_hardware_options(run);
+    sd_declare_program_options(run);
     sd_declare_plot_options(run);
     sd_declare_input_options(run);
     for (size_t i = 0; i < SD_COUNT_OF(for_blocks); i++)

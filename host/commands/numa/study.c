@@ -50,8 +50,7 @@ static stackdist_status check_columns(const sd_input *in, stackdist_error *error
         error, STACKDIST_ERROR_INPUT,
         "%s: read as %s, this trace has no %s. NUMA placement needs a processor, a read or "
         "write, and an address for each reference. To get those from a threaded program, "
-        "compile it with -fsanitize=thread and link it with the recorder, -lstackdist_record "
-        "(docs/numa.md)",
+        "build it with stackdist-cc, which links the recorder (docs/recorder.md)",
         facts->name, facts->format,
         !facts->has_processors  ? "processors"
         : facts->has_operations ? "addresses"
