@@ -3,6 +3,7 @@
 
 Fails if a key-value cache with TTLs, 100 groups or 100 intervals take over twice as long as the
 plain curve, or if a byte curve with oversized objects takes over twice as long as one without.
+The same bound holds for a lackey recording by instruction.
 """
 
 import os
@@ -20,7 +21,7 @@ from harness import (
     run,
     scratch_folder,
 )
-from traces import TWITTER_ROW, make_table
+from traces import TWITTER_ROW, make_table, record_lackey
 
 # One request in a thousand is for an object of 1 GiB.
 OVERSIZED = 'NR % 1000 == 0 { $2 = "huge"; $3 = 4; $4 = 1073741820 } { print }'
@@ -71,6 +72,9 @@ def main() -> int:
             run([args.program, "convert", "-q", source, "--to", "oracle-general", "-o", copy])
         usual, oversized = ([*curve, copy, "--bytes"] for copy in binary)
         ratios |= compare(usual, {"the same, in oracleGeneral": oversized}, args.rounds)
+        lackey: Command = [*curve, record_lackey(args.references, folder / "run.lackey")]
+        by_instruction: Command = [*lackey, "--group-by", "pc", "--top", 10]
+        ratios |= compare(lackey, {"`--group-by pc`, on lackey": by_instruction}, args.rounds)
     return 0 if max(ratios.values()) <= 2 else 1
 
 

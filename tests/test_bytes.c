@@ -234,7 +234,7 @@ TEST(the_program_sizes_caches_in_bytes) {
     assert_string_equal(
         output_of("stackdist curve t --bytes --sizes all --csv | cut -d, -f1 | xargs"),
         "size 200 400\n");
-    assert_contains(output_of("stackdist curve t --bytes --sizes 67%% --csv"), "\n201,1,");
+    assert_contains(output_of("stackdist curve t --bytes --sizes 67%% --csv"), "\n201,2,");
     assert_null(strstr(run("stackdist curve t --bytes --summary --plot p.svg")->err, "warning"));
     const outcome *result = run("stackdist curve t --bytes --sample-keys 9");
     assert_contains(result->err, "became smaller in 1 reference,");

@@ -11,7 +11,10 @@ extern "C" {
 /* A count that the profiler's options kept it from finding. */
 #define STACKDIST_UNKNOWN UINT64_MAX
 
-/* A curve never changes, so any number of threads may read it. */
+/* A curve never changes, so any number of threads may read it.
+ *
+ * A run (run.h) may simulate single sizes: those of other policies, and those below the largest
+ * object. Hits between such sizes are STACKDIST_UNKNOWN, and may fall as the size grows. */
 typedef struct stackdist_curve stackdist_curve;
 
 STACKDIST_API uint64_t stackdist_curve_references(const stackdist_curve *curve);
@@ -25,7 +28,7 @@ STACKDIST_API uint64_t stackdist_curve_extent(const stackdist_curve *curve);
 /* STACKDIST_UNKNOWN for a size past max_size, unless max_size held every key. */
 STACKDIST_API uint64_t stackdist_curve_hits(const stackdist_curve *curve, uint64_t size);
 
-/* The smallest size above `size` that has more hits, or 0 if there is none. */
+/* The smallest size above `size` that has other hits, or 0 if there is none. */
 STACKDIST_API uint64_t stackdist_curve_next_step(const stackdist_curve *curve, uint64_t size);
 
 /* On a curve by bytes (stackdist_profiler_options.by_bytes), sizes are in bytes. Hits are known at
