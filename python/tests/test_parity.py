@@ -30,6 +30,11 @@ curve keys.txt keys.txt --pieces
 curve t.din --sizes 4K
 curve t.din --writebacks --operations 1000 --block-size 32 --ops read,write
 curve objects.csv --bytes --sizes 10%,4K --max-object-size 90
+curve keys.txt --policy lru,s3fifo,opt --s3fifo-small 0.2
+curve t.multicpu --group-by cpu --separate --interval 1000 --through 2x2
+curve store.csv --cache key-value --sizes 1K,4K --object-overhead 8 --group-by op --top 1
+curve store.csv --ttl 5 --count-ops read --interval 10s
+verify keys.txt --policy sieve
 distances keys.txt
 distances objects.csv --bytes --warmup 10
 distances keys.txt --histogram
@@ -67,6 +72,11 @@ def traces(tmp_path, monkeypatch):
         ("keys.txt", "", lambda i, key: f"key-{key}"),
         ("t.din", "", lambda i, key: f"{int(i % 5 == 0)} {key * 40:x}"),
         ("objects.csv", "key,size\n", lambda i, key: f"{key},{key % 97 + 1}"),
+        (
+            "store.csv",
+            "time,op,key,size,ttl\n",
+            lambda i, key: f"{i / 99},{'get' if i % 4 else 'set'},{key},{key + 1},3",
+        ),
         ("t.multicpu", "", lambda i, key: f"{i // 50 % 4} {'rw'[i % 7 == 0]} {key * 171:x}"),
     ]:
         (tmp_path / name).write_text(header + "\n".join(map(line, range(len(keys)), keys)) + "\n")
@@ -76,7 +86,7 @@ def traces(tmp_path, monkeypatch):
 def test_every_command_has_every_option(command):
     function = getattr(stackdist, re.sub("[ -]", "_", command))
     page = program(*command.split(), "--help")
-    flags = re.findall(r"^  (?:-\w, )?--([a-z-]+)", page, re.MULTILINE)
+    flags = re.findall(r"^  (?:-\w, )?--([a-z0-9-]+)", page, re.MULTILINE)
     assert "quiet" in flags
     for name in (flag.replace("-", "_") for flag in flags):
         assert name in inspect.signature(function).parameters
