@@ -10,7 +10,8 @@ typedef struct sd_distance_tally {
     double scale; /* how many keys one of a sample stands for */
     uint64_t deepest;
 
-    /* The whole trace has one of these two: by objects, a count for each unscaled distance plus one. */
+    /* The whole trace has one of these two: by objects, a count for each unscaled distance plus
+     * one. */
     sd_pages bins;
     sd_pages token_bins;
     size_t bin_count;

@@ -3,8 +3,9 @@
 enum { STRETCH = 64 };
 
 /* Before a request at `now` for an object that had the time `then`, and may have been evicted. */
-__attribute__((noinline)) static void settle_doubt(sd_small_cache *cache, const sd_size_log *log, uint32_t now, uint32_t then,
-                         uint64_t stored_size) {
+__attribute__((noinline)) static void settle_doubt(sd_small_cache *cache, const sd_size_log *log,
+                                                   uint32_t now, uint32_t then,
+                                                   uint64_t stored_size) {
     const uint64_t capacity = cache->capacity;
     while (cache->peak - cache->stretch_bytes > capacity) {
         cache->peak -= cache->stretch_bytes;

@@ -1,9 +1,9 @@
 /* Bit caches (bit_caches.h) for CLOCK and SIEVE, whose hands pass over objects that have been hit.
  *
- * In CLOCK, whether the next object has been hit is a branch that no processor can predict. So it looks
- * at a stretch of up to 64 objects at once, with no branches, and keeps their bits in a word; a
- * victim is then the next set bit. Meanwhile those objects are watched: a hit on one, which is rare
- * in a large cache, goes to that word.
+ * In CLOCK, whether the next object has been hit is a branch that no processor can predict. So it
+ * looks at a stretch of up to 64 objects at once, with no branches, and keeps their bits in a word;
+ * a victim is then the next set bit. Meanwhile those objects are watched: a hit on one, which is
+ * rare in a large cache, goes to that word.
  */
 #ifndef SD_POLICY_CONTAINERS_SECOND_CHANCE_H
 #define SD_POLICY_CONTAINERS_SECOND_CHANCE_H
@@ -36,8 +36,8 @@ SD_INLINE size_t sd_evict_from_stretch(sd_ring *ring, sd_chance *keys, unsigned 
 /* `replace` puts the object in a ring that is full. */
 SD_INLINE void sd_serve_second_chances(sd_bit_caches *caches, const sd_numbered *requests,
                                        sd_hit_mask *hits,
-                                       void (*replace)(sd_ring *ring, sd_chance *keys, unsigned size,
-                                                       uint32_t id)) {
+                                       void (*replace)(sd_ring *ring, sd_chance *keys,
+                                                       unsigned size, uint32_t id)) {
     sd_chance *keys = caches->keys.data;
     const uint32_t *ids = requests->ids;
     const unsigned every_size = (1U << caches->count) - 1;
