@@ -49,10 +49,9 @@ TEST(the_tuned_code_agrees_with_the_plain) {
     const char *const options[] = {
         "--sizes 1,2,3,9,10,31,64,65,130,257,600,900,1500,2000,2500,2999,5000",
         "--sizes 1,12,100,700 --cache key-value --group-by tenant --warmup 500",
-        "--sizes 1B,50B,999B,3K,40K,1M",
+        "--sizes 1B,50B,999B,3K,40K,1M --tinylfu-window 0.3",
         "--sizes 200B,3K,40K --cache key-value --object-overhead 3 --interval 9000",
-        "--sizes 30,400 --ttl 50 --s3fifo-hits 1 --twoq-in 0.9 --tinylfu-window 0.3 "
-        "--tinylfu-period 2",
+        "--sizes 30,400 --ttl 50 --s3fifo-hits 1 --twoq-in 0.9 --tinylfu-period 2",
         "--sizes 4K,30K --s3fifo-small 1 --twoq-ghosts 0 --tinylfu-window 1 --tinylfu-probation 0",
         "--sizes 100,2000 --group-by tenant --separate",
     };

@@ -69,7 +69,8 @@ static stackdist_status add_between_sizes(sd_distance_tally *tally, const sd_req
     for (size_t i = 0; i < in.count; i++) {
         const bool is_finite = distances[i] != STACKDIST_INFINITE;
         const uint64_t distance = is_finite ? distances[i] : 1;
-        size_t size = tally->first_size[sd_log2_up(distance)];
+        /* That is sd_log2_up, whose branch on an immediate repeat could not be predicted. */
+        size_t size = tally->first_size[63 - __builtin_clzll(2 * distance - 1)];
         while (size < size_count && sizes[size] < distance)
             size++;
         sd_hits *hits = &sd_hits_at(&counts, size)[in.curves[i]];

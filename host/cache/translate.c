@@ -65,7 +65,7 @@ stackdist_status sd_make_requests(sd_model *model, const sd_columns *in, sd_requ
         requests->ttls = options->fill_ttl ? NULL : in->ttls;
     }
     requests->times = requests->ttls || options->fill_ttl ? in->times : NULL;
-    if (requests->times || options->interval_is_time)
+    if (in->times && (requests->times || options->interval_is_time))
         watch_time(model, in->times, in->count);
     if (options->block_tokens)
         requests->bytes = cached_tokens(in, options->block_tokens, room->bytes);

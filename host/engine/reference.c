@@ -248,15 +248,15 @@ static stackdist_status push_requests(sd_engine *base, const sd_requests *reques
         SD_TRY(SD_ALLOCATE(engine->small_caches, further->size_count, error));
     for (size_t i = 0; i < requests->count; i++) {
         const sd_requests one = sd_some_requests(requests, i, 1);
-        const node *found = *find(engine, *one.keys);
+        const node *found = *find(engine, requests->keys[i]);
         const node old = found ? *found : (node){.kind = REMOVED_OBJECT};
         distances[i] = distance_of(engine, found);
         stored_sizes[i] = old.weight;
-        SD_TRY(refer_with_holes(engine, *one.keys, *one.sizes,
+        SD_TRY(refer_with_holes(engine, requests->keys[i], requests->sizes[i],
                                 one.actions && *one.actions == SD_REMOVE, error));
         for (size_t each = 0; each < further->size_count; each++) {
             uint64_t capacity = further->sizes[each];
-            if (serve(engine, &engine->small_caches[each], capacity, old, *one.sizes) &&
+            if (serve(engine, &engine->small_caches[each], capacity, old, requests->sizes[i]) &&
                 distances[i] > capacity)
                 sd_count_hits(further, each, 1, &one, &(sd_hit_mask){1});
         }

@@ -16,7 +16,7 @@ void sd_open_stretch(sd_ring *ring, sd_chance *keys, unsigned size, size_t lengt
     ring->stretch = length;
     ring->victims = victims;
     ring->evicted = 0;
-    ring->watched = UINT64_MAX >> (SD_LONGEST_STRETCH - length);
+    ring->watched = length < SD_LONGEST_STRETCH ? ((uint64_t)1 << length) - 1 : UINT64_MAX;
 }
 
 void sd_close_stretch(sd_ring *ring, sd_chance *keys, unsigned size) {
