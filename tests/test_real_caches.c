@@ -159,6 +159,11 @@ TEST(a_cache_just_too_small_for_an_object_may_reach_a_target) {
     assert_string_equal(
         output_of("stackdist curve t --bytes --target-hit-ratio 0.3,0.5 --csv | cut -d, -f1,2"),
         "size,hits\n70,2\n170,3\n");
+    write_text("t", "key,size\na,300\nb,400\na,300\nc,600\n");
+    assert_contains(output_of("stackdist curve t --bytes --target-hit-ratio 0.25 --csv"),
+                    "\n300,1,");
+    assert_contains(run("stackdist curve t --bytes --target-hit-ratio 0.25 --interval 9")->err,
+                    "a smaller one may reach it");
 }
 
 TEST(what_is_not_exact_says_from_which_size_it_is) {

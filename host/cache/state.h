@@ -17,6 +17,8 @@ typedef struct sd_object_census {
     uint64_t shrinks;
 } sd_object_census;
 
+enum { SD_SIZE_CLASS_BITS = 6, SD_SIZE_CLASSES = 64 << SD_SIZE_CLASS_BITS };
+
 /* The whole cache, or one group's own. */
 typedef struct sd_cache {
     sd_engine *stack;          /* NULL unless LRU has one */
@@ -44,6 +46,8 @@ typedef struct sd_model {
     sd_hit_counts *simulated_hits; /* for each policy; with no sizes unless it is simulated */
     sd_object_census census;       /* of all the caches, once they are finished */
     uint64_t extent;
+    /* With notes_object_sizes: the smallest object in each 64th of an octave, or 0. */
+    uint64_t smallest_in_class[SD_SIZE_CLASSES];
     uint64_t bytes_ever;
     uint64_t bypassed_references;
     uint64_t latest_time;

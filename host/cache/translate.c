@@ -45,6 +45,16 @@ static const uint64_t *cached_tokens(const sd_columns *in, uint64_t most,
     return tokens;
 }
 
+static void note_object_sizes(uint64_t *smallest, const uint64_t *sizes, size_t count) {
+    for (size_t i = 0; i < count; i++) {
+        unsigned octave = 63 - (unsigned)__builtin_clzll(sizes[i] | 1);
+        uint64_t leading = sizes[i] << (63 - octave) >> (63 - SD_SIZE_CLASS_BITS);
+        uint64_t *own =
+            &smallest[octave << SD_SIZE_CLASS_BITS | leading % (1 << SD_SIZE_CLASS_BITS)];
+        *own = SD_MIN(*own - 1, sizes[i] - 1) + 1;
+    }
+}
+
 static void watch_time(sd_model *model, const uint64_t *times, size_t count) {
     uint64_t backward = times[0] < model->latest_time;
     for (size_t i = 1; i < count; i++)
@@ -70,6 +80,8 @@ stackdist_status sd_make_requests(sd_model *model, const sd_columns *in, sd_requ
     if (options->block_tokens)
         requests->bytes = cached_tokens(in, options->block_tokens, room->bytes);
     SD_TRY(find_sizes(model, in, requests, error));
+    if (options->notes_object_sizes && requests->sizes)
+        note_object_sizes(model->smallest_in_class, requests->sizes, in->count);
     return sd_assign_parts(&model->parts, in, room->curves, &requests->curves, error);
 }
 

@@ -307,11 +307,13 @@ stackdist_status sd_measure(sd_run *run, const char *size_list, stackdist_error 
         SD_TRY(measured->input->curve ? take_given_curve(run, measured, error)
                                       : measure(run, measured, error));
         if (sd_reports(run) && stackdist_curve_references(measured->curve) == 0)
-            return SD_FAIL(error, STACKDIST_ERROR_INPUT,
-                           measured->is_modelled && run->engine.warmup == 0
-                               ? "no reference is counted: a key-value cache counts only reads, "
-                                 "and --count-ops only the operations that it lists"
-                               : "there are no references, or none after the warm-up");
+            return SD_FAIL(
+                error, STACKDIST_ERROR_INPUT,
+                ((run->wants | measured->kind) & (SD_KEY_VALUE_CACHE | SD_COUNT_OPERATIONS))
+                    ? "no reference is counted, past any warm-up: a key-value cache counts only "
+                      "reads, "
+                      "and --count-ops only the operations that it lists"
+                    : "there are no references, or none after the warm-up");
     }
     return STACKDIST_OK;
 }

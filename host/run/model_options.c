@@ -20,13 +20,14 @@ static stackdist_status parse_duration(const char *flag, const char *text, uint6
     double number = 0;
     for (size_t i = 0; sd_parse_real(text, &unit, &number) && i < SD_COUNT_OF(units); i++) {
         double length = round(number * units[i].seconds * SD_SECOND);
-        if (strcmp(unit, units[i].name) == 0 && length >= 1 && length < 0x1p63) {
+        if (strcmp(unit, units[i].name) == 0 && length >= 1 && length <= 8.64e18) {
             *nanoseconds = (uint64_t)length;
             return STACKDIST_OK;
         }
     }
-    return SD_REFUSE(error, "%s: '%s' is not a duration, such as 500ms, 60s, 5min, 1h or 7d", flag,
-                     text);
+    return SD_REFUSE(
+        error, "%s: '%s' is not a duration from 1ns to 100000d, such as 500ms, 60s, 5min, 1h or 7d",
+        flag, text);
 }
 
 static stackdist_status set_ttl(sd_arena *arena, const sd_option *option, const char *text,

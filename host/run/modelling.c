@@ -108,6 +108,7 @@ stackdist_status sd_start_models(sd_run *run, sd_measurement *measured, stackdis
     options.every_size = run->engine.every_byte_size ||
                          (run->targets.count > 0 && !measured->searches_for_targets) ||
                          sd_sizes_are_all(measured->sizes);
+    options.notes_object_sizes = measured->searches_for_targets;
     options.has_renewals = measured->has_renewals;
     options.block_tokens = measured->block_tokens;
     sd_model_destroy(measured->model);

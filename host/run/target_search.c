@@ -4,7 +4,12 @@
 #include "run/reading.h"
 #include "trace/trace.h"
 
-enum { SIZES_IN_A_PASS = 32, LARGE_OBJECTS_IN_A_CACHE = 100 };
+enum {
+    SIZES_IN_A_PASS = 32,
+    CLASSES_IN_AN_OCTAVE = 1 << SD_SIZE_CLASS_BITS,
+    FEW_CLASSES = 8,
+    MOST_PEAKS = 64
+};
 
 /* The sizes above `least`, up to `most`. */
 typedef struct range {
@@ -23,21 +28,19 @@ static stackdist_status run_model(sd_run *run, sd_measurement *measured, sd_mode
     return sd_end_reading(run, measured, error);
 }
 
-static stackdist_status measure_range(sd_run *run, sd_measurement *measured, range within,
-                                      stackdist_curve **curve, stackdist_error *error) {
-    const uint64_t width = within.most - within.least;
-    const size_t count = SD_MIN(width, SIZES_IN_A_PASS);
-    uint64_t sizes[SIZES_IN_A_PASS];
-    for (size_t i = 0; i < count; i++)
-        sizes[i] = within.least + (uint64_t)((__uint128_t)width * (i + 1) / count);
+/* `within` is empty unless every distance in it is to be counted. */
+static stackdist_status measure_sizes(sd_run *run, sd_measurement *measured, sd_numbers sizes,
+                                      range within, stackdist_curve **curve,
+                                      stackdist_error *error) {
     const sd_policy_choice lru = {.policy = &sd_lru_policy};
     sd_model_options options = measured->model->options;
     options.features &= ~(sd_features)SD_SIMULATION;
     options.policies = &lru;
     options.policy_count = 1;
-    options.sizes = sizes;
-    options.size_count = count;
-    options.every_size = true;
+    options.sizes = sizes.items;
+    options.size_count = sizes.count;
+    options.notes_object_sizes = false;
+    options.every_size = within.most > 0;
     options.least_size = within.least;
     options.most_size = within.most;
     sd_model *model = NULL;
@@ -48,6 +51,16 @@ static stackdist_status measure_range(sd_run *run, sd_measurement *measured, ran
         status = sd_model_curve(model, 0, SD_WHOLE_TRACE, curve, error);
     sd_model_destroy(model);
     return status;
+}
+
+static stackdist_status measure_range(sd_run *run, sd_measurement *measured, range within,
+                                      stackdist_curve **curve, stackdist_error *error) {
+    const uint64_t width = within.most - within.least;
+    const size_t count = SD_MIN(width, SIZES_IN_A_PASS);
+    uint64_t sizes[SIZES_IN_A_PASS];
+    for (size_t i = 0; i < count; i++)
+        sizes[i] = within.least + (uint64_t)((__uint128_t)width * (i + 1) / count);
+    return measure_sizes(run, measured, (sd_numbers){sizes, count}, within, curve, error);
 }
 
 /* The first known size in the range that reaches the target, or 0; and the known one before it. */
@@ -86,25 +99,51 @@ static stackdist_status search(sd_run *run, sd_measurement *measured, stackdist_
     return STACKDIST_OK;
 }
 
-/* The sizes from the last power of two up to the largest object, if the target is reached only
- * above them, and yet a cache may do better without that object. Otherwise the range is empty. */
-static range just_too_small(const stackdist_curve *curve, range reached) {
-    const uint64_t largest = curve->tried_below;
-    if (largest < 2 || reached.least < largest - 1)
-        return (range){0, 0};
-    const uint64_t power = (uint64_t)1 << (sd_log2_up(largest) - 1);
-    bool may_do_better =
-        reached.most / LARGE_OBJECTS_IN_A_CACHE < largest ||
-        stackdist_curve_hits(curve, power) > stackdist_curve_hits(curve, 2 * power);
-    return may_do_better ? (range){power, largest - 1} : (range){0, 0};
+/* With objects of many sizes the curve is smooth, so it does not leap far above an octave's ends.
+ */
+static bool may_hide_a_peak(const stackdist_curve *curve, const uint64_t *smallest, unsigned octave,
+                            double target) {
+    size_t classes = 0;
+    for (size_t i = 0; i < CLASSES_IN_AN_OCTAVE; i++)
+        classes += smallest[(size_t)octave * CLASSES_IN_AN_OCTAVE + i] != 0;
+    const uint64_t hits = SD_MAX(stackdist_curve_hits(curve, (uint64_t)1 << octave),
+                                 stackdist_curve_hits(curve, (uint64_t)2 << octave));
+    return classes <= FEW_CLASSES || 2 * (double)hits >= target * (double)curve->references;
+}
+
+/* Hits can fall only where a cache comes to admit some object, so they peak a byte below that. */
+static stackdist_status try_peaks(sd_run *run, sd_measurement *measured, stackdist_curve *whole,
+                                  uint64_t below, double target, stackdist_error *error) {
+    const uint64_t *smallest = measured->model->smallest_in_class;
+    uint64_t peaks[SD_SIZE_CLASSES];
+    sd_numbers sizes = {peaks, 0};
+    bool some_object_fits = stackdist_curve_hits(whole, 1) > 0;
+    for (unsigned i = 0; i < SD_SIZE_CLASSES && smallest[i] <= below; i++) {
+        if (smallest[i] > 1 && some_object_fits &&
+            stackdist_curve_hits(whole, smallest[i] - 1) == STACKDIST_UNKNOWN &&
+            may_hide_a_peak(whole, smallest, i / CLASSES_IN_AN_OCTAVE, target))
+            peaks[sizes.count++] = smallest[i] - 1;
+        some_object_fits |= smallest[i] != 0;
+    }
+    if (sizes.count == 0)
+        return STACKDIST_OK;
+    const size_t all = sizes.count;
+    sizes.count = SD_MIN(all, MOST_PEAKS);
+    for (size_t i = 0; i < sizes.count; i++)
+        peaks[i] = peaks[(i + 1) * all / sizes.count - 1];
+    stackdist_curve *found = NULL;
+    stackdist_status status = measure_sizes(run, measured, sizes, (range){0, 0}, &found, error);
+    for (size_t i = 0; status == STACKDIST_OK && i < sizes.count; i++)
+        status = keep_point(whole, found, peaks[i], error);
+    stackdist_curve_destroy(found);
+    return status;
 }
 
 static stackdist_status search_for(sd_run *run, sd_measurement *measured, stackdist_curve *curve,
                                    double target, stackdist_error *error) {
     const range everything = {0, UINT64_MAX};
-    const range below = just_too_small(curve, narrowed(curve, everything, target));
-    if (below.most > below.least)
-        SD_TRY(search(run, measured, curve, below, target, error));
+    SD_TRY(
+        try_peaks(run, measured, curve, narrowed(curve, everything, target).most, target, error));
     const range within = narrowed(curve, everything, target);
     return within.most - within.least > 1 ? search(run, measured, curve, within, target, error)
                                           : STACKDIST_OK;

@@ -167,8 +167,12 @@ static void tell_of_limits(sd_run *run, const sheet *at, uint64_t least_size) {
 static row row_for_target(sd_run *run, const sheet *at, double target) {
     const stackdist_curve *curve = at->curve;
     uint64_t size = stackdist_curve_size_for(curve, target);
-    if (size > 1 && stackdist_curve_hits(curve, size - 1) == STACKDIST_UNKNOWN &&
-        size <= curve->tried_below)
+    const bool was_searched = at->measured->searches_for_targets && curve->tried_below < UINT64_MAX;
+    const bool sizes_differ =
+        curve->tried_below == UINT64_MAX ||
+        curve->totals.distinct_bytes / SD_MAX(curve->distinct_keys, 1) < curve->tried_below;
+    if (size > 1 && !was_searched && sizes_differ &&
+        size / LARGE_OBJECTS_IN_A_CACHE < curve->tried_below)
         sd_tell(
             run,
             "%s: warning: a target's size is the smallest that reaches it among those that were "
