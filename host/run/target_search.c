@@ -7,7 +7,7 @@
 enum {
     SIZES_IN_A_PASS = 32,
     CLASSES_IN_AN_OCTAVE = 1 << SD_SIZE_CLASS_BITS,
-    FEW_CLASSES = 8,
+    FEW_CLASSES = 24,
     MOST_PEAKS = 64
 };
 
@@ -99,13 +99,14 @@ static stackdist_status search(sd_run *run, sd_measurement *measured, stackdist_
     return STACKDIST_OK;
 }
 
-/* With objects of many sizes the curve is smooth, so it does not leap far above an octave's ends.
+/* Among objects of many sizes the curve is smooth, so it does not leap far above an octave's ends.
  */
 static bool may_hide_a_peak(const stackdist_curve *curve, const uint64_t *smallest, unsigned octave,
                             double target) {
     size_t classes = 0;
-    for (size_t i = 0; i < CLASSES_IN_AN_OCTAVE; i++)
-        classes += smallest[(size_t)octave * CLASSES_IN_AN_OCTAVE + i] != 0;
+    const size_t first = (size_t)(octave - (octave > 0)) * CLASSES_IN_AN_OCTAVE;
+    for (size_t i = first; i < SD_MIN(first + 3UL * CLASSES_IN_AN_OCTAVE, SD_SIZE_CLASSES); i++)
+        classes += smallest[i] != 0;
     const uint64_t hits = SD_MAX(stackdist_curve_hits(curve, (uint64_t)1 << octave),
                                  stackdist_curve_hits(curve, (uint64_t)2 << octave));
     return classes <= FEW_CLASSES || 2 * (double)hits >= target * (double)curve->references;
