@@ -34,6 +34,7 @@ typedef struct stackdist_sets_options {
     uint64_t sectors_per_block;
     /* For stackdist_sets_writebacks. Batches must then have operations. */
     bool writebacks;
+    uint64_t : 0; /* a field added later starts past the present size */
 } stackdist_sets_options;
 
 #define STACKDIST_SETS_OPTIONS_INIT STACKDIST_OPTIONS_INIT(stackdist_sets_options)
