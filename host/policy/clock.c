@@ -37,8 +37,7 @@ SD_INLINE void hit(sd_lane *lane, sd_object object, sd_slot slot) {
 
 SD_INLINE void miss(sd_lane *lane, sd_object object, sd_slot slot) {
     (void)slot;
-    while (sd_overflows(lane, 1, object.size))
-        evict(lane);
+    sd_evict_for(lane, 1, object.size, evict);
     sd_enqueue(lane, 0, object, 0);
 }
 

@@ -90,8 +90,7 @@ SD_INLINE void hit(sd_lane *lane, sd_object object, sd_slot slot) {
 
 SD_INLINE void miss(sd_lane *lane, sd_object object, sd_slot slot) {
     (void)slot;
-    while (sd_overflows(lane, 2, object.size))
-        evict(lane);
+    sd_evict_for(lane, 2, object.size, evict);
     sd_enqueue(lane, NEWCOMERS, object, 0);
 }
 

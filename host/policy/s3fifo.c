@@ -85,8 +85,7 @@ SD_INLINE void hit(sd_lane *lane, sd_object object, sd_slot slot) {
 SD_INLINE void miss(sd_lane *lane, sd_object object, sd_slot slot) {
     if (slot)
         sd_take_out(lane, slot);
-    while (sd_overflows(lane, GHOSTS, object.size))
-        evict(lane);
+    sd_evict_for(lane, GHOSTS, object.size, evict);
     const bool is_filling =
         !lane->phase && lane->queues[SMALL].weight >= lane->limits.parameters[SMALL_SHARE];
     sd_enqueue(lane, slot || is_filling ? MAIN : SMALL, object, 0);

@@ -48,8 +48,7 @@ SD_INLINE void hit(sd_lane *lane, sd_object object, sd_slot slot) {
 SD_INLINE void miss(sd_lane *lane, sd_object object, sd_slot slot) {
     if (slot)
         sd_take_out(lane, slot);
-    while (sd_overflows(lane, GHOSTS, object.size))
-        evict(lane);
+    sd_evict_for(lane, GHOSTS, object.size, evict);
     sd_enqueue(lane, slot ? MAIN : IN, object, 0);
     while (slot && lane->queues[MAIN].weight > main_share(&lane->limits))
         sd_drop_oldest(lane, MAIN);

@@ -94,6 +94,13 @@ SD_INLINE bool sd_overflows(const sd_lane *lane, unsigned queue_count, uint64_t 
     return size > lane->limits.capacity;
 }
 
+/* Evicts until the first `queue_count` queues have room for `size` more. */
+SD_INLINE void sd_evict_for(sd_lane *lane, unsigned queue_count, uint64_t size,
+                            void (*evict)(sd_lane *lane)) {
+    while (sd_overflows(lane, queue_count, size))
+        evict(lane);
+}
+
 /* A policy. These are constants, so they are compiled into its loop. */
 typedef struct sd_lane_rules {
     unsigned resident_queues; /* the later ones hold ghosts */
