@@ -37,6 +37,11 @@ struct stackdist_curve {
     size_t tried_capacity;
 };
 
+/* Whether hits are known only at the sizes that were tried. */
+static inline bool sd_curve_is_simulated(const stackdist_curve *curve) {
+    return curve->tried_below == UINT64_MAX;
+}
+
 /* The hits and their bytes or tokens; either may be STACKDIST_UNKNOWN. */
 sd_curve_step sd_curve_at(const stackdist_curve *curve, uint64_t size);
 

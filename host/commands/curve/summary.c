@@ -78,7 +78,7 @@ void sd_write_summary(const sd_run *run, const sd_measurement *measured, size_t 
     } else {
         fprintf(file, "distinct keys    %s\n", sd_grouped(distinct).text);
     }
-    if (distinct != STACKDIST_UNKNOWN && curve->tried_below != UINT64_MAX)
+    if (distinct != STACKDIST_UNKNOWN && !sd_curve_is_simulated(curve))
         fprintf(file, "cold-miss floor  %.4g%% (even the largest cache misses this often)\n",
                 100 * (double)(references - stackdist_curve_hits(curve, extent)) /
                     (double)references);

@@ -34,8 +34,8 @@ typedef struct row {
 } row;
 
 static uint64_t largest_known(const stackdist_curve *curve) {
-    return curve->tried_below == UINT64_MAX ? curve->tried[curve->tried_count - 1].size
-                                            : stackdist_curve_extent(curve);
+    return sd_curve_is_simulated(curve) ? curve->tried[curve->tried_count - 1].size
+                                        : stackdist_curve_extent(curve);
 }
 
 static void put_part(const sheet *at) {
@@ -127,7 +127,7 @@ static void tell_of_limits(sd_run *run, const sheet *at, uint64_t least_size) {
         !run->reading.size_column)
         sd_tell(run, "%s: sizes count objects; --bytes, or a unit as in 1G, makes them bytes",
                 at->trace);
-    const bool is_simulated = at->curve->tried_below == UINT64_MAX;
+    const bool is_simulated = sd_curve_is_simulated(at->curve);
     if (totals && totals->shrinks > 0 && !at->curve->has_holes && !is_simulated)
         sd_tell(run,
                 "%s: warning: an object became smaller in %s reference%s, so a real LRU cache may "
@@ -167,9 +167,9 @@ static void tell_of_limits(sd_run *run, const sheet *at, uint64_t least_size) {
 static row row_for_target(sd_run *run, const sheet *at, double target) {
     const stackdist_curve *curve = at->curve;
     uint64_t size = stackdist_curve_size_for(curve, target);
-    const bool was_searched = at->measured->searches_for_targets && curve->tried_below < UINT64_MAX;
+    const bool was_searched = at->measured->searches_for_targets && !sd_curve_is_simulated(curve);
     const bool sizes_differ =
-        curve->tried_below == UINT64_MAX ||
+        sd_curve_is_simulated(curve) ||
         curve->totals.distinct_bytes / SD_MAX(curve->distinct_keys, 1) < curve->tried_below;
     if (size > 1 && !was_searched && sizes_differ &&
         size / LARGE_OBJECTS_IN_A_CACHE < curve->tried_below)
@@ -177,10 +177,10 @@ static row row_for_target(sd_run *run, const sheet *at, double target) {
             run,
             "%s: warning: a target's size is the smallest that reaches it among those that were "
             "simulated, and a smaller one may reach it too%s",
-            at->trace, curve->tried_below == UINT64_MAX ? "; --sizes chooses them" : "");
+            at->trace, sd_curve_is_simulated(curve) ? "; --sizes chooses them" : "");
     if (size != 0)
         return (row){size, target};
-    const char *bound = curve->tried_below == UINT64_MAX ? " of the sizes simulated"
+    const char *bound = sd_curve_is_simulated(curve) ? " of the sizes simulated"
                         : stackdist_curve_distinct_keys(curve) == STACKDIST_UNKNOWN
                             ? " up to the maximum size"
                             : "";
